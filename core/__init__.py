@@ -1,0 +1,35 @@
+"""Compartmental epidemic models: declare one as flows, then simulate, analyse and fit it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .errors import InputError
+from .model.library import load_model
+from .model.reader import parse_model
+
+if TYPE_CHECKING:
+    from .analysis.report import analyse
+    from .engines.simulation import simulate
+    from .fitting.driver import fit
+    from .tables.series import read_series
+
+__all__ = ["InputError", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate"]
+
+# These bring heavy packages with them, so each is imported when first used.
+_HOMES = {
+    "analyse": ".analysis.report",
+    "fit": ".fitting.driver",
+    "read_series": ".tables.series",
+    "simulate": ".engines.simulation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,30 @@
+"""How numbers are written in messages and on pages."""
+
+import math
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number to a few significant digits, with whole people never rounded away."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return _short_exponent(f"{value + 0.0:.{digits}g}")
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return _short_exponent(repr(float(value) + 0.0).removesuffix(".0"))
+
+
+def percent(share: float) -> str:
+    """A share as a percentage that reads 100% only when it is."""
+    digits = 3
+    while share < 1 - 1e-9 and digits < 6 and number(100 * share, digits) == "100":
+        digits += 1
+    return number(100 * share, digits) + "%"
+
+
+def _short_exponent(text: str) -> str:
+    mantissa, _, exponent = text.partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else text

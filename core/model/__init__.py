@@ -1,0 +1,1 @@
+"""A model as its author declares it: compartments, parameters and flows."""

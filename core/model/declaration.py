@@ -1,0 +1,88 @@
+"""The declared model, from which everything else is derived."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+from .expression import Expression, names_in
+
+# No input may be larger. It is far above any population or rate, and keeps products finite.
+MAX_VALUE = 1e15
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: float
+    min: float = 0.0
+    max: float = MAX_VALUE
+    label: str = ""
+    unit: str = ""
+    help: str = ""
+    slider_max: float | None = None
+
+
+@dataclass(frozen=True)
+class Flow:
+    """People moving at `rate` per unit time. A missing end is the outside world."""
+
+    name: str
+    source: str | None
+    target: str | None
+    rate: Expression
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A named sub-expression. It may use the definitions before it."""
+
+    name: str
+    value: Expression
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    compartments: tuple[str, ...]
+    infected: tuple[str, ...]
+    parameters: tuple[Parameter, ...]
+    initial: tuple[float, ...]
+    flows: tuple[Flow, ...]
+    definitions: tuple[Definition, ...] = ()
+    description: str = ""
+    labels: tuple[tuple[str, str], ...] = ()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal models, so that caches need not walk the trees again."""
+        return hashlib.sha256(repr(self).encode(errors="backslashreplace")).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    @cached_property
+    def compartment_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.compartments)}
+
+    @cached_property
+    def parameter_index(self) -> dict[str, int]:
+        return {parameter.name: index for index, parameter in enumerate(self.parameters)}
+
+    @cached_property
+    def flow_index(self) -> dict[str, int]:
+        return {flow.name: index for index, flow in enumerate(self.flows)}
+
+    def label(self, compartment: str) -> str:
+        return dict(self.labels).get(compartment, compartment)
+
+    def inputs_of(self, expression: Expression) -> set[str]:
+        """The names an expression depends on, seen through its definitions."""
+        names = names_in(expression)
+        for definition in reversed(self.definitions):
+            if definition.name in names:
+                names.remove(definition.name)
+                names |= names_in(definition.value)
+        return names

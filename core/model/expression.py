@@ -1,0 +1,233 @@
+"""Rate expressions: their tree, and a parser that accepts a whitelist and nothing else."""
+
+import math
+import operator
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, NoReturn
+
+from ..errors import InputError, quote, suggest
+from ..translation import _
+
+MAX_LENGTH = 10_000
+MAX_DEPTH = 50
+
+NAME = re.compile(r"[^\W\d]\w*")
+# Least and most arguments of each function.
+FUNCTIONS = {
+    **dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "step"), (1, 1)),
+    "min": (2, 20),
+    "max": (2, 20),
+    "lag": (2, 2),
+    "relay": (3, 3),
+}
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function, or one of the operators "+" (any number of terms), "neg", "*", "/" and "^"."""
+
+    function: str
+    arguments: tuple["Expression", ...]
+
+
+Expression = Number | Name | Call
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    yield expression
+    if isinstance(expression, Call):
+        for argument in expression.arguments:
+            yield from walk(argument)
+
+
+def names_in(expression: Expression) -> set[str]:
+    return {node.name for node in walk(expression) if isinstance(node, Name)}
+
+
+def parse_expression(text: str, known: Collection[str], start: int = 0) -> Expression:
+    """Parse `text` from `start` on. It may use the `known` names, and `pi`."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(
+            _("The expression is longer than {limit} characters. Split it into definitions.", limit=MAX_LENGTH)
+        )
+    return _Parser(text, known, start).parse()
+
+
+def constant_value(text: str) -> float:
+    """The value of arithmetic on numbers alone, such as "1/7"."""
+    value = _Parser(text[:MAX_LENGTH], (), 0).parse_term().value
+    if value is None:
+        raise InputError(_("{text} is not a number.", text=quote(text)))
+    return value
+
+
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    rf"|(?P<name>{NAME.pattern})|(?P<symbol>\*\*|\S)"
+)
+_ARITHMETIC: dict[str, Callable[..., float]] = {
+    "+": lambda *terms: sum(terms),
+    "neg": operator.neg,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "min": min,
+    "max": max,
+    "step": lambda x: float(x >= 0),
+    **{name: getattr(math, name) for name in ("exp", "log", "sqrt", "sin", "cos")},
+}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    position: int
+
+
+class _Term(NamedTuple):
+    tree: Expression
+    depth: int
+    value: float | None  # known when the term holds no name
+
+
+class _Parser:
+    def __init__(self, text: str, known: Collection[str], start: int) -> None:
+        self.known = known
+        self.tokens = [_Token(m.lastgroup or "", m.group(), m.start()) for m in _TOKEN.finditer(text, start)]
+        self.tokens.append(_Token("end", "", len(text)))
+        self.cursor = 0
+        self.nesting = 0
+
+    def parse(self) -> Expression:
+        return self.parse_term().tree
+
+    def parse_term(self) -> _Term:
+        term = self.sum()
+        if self.next.kind != "end":
+            self.refuse_next()
+        return term
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.cursor]
+
+    def take(self, *symbols: str) -> _Token | None:
+        token = self.next
+        if token.kind != "symbol" or token.text not in symbols:
+            return None
+        self.cursor += 1
+        return token
+
+    def sum(self) -> _Term:
+        first = self.next
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            term = self.product()
+            terms.append(self.call("neg", [term], sign) if sign.text == "-" else term)
+        return terms[0] if len(terms) == 1 else self.call("+", terms, first)
+
+    def product(self) -> _Term:
+        term = self.signed()
+        while symbol := self.take("*", "/"):
+            term = self.call(symbol.text, [term, self.signed()], symbol)
+        return term
+
+    def signed(self) -> _Term:
+        self.nesting += 1
+        self.check_depth(self.nesting, self.next)
+        if sign := self.take("+", "-"):
+            term = self.signed()
+            term = self.call("neg", [term], sign) if sign.text == "-" else term
+        else:
+            term = self.atom()
+            if power := self.take("^", "**"):
+                term = self.call("^", [term, self.signed()], power)
+        self.nesting -= 1
+        return term
+
+    def atom(self) -> _Term:
+        token = self.next
+        if self.take("("):
+            term = self.sum()
+            self.close(token)
+            return term
+        if token.kind not in ("number", "name"):
+            self.refuse_next()
+        self.cursor += 1
+        if token.kind == "number":
+            value = self.finite(float(token.text), token)
+            return _Term(Number(value), 1, value)
+        if bracket := self.take("("):
+            return self.function(token, bracket)
+        if token.text == "pi":
+            return _Term(Name("pi"), 1, math.pi)
+        if token.text not in self.known:
+            remedy = suggest(token.text, self.known)
+            self.refuse(token, _("unknown name {name}. {remedy}", name=quote(token.text), remedy=remedy))
+        return _Term(Name(token.text), 1, None)
+
+    def function(self, name: _Token, bracket: _Token) -> _Term:
+        if name.text not in FUNCTIONS:
+            remedy = _("To multiply, write *.") if name.text in self.known else suggest(name.text, FUNCTIONS)
+            self.refuse(name, _("{name} is not a function. {remedy}", name=quote(name.text), remedy=remedy))
+        arguments = [self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
+        self.close(bracket)
+        least, most = FUNCTIONS[name.text]
+        if not least <= len(arguments) <= most:
+            wanted = str(least) if least == most else f"{least}-{most}"
+            message = _("{name} takes {wanted} argument(s), not {given}.")
+            self.refuse(name, message.format(name=name.text, wanted=wanted, given=len(arguments)))
+        return self.call(name.text, arguments, name)
+
+    def call(self, function: str, terms: list[_Term], token: _Token) -> _Term:
+        depth = 1 + max(term.depth for term in terms)
+        self.check_depth(depth, token)
+        value = None
+        if function in _ARITHMETIC and all(term.value is not None for term in terms):
+            try:
+                value = _ARITHMETIC[function](*(term.value for term in terms))
+            except (ArithmeticError, ValueError):
+                value = math.nan
+            self.finite(value, token)
+        return _Term(Call(function, tuple(term.tree for term in terms)), depth, value)
+
+    def close(self, bracket: _Token) -> None:
+        if self.next.kind == "end":
+            self.refuse(bracket, _("this bracket is never closed. Add a )."))
+        if not self.take(")"):
+            self.refuse_next()
+
+    def finite(self, value: float, token: _Token) -> float:
+        if not math.isfinite(value):
+            self.refuse(token, _("this gives a number that is too large or undefined. Check the numbers here."))
+        return value
+
+    def check_depth(self, depth: int, token: _Token) -> None:
+        if depth > MAX_DEPTH:
+            self.refuse(token, _("nested more than {limit} levels deep. Split it into definitions.", limit=MAX_DEPTH))
+
+    def refuse_next(self) -> NoReturn:
+        token = self.next
+        if token.kind == "end":
+            self.refuse(token, _("the expression ends too early. Add a number or a name."))
+        if token.kind != "symbol" or token.text == "(":
+            self.refuse(token, _("an operator is missing before {text}. To multiply, write *.", text=quote(token.text)))
+        message = _("{text} cannot stand here. Use numbers, names, + - * / ^ and brackets.", text=quote(token.text))
+        self.refuse(token, message)
+
+    def refuse(self, token: _Token, problem: str) -> NoReturn:
+        raise InputError(_("character {position}: {problem}", position=token.position + 1, problem=problem))

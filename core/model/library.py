@@ -1,0 +1,40 @@
+"""Finding a model by its built-in name or its path."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+from ..errors import InputError, quote, suggest
+from ..translation import _
+from .declaration import Model
+from .reader import MAX_TEXT, parse_model
+
+_FOLDER = Path(__file__).parent / "builtin"
+BUILT_IN = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
+
+
+@cache
+def built_in(name: str) -> Model:
+    """A built-in model. Unlike `load_model`, this never opens a path, so links may choose the name."""
+    if name not in BUILT_IN:
+        remedy = suggest(name, BUILT_IN)
+        raise InputError(_("There is no built-in model {name}. {remedy}", name=quote(name), remedy=remedy))
+    return parse_model((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def load_model(source: str | os.PathLike[str]) -> Model:
+    """Load a built-in model by name, or a model file by path."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(_("Give a built-in model's name or the path of a model file."))
+    if isinstance(source, str) and source.lower() in BUILT_IN:
+        return built_in(source.lower())
+    try:
+        with Path(source).open("rb") as file:
+            content = file.read(4 * MAX_TEXT + 4)
+    except (OSError, ValueError):
+        message = _("{name} is neither a built-in model nor a file that can be opened. {remedy}")
+        raise InputError(message.format(name=quote(source, 200), remedy=suggest(source, BUILT_IN))) from None
+    try:
+        return parse_model(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"))
+    except UnicodeDecodeError:
+        raise InputError(_("The model file is not UTF-8 text. Save it again as UTF-8.")) from None

@@ -1,0 +1,75 @@
+"""What each flow and compartment does in an epidemic, read off the model's structure."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .declaration import Model
+from .values import Floats
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Indices into the model's flows (`infections`) and compartments (the rest)."""
+
+    infections: list[int]
+    infected: list[int]
+    infectious: list[int]
+    susceptible: list[int]
+    # For each compartment, the nearest susceptible compartments upstream of it.
+    origins: list[list[int]]
+
+
+@lru_cache(maxsize=64)
+def roles(model: Model) -> Roles:
+    index = model.compartment_index
+    infected = set(model.infected)
+    moves = [(flow.source, flow.target) for flow in model.flows if flow.source and flow.target]
+    infections = [
+        flow for flow in model.flows if flow.source and flow.source not in infected and flow.target in infected
+    ]
+    upstream: dict[str, set[str]] = defaultdict(set)
+    for source, target in moves:
+        upstream[target].add(source)
+
+    at_risk = {flow.source for flow in infections if flow.source}
+    # Those who can catch it again after recovering are not "wholly susceptible", unless nobody else is.
+    never_infected = {name for name in at_risk if not upstream[name] & infected}
+    susceptible = never_infected | {name for name in at_risk if not _nearest(name, never_infected, upstream)}
+    spreading = set().union(*(model.inputs_of(flow.rate) for flow in infections)) & infected
+    return Roles(
+        infections=[model.flow_index[flow.name] for flow in infections],
+        infected=sorted(index[name] for name in infected),
+        infectious=sorted(index[name] for name in spreading or infected),
+        susceptible=sorted(index[name] for name in susceptible),
+        origins=[sorted(index[origin] for origin in _nearest(name, susceptible, upstream)) for name in index],
+    )
+
+
+def main_compartment(model: Model) -> str:
+    """Where people start unless something else is said of them: the largest susceptible compartment."""
+    candidates = roles(model).susceptible or range(len(model.compartments))
+    return model.compartments[max(candidates, key=lambda index: model.initial[index])]
+
+
+def wholly_susceptible(model: Model, state: Floats) -> Floats:
+    """`state` with everyone returned to the susceptible compartment that they came from."""
+    role = roles(model)
+    result = np.zeros_like(state)
+    for compartment, origins in enumerate(role.origins):
+        if origins:
+            weights = state[origins] if state[origins].any() else np.ones(len(origins))
+            result[origins] += state[compartment] * (weights / weights.sum())
+        elif compartment not in role.infected:
+            result[compartment] += state[compartment]
+    return result
+
+
+def _nearest(start: str, goals: set[str], upstream: dict[str, set[str]]) -> set[str]:
+    frontier, seen = {start}, {start}
+    while frontier and not frontier & goals:
+        frontier = set().union(*(upstream[name] for name in frontier)) - seen
+        seen |= frontier
+    return frontier & goals
