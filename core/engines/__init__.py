@@ -1,0 +1,1 @@
+"""Running a model: the differential equations and the discrete map."""

@@ -1,0 +1,92 @@
+"""Exact derivatives of the rates, carried forward through the tape."""
+
+import math
+
+import numpy as np
+
+from . import helper, kernel
+from . import machine as m
+from .machine import Flags, Floats, Indices, Tape
+
+
+@helper
+def _carry(tape: Tape, registers: Floats, held: Flags, slopes: Floats) -> None:
+    for row in range(tape.moving, len(tape.code)):
+        operation, result = tape.code[row, 0], tape.code[row, 1]
+        a, b = registers[tape.code[row, 2]], registers[tape.code[row, 3]]
+        da, db = slopes[tape.code[row, 2]], slopes[tape.code[row, 3]]
+        value = registers[result]
+        if held[result] or (da == 0.0 and db == 0.0):
+            slope = 0.0
+        elif operation in (m.MUL, m.MULADD):
+            slope = da * b + a * db
+        elif operation == m.ADD:
+            slope = da + db
+        elif operation == m.SUB:
+            slope = da - db
+        elif operation == m.DIV:
+            slope = m.divide(da - value * db, b)
+        elif operation == m.MIN:
+            slope = min(da, db) if a == b else (da if a < b else db)
+        elif operation == m.MAX:
+            slope = max(da, db) if a == b else (da if a > b else db)
+        elif operation == m.POW:
+            slope = 0.0 if da == 0.0 or b == 0.0 else b * np.power(a, b - 1.0) * da
+            slope += 0.0 if db == 0.0 or value == 0.0 else value * np.log(a) * db
+        elif operation == m.EXP:
+            slope = value * da
+        elif operation == m.LOG:
+            slope = da / a
+        elif operation == m.SQRT:
+            slope = da / (2.0 * value)
+        elif operation == m.SIN:
+            slope = math.cos(a) * da
+        elif operation == m.COS:
+            slope = -math.sin(a) * da
+        else:
+            slope = 0.0
+        slopes[result] = slope + slopes[tape.code[row, 4]] if operation == m.MULADD else slope
+
+
+@kernel
+def linearise(
+    tape: Tape,
+    registers: Floats,
+    parameters: Floats,
+    times: Floats,
+    states: Floats,
+    latches: Floats,
+    along: Indices,
+    held: Flags,
+    slopes: Floats,
+    rates: Floats,
+    gradients: Floats,
+) -> None:
+    """Fill rates[point, flow] and gradients[point, flow, k], the slope along compartment along[k].
+
+    `parameters` has one row, or one per point. Delays count as zero, and `held` registers as constants.
+    """
+    for point in range(len(states)):
+        if point < len(parameters):
+            for index in range(parameters.shape[1]):
+                registers[m.STATE + tape.size + index] = parameters[point, index]
+            m.prepare(tape, registers)
+        registers[m.TIME] = times[point]
+        m.set_switches(tape, registers, times[point])
+        for index in range(tape.size):
+            registers[m.STATE + index] = states[point, index]
+        for lag in range(len(tape.lags)):
+            registers[tape.lags[lag, 0]] = states[point, tape.lags[lag, 1]]
+        for relay in range(len(tape.relays)):
+            registers[tape.relays[relay, 0]] = latches[point, relay]
+        m.settle(tape, registers)
+        for flow in range(len(tape.flows)):
+            rates[point, flow] = registers[tape.flows[flow, 0]]
+        for direction in range(len(along)):
+            slopes[m.STATE + along[direction]] = 1.0
+            for lag in range(len(tape.lags)):
+                slopes[tape.lags[lag, 0]] = slopes[m.STATE + tape.lags[lag, 1]]
+            _carry(tape, registers, held, slopes)
+            for flow in range(len(tape.flows)):
+                gradients[point, flow, direction] = slopes[tape.flows[flow, 0]]
+            slopes[m.STATE + along[direction]] = 0.0

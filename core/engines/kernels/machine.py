@@ -1,0 +1,130 @@
+"""The register machine that evaluates any model's rates."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import helper, inlined, kernel
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.uint32]
+Flags = NDArray[np.bool_]
+
+MUL, ADD, DIV, MULADD, SUB, MIN, MAX, STEP, POW, EXP, LOG, SQRT, SIN, COS = range(14)
+
+# Registers: the two clocks, the compartments from STATE on, the parameters, then working values.
+# Switches in time read SWITCH_TIME, which an engine holds still between two switches.
+TIME, SWITCH_TIME, STATE = range(3)
+
+
+class Tape(NamedTuple):
+    """A lowered model. Rows of `code` are (operation, result, a, b, c), all registers but the first."""
+
+    code: Indices
+    switched: int  # code before this row depends on parameters alone
+    moving: int  # code from this row on depends on the state or on smooth time
+    size: int  # compartments
+    flows: Indices  # (rate, source, target); an end equal to `size` is the outside world
+    lags: Indices  # (result, compartment, delay)
+    relays: Indices  # (latch, signal, off below, on from)
+
+
+@inlined
+def divide(a: float, b: float) -> float:
+    # An empty population has no flows: 0/0 is 0.
+    return 0.0 if a == 0.0 else a / b
+
+
+@helper
+def rare_operation(operation: int, a: float, b: float) -> float:
+    if operation == STEP:
+        return 1.0 if a >= 0.0 else (0.0 if a < 0.0 else a)
+    if operation == POW:
+        return np.power(a, b)
+    if operation == EXP:
+        return math.exp(a)
+    if operation == LOG:
+        return np.log(a)
+    if operation == SQRT:
+        return np.sqrt(a)
+    return math.sin(a) if operation == SIN else math.cos(a)
+
+
+@inlined
+def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
+    for row in range(np.uint32(first), np.uint32(last)):
+        operation = code[row, 0]
+        a, b = registers[code[row, 2]], registers[code[row, 3]]
+        if operation == MUL:
+            result = a * b
+        elif operation == ADD:
+            result = a + b
+        elif operation == DIV:
+            result = divide(a, b)
+        elif operation == MULADD:
+            result = a * b + registers[code[row, 4]]
+        elif operation == SUB:
+            result = a - b
+        elif operation == MIN:
+            result = a if a < b or a != a else b
+        elif operation == MAX:
+            result = a if a > b or a != a else b
+        else:
+            result = rare_operation(operation, a, b)
+        registers[code[row, 1]] = result
+
+
+@kernel
+def prepare(tape: Tape, registers: Floats) -> None:
+    """Work out what depends on parameters alone."""
+    execute(tape.code, 0, tape.switched, registers)
+
+
+@helper
+def set_switches(tape: Tape, registers: Floats, time: float) -> None:
+    registers[SWITCH_TIME] = time
+    execute(tape.code, tape.switched, tape.moving, registers)
+
+
+@helper
+def evaluate(tape: Tape, registers: Floats) -> None:
+    """Work out the rates for the time and state in the registers, with relays held as they are."""
+    execute(tape.code, tape.moving, len(tape.code), registers)
+
+
+@inlined
+def relay_margin(tape: Tape, registers: Floats, relay: int) -> float:
+    """How far a relay is from flipping. Negative when it is due."""
+    signal = registers[tape.relays[relay, 1]]
+    if registers[tape.relays[relay, 0]] == 1.0:
+        return signal - registers[tape.relays[relay, 2]]
+    margin = registers[tape.relays[relay, 3]] - signal
+    return -1e-300 if margin == 0.0 else margin
+
+
+@helper
+def settle(tape: Tape, registers: Floats) -> None:
+    """Work out the rates, flipping each relay that is due. Inner relays come first on the tape."""
+    evaluate(tape, registers)
+    for relay in range(len(tape.relays)):
+        if relay_margin(tape, registers, relay) < 0.0:
+            latch = tape.relays[relay, 0]
+            registers[latch] = 1.0 - registers[latch]
+            evaluate(tape, registers)
+
+
+@inlined
+def net_change(tape: Tape, registers: Floats, change: Floats) -> None:
+    """Fill `change` with each compartment's derivative, followed by each flow's rate."""
+    size = np.uint32(tape.size)
+    for index in range(size):
+        change[index] = 0.0
+    for flow in range(np.uint32(len(tape.flows))):
+        rate = registers[tape.flows[flow, 0]]
+        change[size + flow] = rate
+        if tape.flows[flow, 1] < size:
+            change[tape.flows[flow, 1]] -= rate
+        if tape.flows[flow, 2] < size:
+            change[tape.flows[flow, 2]] += rate

@@ -1,0 +1,45 @@
+"""The exact top of a curve, found on the solution's polynomial pieces."""
+
+from . import inlined, kernel
+from .machine import Floats, divide
+from .pieces import TERMS, Pieces, value_at
+
+_GOLDEN = 0.6180339887498949
+
+
+@inlined
+def _height(combined: Floats, x: float) -> float:
+    return divide(value_at(combined, 0, 0, x), value_at(combined, 0, 1, x))
+
+
+@kernel
+def highest(pieces: Pieces, count: int, weights: Floats, as_share: bool, combined: Floats) -> tuple[float, float]:
+    """The time and height at which a weighted sum of compartments, or its share of N, is first largest.
+
+    `combined` is scratch space of shape (1, 2, TERMS).
+    """
+    best_time, best = pieces.knots[0], -1.0
+    for piece in range(count):
+        for term in range(TERMS):
+            top, bottom = 0.0, 0.0
+            for index in range(len(weights)):
+                top += weights[index] * pieces.terms[piece, index, term]
+                bottom += pieces.terms[piece, index, term]
+            combined[0, 0, term] = top
+            combined[0, 1, term] = bottom if as_share else (1.0 if term == 0 else 0.0)
+        end = (pieces.knots[piece + 1] - pieces.knots[piece]) / pieces.widths[piece]
+        first, last, nudge = _height(combined, 0.0), _height(combined, end), 1e-7 * end
+        x = end if last > first else 0.0
+        if _height(combined, nudge) > first and _height(combined, end - nudge) > last:
+            low, high = 0.0, end
+            for _ in range(40):
+                left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
+                if _height(combined, left) < _height(combined, right):
+                    low = left
+                else:
+                    high = right
+            x = 0.5 * (low + high)
+        height = _height(combined, x)
+        if height > best or piece == 0:
+            best_time, best = pieces.knots[piece] + x * pieces.widths[piece], height
+    return best_time, best

@@ -1,0 +1,188 @@
+"""Dormand and Prince's adaptive Runge-Kutta method of order 8, on the tape."""
+
+import math
+
+import numpy as np
+from scipy.integrate import DOP853
+
+from . import inlined, kernel
+from . import machine as m
+from .machine import Floats, Tape
+from .pieces import Pieces, fill_lags, first_flip, value_at
+
+DONE, FULL, STUCK, FLIPPING = range(4)
+
+# Below TINY a compartment is taken as empty, and above HUGE as unbounded.
+TINY, HUGE = 1e-290, 1e300
+# Rows of the `work` array: sixteen stages, then these.
+CURRENT, FLOOR, TRIAL = range(16, 19)
+WORK_ROWS = 19
+# Entries of the `control` array.
+STEP, TOLERANCE, LONGEST_STEP, QUICK_FLIPS = range(4)
+MAX_QUICK_FLIPS = 100
+
+# Stages 0-11 make a step, stage 12 is its end point, and stages 13-15 serve the dense output.
+_WEIGHTS = np.zeros((16, 16))
+_WEIGHTS[:12, :12], _WEIGHTS[12, :12], _WEIGHTS[13:] = DOP853.A, DOP853.B, DOP853.A_EXTRA
+_NODES = np.concatenate([DOP853.C, [1.0], DOP853.C_EXTRA])
+_ERROR_5, _ERROR_3, _DENSE = (np.array(table) for table in (DOP853.E5, DOP853.E3, DOP853.D))
+
+
+@kernel
+def derivative(
+    tape: Tape, registers: Floats, pieces: Pieces, count: int, time: float, state: Floats, change: Floats
+) -> None:
+    registers[m.TIME] = time
+    for index in range(tape.size):
+        registers[m.STATE + index] = state[index]
+    fill_lags(tape, registers, pieces, count)
+    m.evaluate(tape, registers)
+    m.net_change(tape, registers, change)
+
+
+@kernel
+def restart(tape: Tape, registers: Floats, pieces: Pieces, count: int, stop: float, work: Floats) -> None:
+    """Set the switches and relays for the stretch that begins at the last knot, and its first stage."""
+    time = pieces.knots[count]
+    m.set_switches(tape, registers, 0.5 * (time + stop))
+    derivative(tape, registers, pieces, count, time, work[CURRENT], work[0])
+    m.settle(tape, registers)
+    m.net_change(tape, registers, work[0])
+
+
+@inlined
+def _stages(
+    tape: Tape, registers: Floats, pieces: Pieces, count: int, step: float, work: Floats, first: int, last: int
+) -> None:
+    for stage in range(np.uint32(first), np.uint32(last)):
+        registers[m.TIME] = pieces.knots[count] + _NODES[stage] * step
+        for index in range(np.uint32(tape.size)):
+            total = 0.0
+            for earlier in range(stage):
+                total += _WEIGHTS[stage, earlier] * work[earlier, index]
+            registers[np.uint32(m.STATE) + index] = work[CURRENT, index] + step * total
+        if len(tape.lags):
+            fill_lags(tape, registers, pieces, count)
+        m.execute(tape.code, tape.moving, len(tape.code), registers)
+        m.net_change(tape, registers, work[stage])
+
+
+@inlined
+def _error(work: Floats, step: float, tolerance: float, least_scale: float) -> float:
+    """The step's error in units of the tolerance, relative to each column's own size."""
+    fifth, third = 0.0, 0.0
+    for column in range(np.uint32(work.shape[1])):
+        change, error_5, error_3 = 0.0, 0.0, 0.0
+        for stage in range(12):
+            change += _WEIGHTS[12, stage] * work[stage, column]
+            error_5 += _ERROR_5[stage] * work[stage, column]
+            error_3 += _ERROR_3[stage] * work[stage, column]
+        work[TRIAL, column] = step * change
+        old = work[CURRENT, column]
+        new = abs(old + step * change)
+        if not (new < HUGE and abs(work[12, column]) < math.inf):
+            return math.inf
+        weight = step / (tolerance * max(abs(old), new, least_scale) + work[FLOOR, column])
+        fifth, third = max(fifth, abs(error_5) * weight), max(third, abs(error_3) * weight)
+    if fifth > 1e100:
+        return math.inf
+    return fifth * fifth / math.sqrt(fifth * fifth + 0.01 * third * third) if fifth > 1e-100 else 0.0
+
+
+@inlined
+def _store(pieces: Pieces, count: int, size: int, step: float, work: Floats) -> None:
+    pieces.widths[count] = step
+    for column in range(np.uint32(work.shape[1])):
+        terms, change = pieces.terms[count, column], work[TRIAL, column]
+        terms[0] = work[CURRENT, column] if column < size else 0.0
+        terms[1] = change
+        terms[2] = step * work[0, column] - change
+        terms[3] = 2.0 * change - step * (work[0, column] + work[12, column])
+        for row in range(4):
+            total = 0.0
+            for stage in range(16):
+                total += _DENSE[row, stage] * work[stage, column]
+            terms[4 + row] = step * total
+
+
+@kernel
+def commit(
+    tape: Tape, registers: Floats, pieces: Pieces, count: int, end: float, work: Floats, control: Floats
+) -> bool:
+    """Move on to `end`, or to the first relay flip before it. True if the rates must be worked out anew."""
+    start = pieces.knots[count]
+    flip = first_flip(tape, registers, pieces, count) if len(tape.relays) else 2.0
+    broken = flip <= 1.0
+    if broken:
+        end = min(max(start + flip * pieces.widths[count], np.nextafter(start, math.inf)), end)
+        control[QUICK_FLIPS] = control[QUICK_FLIPS] + 1.0 if flip < 1e-6 else 0.0
+    pieces.knots[count + 1] = end
+    for column in range(work.shape[1]):
+        value = value_at(pieces.terms, count, column, min(flip, 1.0))
+        if column >= tape.size:
+            value += work[CURRENT, column]
+        elif 0.0 < abs(value) < TINY:
+            value, broken = 0.0, True
+        elif abs(value) * control[TOLERANCE] > work[FLOOR, column]:
+            # Once a compartment has filled, it is followed relatively all the way down.
+            work[FLOOR, column] = TINY * control[TOLERANCE]
+        work[CURRENT, column] = value
+    return broken
+
+
+@inlined
+def _first_step(size: int, work: Floats, span: float) -> float:
+    fastest = 0.0
+    for index in range(size):
+        if work[CURRENT, index] != 0.0:
+            fastest = max(fastest, abs(work[0, index] / work[CURRENT, index]))
+    return min(0.01 * span, 0.1 / fastest)
+
+
+@kernel
+def advance(
+    tape: Tape, registers: Floats, pieces: Pieces, count: int, stops: Floats, work: Floats, control: Floats
+) -> tuple[int, int]:
+    """Add pieces until the last of `stops`, landing on each. Returns a status and the new count."""
+    tolerance, span = control[TOLERANCE], stops[-1] - pieces.knots[0]
+    for stop in stops:
+        stale, rejected = True, False
+        while pieces.knots[count] < stop:
+            if count == len(pieces.widths):
+                return FULL, count
+            if stale:
+                restart(tape, registers, pieces, count, stop, work)
+                stale = False
+            if control[STEP] == 0.0:
+                control[STEP] = _first_step(tape.size, work, span)
+            time = pieces.knots[count]
+            shortest = 1e-14 * abs(time) + 1e-40 * span
+            end = time + min(max(control[STEP], shortest), control[LONGEST_STEP])
+            end = stop if stop - end < 0.01 * (end - time) else end
+            step = end - time
+            _stages(tape, registers, pieces, count, step, work, 1, 13)
+            error = _error(work, step, tolerance, 0.0)
+            if error > 1.0 and step <= 1.5 * shortest:
+                # A kink in a rate that feeds an empty compartment has no relative accuracy at any step.
+                population = 0.0
+                for index in range(tape.size):
+                    population += abs(work[CURRENT, index])
+                error = _error(work, step, tolerance, 1e-6 * population)
+                if error > 1.0:
+                    return STUCK, count
+            factor = 0.9 / math.sqrt(math.sqrt(math.sqrt(error)))
+            if error > 1.0:
+                control[STEP], rejected = step * max(factor, 0.2), True
+                continue
+            if end < stop:
+                control[STEP] = step * min(factor, 1.0 if rejected else 6.0)
+            rejected = False
+            _stages(tape, registers, pieces, count, step, work, 13, 16)
+            _store(pieces, count, tape.size, step, work)
+            stale = commit(tape, registers, pieces, count, end, work, control)
+            count += 1
+            if control[QUICK_FLIPS] > MAX_QUICK_FLIPS:
+                return FLIPPING, count
+            for column in range(work.shape[1]):
+                work[0, column] = work[12, column]
+    return DONE, count
