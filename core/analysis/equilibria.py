@@ -1,0 +1,144 @@
+"""Equilibria and their stability, for any model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import null_space, orth
+
+from ..engines.kernels.machine import Floats
+from ..translation import _
+from .reproduction import imports_cases
+from .system import System
+
+_NEWTON_STEPS = 80
+_MOST_STARTS = 24
+# Shares and rates this far below the largest are rounding error.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """`state` is in fractions of N. `stable` is None where delays leave it undecided."""
+
+    state: dict[str, float]
+    stable: bool | None
+    endemic: bool
+    # Whether it is one of a continuum, as every state without infection is in SIR.
+    in_continuum: bool = False
+    # The period of the damped or growing waves around it, if there are any.
+    period: float | None = None
+
+
+def why_no_equilibria(system: System) -> str:
+    if system.changes_with_time:
+        return _("The rates change with time, so the model has no fixed equilibria.")
+    if system.has_delays and np.abs(system.field(system.random_states(1)).growth[0]) > 0:
+        return _("Equilibria are not derived for a model with both delays and a changing population.")
+    return ""
+
+
+def equilibria(system: System, dt: float | None = None) -> tuple[Equilibrium, ...]:
+    """The disease-free equilibrium, then the endemic ones. With `dt`, stability is that of the discrete map."""
+    if why_no_equilibria(system):
+        return ()
+    directions = _free_directions(system)
+    disease_free, settled = system.disease_free
+    found = []
+    if settled[0] and not imports_cases(system):
+        found.append(_describe(system, disease_free[0], directions, dt))
+    if system.roles.infected:
+        endemic = [_describe(system, state, directions, dt) for state in _endemic_states(system, directions)]
+        continuum = [equilibrium for equilibrium in endemic if equilibrium.in_continuum]
+        isolated = [equilibrium for equilibrium in endemic if not equilibrium.in_continuum]
+        found += sorted(isolated, key=lambda e: sum(e.state[name] for name in system.model.infected)) + continuum[:1]
+    return tuple(found)
+
+
+def _free_directions(system: System) -> Floats:
+    """An orthonormal basis of the directions in which the state can move; the rest is conserved."""
+    sampled = system.random_states(system.size + 8) * system.present
+    rates = system.rates(sampled)
+    with np.errstate(all="ignore"):
+        growth = np.where(system.scale_free, rates @ system.moves.sum(axis=1) / sampled.sum(axis=1), 0.0)
+        changes = rates @ system.moves - growth[:, None] * sampled
+    changes = changes[np.isfinite(changes).all(axis=1)]
+    if not len(changes) or np.abs(changes).max() <= _ROUNDING * np.nanmax(np.abs(rates)):
+        return np.zeros((system.size, 0))
+    return orth(changes.T, rcond=_ROUNDING)
+
+
+def _endemic_states(system: System, directions: Floats) -> list[Floats]:
+    """Newton's method from many starts, with the disease-free states divided out so that it cannot end there."""
+    infected, population = system.roles.infected, system.population[0]
+    conserved = null_space(directions.T).T if directions.size else np.eye(system.size)
+    targets = conserved @ system.start[0] / population
+    is_infected = np.isin(np.arange(system.size), infected)
+
+    starts = system.random_states(max(1, min(_MOST_STARTS, 40_000 // system.size**2)))
+    starts *= system.present
+    starts[:, infected] *= np.geomspace(1, 1e-7, len(starts))[:, None]
+    seeded = np.maximum(system.start, 1e-3 * population / system.size * is_infected)
+    states = np.vstack([system.settle(seeded, list(range(system.size)))[0], starts]) + 1e-13 * population
+    for _step in range(_NEWTON_STEPS):
+        field = system.field(states)
+        with np.errstate(all="ignore"):
+            burden = states[:, infected].sum(axis=1)
+            deflation = (field.change * is_infected / burden[:, None])[:, :, None] * is_infected
+            # Unknowns and equations are each measured against their own size.
+            units = np.maximum(states, 1e-9 * population)
+            matrix = np.concatenate([field.jacobian - deflation, np.tile(conserved, (len(states), 1, 1))], axis=1)
+            matrix *= units[:, None, :]
+            residual = np.hstack([field.change, states @ conserved.T - targets * population])
+            norms = np.abs(matrix).max(axis=2) + np.abs(residual) + 1e-300
+        alive = np.isfinite(norms).all(axis=1) & (burden > 1e-18 * population)
+        if not alive.any():
+            return []
+        states, units, norms = states[alive], units[alive], norms[alive]
+        inverse = np.linalg.pinv(matrix[alive] / norms[:, :, None], rcond=1e-14)
+        shift = -(inverse @ (residual[alive] / norms)[:, :, None])[:, :, 0]
+        states = np.clip(states + shift * units, 0.02 * states, 20 * states + 1e-3 * population)
+        if np.abs(shift).max() < 1e-11:
+            break
+
+    states[states < 1e-3 * _ROUNDING * states.sum(axis=1, keepdims=True)] = 0.0
+    field = system.field(states)
+    balanced = (np.abs(field.change) <= 1e-9 * field.traffic).all(axis=1)
+    balanced &= (np.abs(states @ conserved.T / population - targets) < 1e-9).all(axis=1)
+    balanced &= states[:, infected].sum(axis=1) > _ROUNDING * states.sum(axis=1)
+    distinct: list[Floats] = []
+    for state in states[balanced]:
+        if not any(np.allclose(state, other, rtol=1e-5, atol=1e-9 * population) for other in distinct):
+            distinct.append(state)
+    return distinct
+
+
+def _describe(system: System, state: Floats, directions: Floats, dt: float | None) -> Equilibrium:
+    infected = system.roles.infected
+    endemic = bool(state[infected].any())
+    shares = dict(zip(system.model.compartments, (state / state.sum()).tolist(), strict=True))
+    field = system.field(state[None])
+    jacobian = field.jacobian[0]
+    if not np.isfinite(jacobian).all():
+        return Equilibrium(shares, None, endemic)
+    rounding = _ROUNDING * np.abs(jacobian).max()
+    rates: NDArray[np.complexfloating] | Floats
+    if endemic:
+        rates = np.linalg.eigvals(directions.T @ jacobian @ directions)
+        in_continuum = bool((np.abs(rates) <= rounding).any())
+    else:
+        # The matrix is block triangular here, and each block's eigenvalues are far better conditioned.
+        uninfected = [index for index in system.uninfected if system.present[index]]
+        others = np.linalg.eigvals(jacobian[np.ix_(uninfected, uninfected)])
+        rates = np.concatenate([np.linalg.eigvals(jacobian[np.ix_(infected, infected)]), others])
+        in_continuum = bool((np.abs(others) <= rounding).sum() > system.present.sum() - directions.shape[1])
+    if system.has_delays:
+        return Equilibrium(shares, None, endemic, in_continuum)
+    if dt is None:
+        stable = bool((rates.real <= rounding).all())
+    else:
+        stable = bool((np.abs(1 + rates * dt / (1 + field.growth[0] * dt)) <= 1 + rounding * dt + 1e-15).all())
+    waves = rates[rates.imag > 1e3 * rounding]
+    period = 2 * math.pi / float(waves[waves.real.argmax()].imag) if len(waves) else None
+    return Equilibrium(shares, stable, endemic, in_continuum, period)

@@ -1,0 +1,111 @@
+"""Reproduction numbers, from the next-generation matrix."""
+
+import math
+
+import numpy as np
+
+from ..engines.kernels.machine import Floats
+from ..translation import _
+from .system import Derived, System
+
+_NUMBERS_PER_BATCH = 2_000_000
+
+
+def basic_number(system: System) -> Derived:
+    """R0, with any caveat on how it was found."""
+    if not system.roles.infections:
+        return Derived(None, _("R0 does not exist: no flow leads from an uninfected into an infected compartment."))
+    value = float(basic_numbers(system)[0])
+    if math.isnan(value):
+        return Derived(None, _("R0 cannot be derived: the rates have no usable slope when nobody is infected."))
+    notes = []
+    if math.isinf(value):
+        notes.append(_("R0 is infinite: a case never stops being infectious."))
+    if system.changes_with_time:
+        notes.append(_("The rates change with time. R0 is for the rates at time 0."))
+    if not system.disease_free[1][0]:
+        notes.append(_("The population settles to no disease-free state. R0 is for the starting population."))
+    if imports_cases(system):
+        notes.append(_("Cases arise even when nobody is infected. R0 counts only those caused by other cases."))
+    return Derived(value, " ".join(notes))
+
+
+def basic_numbers(system: System) -> Floats:
+    """R0 for each of the system's parameter sets, and NaN where there is none."""
+    return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
+
+
+def effective_numbers(system: System, times: Floats, states: Floats, latches: Floats | None = None) -> Floats:
+    """The cases that one more case would cause if the state stayed as it is at each time."""
+    batch = max(1, _NUMBERS_PER_BATCH // (len(system.model.flows) * max(1, len(system.roles.infected))))
+    parts = [slice(first, first + batch) for first in range(0, len(times), batch)]
+    return np.concatenate(
+        [
+            _spectral_radius(
+                *_infection_matrices(system, states[part], times[part], None if latches is None else latches[part])
+            )
+            for part in parts
+        ]
+    )
+
+
+def growth_rate(system: System) -> Derived:
+    """The exponential rate at which the first few cases grow."""
+    if not system.roles.infections or system.has_delays:
+        return Derived(None, _("The early growth rate is derived only for infections without delays."))
+    new, transitions = _infection_matrices(system, system.disease_free[0])
+    if not np.isfinite(new - transitions).all():
+        return Derived(None, _("The rates have no usable slope when nobody is infected."))
+    return Derived(float(np.linalg.eigvals(new[0] - transitions[0]).real.max()))
+
+
+def herd_immunity(r0: Derived) -> Derived:
+    """The immune share above which cases decline."""
+    if r0.value is None:
+        return Derived(None, _("Without R0 there is no herd-immunity threshold."))
+    if math.isinf(r0.value):
+        return Derived(None, _("With an infinite R0, no level of immunity short of everyone stops the spread."))
+    if r0.value <= 1:
+        return Derived(None, _("With R0 at most 1, cases decline without any immunity."))
+    return Derived(1 - 1 / r0.value)
+
+
+def imports_cases(system: System) -> bool:
+    return bool((system.rates(system.disease_free[0]) @ system.moves)[:, system.roles.infected].any())
+
+
+def _infection_matrices(
+    system: System, states: Floats, times: Floats | None = None, latches: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """F (new infections) and V (all other changes among the infected), by (point, into, from)."""
+    infected, infections = system.roles.infected, system.roles.infections
+    slopes = system.linearise(states, infected, True, times, latches)[1]
+    moves = system.moves[:, infected].T
+    others = np.ones(len(system.model.flows), dtype=bool)
+    others[infections] = False
+    with np.errstate(all="ignore"):
+        dilution = np.nan_to_num(system.field(system.disease_free[0]).growth)[:, None, None] * np.eye(len(infected))
+        return moves[:, infections] @ slopes[:, infections], dilution - moves[:, others] @ slopes[:, others]
+
+
+def _spectral_radius(new: Floats, transitions: Floats) -> Floats:
+    radii = np.full(len(new), np.nan)
+    size = new.shape[1]
+    usable = np.isfinite(new).all(axis=(1, 2)) & np.isfinite(transitions).all(axis=(1, 2))
+    if not size or not usable.any():
+        return radii
+    new, transitions = new[usable], transitions[usable]
+
+    # A stage that never leads to an infection, such as a chronic one, may last for ever without harm.
+    spreads = np.asarray(new.any(axis=1))
+    while (wider := spreads | (spreads[:, :, None] & (transitions != 0)).any(axis=1)).sum() > spreads.sum():
+        spreads = wider
+    pace = np.abs(transitions).max(axis=(1, 2))
+    scale = np.where(pace > 0, pace, 1.0)[:, None, None]
+    transitions = np.where(spreads[:, :, None] & spreads[:, None, :], transitions, scale * np.eye(size))
+
+    finite = np.linalg.eigvals(transitions).real.min(axis=1) > 1e-14 * pace
+    values = np.full(len(new), np.inf)
+    values[finite] = np.abs(np.linalg.eigvals(np.linalg.solve(transitions[finite], new[finite]))).max(axis=1)
+    radii[usable] = values
+    return radii
