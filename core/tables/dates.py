@@ -1,0 +1,169 @@
+"""Dates as people spell them. A column is read as a whole, since one cell rarely tells day from month."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Literal, NamedTuple
+
+import numpy as np
+from epiweeks import Week
+from numpy.typing import NDArray
+
+from ..errors import InputError, quote
+from ..translation import _
+from . import words
+
+WeekSystem = Literal["iso", "cdc"]
+
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(
+        "january enero,february febrero,march marzo,april abril,may mayo,june junio,july julio,august agosto,"
+        "september septiembre setiembre,october octubre,november noviembre,december diciembre".split(","),
+        start=1,
+    )
+    for name in names.split()
+    for spelling in (name, name[:3], name[:4])
+}
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom)[a-z]*|martes|mar(?=\.?,? \d+ (?:de )?[a-z]))\.?,? ")
+_CLOCK = re.compile(
+    r"(?:t|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+)
+_GAP = r"(?:[-/.,] ?| )"
+_WEEK_WORD = r"(?:w|wk|week|ew|se|s|sem|semana|kw)"
+_YEAR, _SMALL, _NAME = r"(?P<year>\d{4})", r"\d{1,2}", r"(?P<name>[a-z]{3,10})\.?"
+_ANY_YEAR, _DAY = r"(?P<year>\d{4}|\d\d)", rf"(?P<b>{_SMALL})(?:st|nd|rd|th|o)?"
+_FORMS = [
+    (form, re.compile(pattern, re.ASCII))
+    for form, pattern in (
+        ("year first", rf"{_YEAR}[-/.](?P<a>{_SMALL})[-/.](?P<b>{_SMALL})"),
+        ("year last", rf"(?P<a>{_SMALL})[-/.] ?(?P<b>{_SMALL}){_GAP}{_ANY_YEAR}"),
+        ("named", rf"{_DAY}(?: de | of |{_GAP})?{_NAME}(?: del? |{_GAP})?{_ANY_YEAR}"),
+        ("named", rf"{_NAME}{_GAP}{_DAY}{_GAP}{_ANY_YEAR}"),
+        ("named", rf"{_YEAR}{_GAP}{_NAME}(?:{_GAP}{_DAY})?"),
+        ("named", rf"{_NAME}(?: del? |{_GAP}){_YEAR}"),
+        ("week", rf"{_YEAR}[-/_ ]?{_WEEK_WORD}[- ]?(?P<a>{_SMALL})"),
+        ("week", rf"{_WEEK_WORD} ?(?P<a>{_SMALL})(?: del? |{_GAP}){_YEAR}"),
+        ("period", rf"{_YEAR}[-/_m](?P<a>{_SMALL})"),
+        ("period", rf"(?P<a>{_SMALL})[-/]{_YEAR}"),
+    )
+]
+# Runs of digits are dates only where the whole column, or its header, says so.
+_COMPACT_DATE = re.compile(r"(1[6-9]\d\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.ASCII)
+_COMPACT_PERIOD = re.compile(r"(1[6-9]\d\d|20\d\d)([0-5]\d)", re.ASCII)
+_SERIAL = re.compile(r"([2-6]\d{4}(?:[.,]\d+)?)(?:e000)?", re.ASCII)
+
+
+class _Parts(NamedTuple):
+    form: str
+    year: int
+    a: int
+    b: int
+    seconds: int
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    values: NDArray[np.datetime64]  # NaT where a cell is no date
+    notes: tuple[str, ...]
+
+
+def is_date(cell: str) -> bool:
+    return _parts(cell) is not None
+
+
+def holds_coded_dates(header: str, cells: Sequence[str]) -> bool:
+    """Whether a column of plain numbers is really dates: 20200305, week 202010, or a spreadsheet's day count."""
+    return bool(cells) and sum(_decode(header, cell) != cell for cell in cells) >= 0.9 * len(cells)
+
+
+def parse_dates(header: str, cells: Sequence[str], day_first: bool | None, weeks: WeekSystem | None) -> Dates:
+    """Read the distinct cells of a column."""
+    parts = [_parts(cell) or _parts(_decode(header, cell)) for cell in cells]
+    notes = []
+    periods = [part for part in parts if part and part.form == "period"]
+    if periods and (weeks or words.WEEK.found_in(header) or any(part.a > 12 for part in periods)):
+        parts = [part._replace(form="week") if part and part.form == "period" else part for part in parts]
+    forms = {part.form for part in parts if part}
+    if "year last" in forms:
+        if day_first is None:
+            day_first = _day_first(header, [(c, p) for c, p in zip(cells, parts, strict=True) if p and p.form == "year last"])
+        notes.append(_("day-first dates") if day_first else _("month-first dates"))
+    if "week" in forms:
+        weeks = weeks or _week_system(header, [part for part in parts if part and part.form == "week"])
+        notes.append(_("ISO weeks, dated by their Monday") if weeks == "iso" else _("CDC weeks, dated by their Sunday"))
+    if any(_SERIAL.fullmatch(cell) and part for cell, part in zip(cells, parts, strict=True)):
+        notes.append(_("spreadsheet day numbers as dates"))
+    moments = [part and _moment(part, bool(day_first), weeks or "iso") for part in parts]
+    return Dates(np.array(moments, dtype="datetime64[s]"), tuple(notes))
+
+
+def _parts(cell: str) -> _Parts | None:
+    if not 5 <= len(cell) <= 60 or cell.isdigit():
+        return None
+    text, seconds = _WEEKDAY.sub("", cell.lower() if cell.isascii() else words.fold(cell)), 0
+    if clock := _CLOCK.search(text):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        text, seconds = text[: clock.start()], 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
+    for form, pattern in _FORMS:
+        if match := pattern.fullmatch(text):
+            found = match.groupdict()
+            if form == "named" and found["name"] not in _MONTHS:
+                continue
+            year = int(found["year"])
+            if len(found["year"]) == 2:
+                year += 2000 if year < 69 else 1900
+            month = _MONTHS[found["name"]] if form == "named" else int(found["a"])
+            return _Parts(form, year, month, int(found.get("b") or 1), seconds)
+    return None
+
+
+def _decode(header: str, cell: str) -> str:
+    if match := _COMPACT_DATE.fullmatch(cell):
+        return "-".join(match.groups())
+    if (match := _COMPACT_PERIOD.fullmatch(cell)) and (words.WEEK.found_in(header) or words.MONTH.found_in(header)):
+        return "-".join(match.groups())
+    if (match := _SERIAL.fullmatch(cell)) and any(kind.found_in(header) for kind in (words.DATE, words.DAY, words.ONSET)):
+        days = float(match[1].replace(",", "."))
+        return (datetime(1899, 12, 30) + timedelta(seconds=round(86400 * days))).isoformat()
+    return cell
+
+
+def _day_first(header: str, cells: list[tuple[str, _Parts]]) -> bool:
+    day_first = [cell for cell, part in cells if part.a > 12 >= part.b]
+    month_first = [cell for cell, part in cells if part.b > 12 >= part.a]
+    if day_first and month_first:
+        message = _("Column {column} mixes day-first dates ({one}) with month-first ones ({other}). Use one order.")
+        raise InputError(message.format(column=quote(header), one=day_first[0], other=month_first[0]))
+    if day_first or month_first:
+        return bool(day_first)
+    # Nobody writes the month first with dots.
+    unclear = [cell for cell, part in cells if part.a != part.b and not re.search(r"\d\. ?\d+\.", cell)]
+    if unclear:
+        message = _(
+            "In column {column}, {cell} could be day-first or month-first, and no other date settles it. "
+            "Choose the date order (day_first), or write dates as 2020-03-05."
+        )
+        raise InputError(message.format(column=quote(header), cell=unclear[0]))
+    return True
+
+
+def _week_system(header: str, weeks: list[_Parts]) -> WeekSystem:
+    likely: tuple[WeekSystem, ...] = ("cdc", "iso") if words.CDC_WEEK.found_in(header) else ("iso", "cdc")
+    # The two systems put week 53 in different years.
+    last_weeks = [part for part in weeks if part.a == 53]
+    return next((system for system in likely if all(_moment(part, False, system) for part in last_weeks)), likely[0])
+
+
+def _moment(part: _Parts, day_first: bool, weeks: WeekSystem) -> datetime | None:
+    try:
+        if part.form == "week":
+            day = Week(part.year, part.a, weeks).startdate()
+        elif part.form == "year last" and day_first:
+            day = date(part.year, part.b, part.a)
+        else:
+            day = date(part.year, part.a, part.b)
+        return datetime(day.year, day.month, day.day) + timedelta(seconds=part.seconds)
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,132 @@
+"""Splits text into a grid of cells, finding the separator by what it yields."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from ..errors import InputError
+from ..translation import N_, _
+from .dates import is_date
+from .decoding import to_utf8
+from .grid import Grid, as_cells, check_size
+from .numbers import is_number
+
+# In order of preference: a semicolon is rarely there by chance, and a space often is.
+SEPARATORS = {"\t": N_("tabs"), ";": N_("semicolons"), "|": N_("bars"), ",": N_("commas"), " ": N_("spaces")}
+_NO_SEPARATOR = "\x1f"
+_SAMPLE_LINES = 300
+_MAX_LINE = 120_000
+_MAX_RAGGED_ROWS = 300_000
+
+
+def read_delimited(content: bytes, separator: str | None, encoding: str | None) -> Grid:
+    content, encoding = to_utf8(content, encoding)
+    if not content or content.isspace():
+        raise InputError(_("The file is empty. Choose one with a time column and a column of counts."))
+    lines = content.count(b"\n") + 1
+    check_size(lines - 1, 1)
+    sample = _head(content)
+    separator = separator or max([*SEPARATORS, _NO_SEPARATOR], key=lambda mark: _score(sample[:120], mark))
+    notes = [_(SEPARATORS[separator])] if separator in SEPARATORS else []
+    if encoding != "utf-8":
+        notes.append(_("{encoding} text", encoding=encoding))
+    delimiter = separator
+    if separator == " ":
+        content, delimiter = _spaces_to_tabs(content), "\t"
+        sample = _head(content)
+    widths = [len(row) for row in _split(sample, delimiter) if row] or [1]
+    usual = Counter(widths[len(widths) // 2 :] if len(widths) > 50 else widths).most_common(1)[0][0]
+    check_size(lines - 1, max(widths))
+    cells = _read_cells(content, delimiter, usual, max(widths))
+    if cells.num_rows < lines:
+        _check_quotes(cells, delimiter, usual)
+    return Grid(cells, tuple(notes), separator)
+
+
+def _head(content: bytes) -> list[str]:
+    lines = content[: 8 * _MAX_LINE].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
+    if max(map(len, lines)) > _MAX_LINE:
+        raise InputError(_("A line is longer than {limit:,} characters. Save the data as a table.", limit=_MAX_LINE))
+    return lines
+
+
+def _split(lines: list[str], delimiter: str) -> list[list[str]]:
+    try:
+        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter == " "))
+    except csv.Error:
+        raise InputError(_("A quotation mark is never closed. Remove it or close it.")) from None
+
+
+def _score(lines: list[str], separator: str) -> float:
+    """How much of the text falls into numbers and dates, in rows of one width."""
+    try:
+        rows = [row for row in _split([line[:400].strip(" ") for line in lines], separator) if row]
+    except InputError:
+        return 0.0
+    if max(map(len, rows), default=0) < 2 and separator != _NO_SEPARATOR:
+        return -1.0
+    covered: Counter[int] = Counter()
+    for row in rows:
+        cells = [cell.strip() for cell in row]
+        # Long rows were cut short, so their widths say nothing.
+        covered[min(len(row), 20)] += sum(len(cell) + 1 for cell in cells if is_number(cell) or is_date(cell))
+    weight = {" ": 0.9, _NO_SEPARATOR: 0.8}.get(separator, 1.0)
+    return weight * (sum(covered.values()) + 0.01 * max(covered.values(), default=0))
+
+
+def _spaces_to_tabs(content: bytes) -> bytes:
+    content = re.sub(rb"(?m)^[ \t]++|(?<![ \t])[ \t]++$", b"", content)
+    if b'"' not in content:
+        return re.sub(rb"[ \t]+", b"\t", content)
+    return re.sub(rb'("[^"\n]*")|[ \t]+', lambda match: match[1] or b"\t", content)
+
+
+def _read_cells(content: bytes, delimiter: str, usual: int, widest: int) -> pa.Table:
+    """Arrow reads the rows of the usual width at full speed; the others are put back in their places."""
+    ragged: dict[int, str] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        ragged[row.number - 1] = row.text
+        return "skip" if len(ragged) <= _MAX_RAGGED_ROWS else "error"
+
+    names = [str(index) for index in range(usual)]
+    try:
+        cells = pyarrow.csv.read_csv(
+            io.BytesIO(content if content.endswith(b"\n") else content + b"\n"),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * 2**20),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        message = _("The rows differ too much in length. Check the separator, and look for an unclosed quotation mark.")
+        raise InputError(message) from None
+    if not ragged:
+        return cells
+    rows = [(_split([text], delimiter) or [[]])[0] for text in ragged.values()]
+    width = min(max(usual, *map(len, rows)), widest + 1)
+    rows = [[*row[: width - 1], delimiter.join(row[width - 1 :]).strip(delimiter)] for row in rows]
+    for index in range(usual, width):
+        cells = cells.append_column(str(index), pa.repeat("", cells.num_rows))
+    is_ragged = np.zeros(cells.num_rows + len(rows), dtype=bool)
+    is_ragged[list(ragged)] = True
+    order = np.where(is_ragged, cells.num_rows + is_ragged.cumsum(), (~is_ragged).cumsum()) - 1
+    return pa.concat_tables([cells, as_cells(rows, width)]).take(order)
+
+
+def _check_quotes(cells: pa.Table, delimiter: str, width: int) -> None:
+    """A stray quotation mark swallows the rows after it into one cell."""
+    mark = re.escape(delimiter)
+    swallowed = rf"\n(?:[^\n{mark}]*{mark}){{{min(width - 1, 100)}}}[^\n{mark}]*[0-9]"
+    for column in cells.columns:
+        if any(b"\n" in chunk.buffers()[2].to_pybytes() for chunk in column.chunks if chunk.buffers()[2]):
+            row = pc.index(pc.match_substring_regex(column, swallowed), True).as_py()
+            if row >= 0:
+                raise InputError(_("Row {row} opens a quotation mark that is never closed. Remove it.", row=row + 1))

@@ -1,0 +1,43 @@
+"""A file's cells as text, before any meaning is given to them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from ..errors import InputError
+from ..translation import _
+
+MAX_BYTES = 100 * 2**20
+MAX_ROWS = 3_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 40_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Row i of `cells` is row i + 1 of the file. Empty cells are empty strings."""
+
+    cells: pa.Table
+    notes: tuple[str, ...]
+    separator: str = ""  # empty for a workbook
+    sheet: str = ""
+
+    def rows(self, first: int, count: int) -> list[list[str]]:
+        columns = [column.to_pylist() for column in self.cells.slice(first, count).columns]
+        return [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
+
+
+def check_size(rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > max_cells:
+        message = _(
+            "The table is too large: the limits are {rows:,} rows, {columns:,} columns and {cells:,} cells. "
+            "Save only the part that you need."
+        )
+        raise InputError(message.format(rows=MAX_ROWS, columns=MAX_COLUMNS, cells=max_cells))
+
+
+def as_cells(rows: Sequence[Sequence[str]], width: int) -> pa.Table:
+    """Rows of any length as a table of `width` columns."""
+    columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
+    return pa.table([pa.array(column, pa.string()) for column in columns], names=[str(i) for i in range(width)])

@@ -1,0 +1,91 @@
+"""Finds the header among title rows, and what each column holds."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+from ..errors import InputError
+from ..translation import _
+from .dates import is_date
+from .numbers import NATIVE, is_missing, is_number
+
+Kind = Literal["number", "date", "text", "empty"]
+SAMPLE_ROWS = 200
+
+
+def cell_kind(cell: str) -> Kind:
+    if is_missing(cell):
+        return "empty"
+    return "number" if is_number(cell) else "date" if is_date(cell) else "text"
+
+
+def column_kind(kinds: Sequence[Kind]) -> Kind:
+    counts = Counter(kinds)
+    filled = len(kinds) - counts["empty"]
+    if not filled:
+        return "empty"
+    if counts["date"] >= 0.5 * filled:
+        return "date"
+    return "number" if counts["number"] >= 0.6 * filled else "text"
+
+
+def find_header(rows: list[list[str]]) -> tuple[int | None, int]:
+    """The header's row, if there is one, and the first row of data."""
+    kinds = [[cell_kind(cell) for cell in row] for row in rows]
+    with_data = [row for row in kinds if "number" in row or "date" in row]
+    if not with_data:
+        raise InputError(_("No numbers or dates were found. Give a table with a time column and a column of counts."))
+    # The first such row may be a header of dates or years.
+    body = with_data[1:] or with_data
+    columns = [column_kind(column) for column in zip(*body, strict=True)]
+    typed = [index for index, kind in enumerate(columns) if kind in ("number", "date")]
+    usual = Counter(sum(row[index] == columns[index] for index in typed) for row in body).most_common(1)[0][0]
+
+    def matches(row: int) -> int:
+        return sum(kinds[row][index] == columns[index] for index in typed)
+
+    def names(row: int) -> int:
+        return sum(kinds[row][index] not in ("empty", columns[index]) for index in typed)
+
+    def is_data(row: int) -> bool:
+        return matches(row) >= max(1, usual / 3) and (not names(row) or matches(row) > 2 * names(row))
+
+    def fit_as_header(row: int) -> tuple[int, int]:
+        units = all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in rows[row])
+        stray = sum(kind == "empty" and bool(cell) for kind, cell in zip(columns, rows[row], strict=True))
+        return (0 if units else names(row)) * 2 - min(stray, 1), row
+
+    first = next((row for row in range(len(rows)) if is_data(row)), len(rows) - 1)
+    if _counts_up([rows[first][index] for index in typed]) and first + 1 < len(rows):
+        if not any(names(row) >= 0.5 * len(typed) for row in range(first)):
+            return first, first + 1
+    header = max(range(first), key=fit_as_header, default=None)
+    if header is None or names(header) < min(0.5 * usual, len(typed)) or not names(header):
+        return None, first
+    return header, header + 1
+
+
+def column_names(header: Sequence[str]) -> list[str]:
+    """Distinct, tidy names, with one made up for each blank."""
+    names: dict[str, None] = {}
+    for index, cell in enumerate(header):
+        name = " ".join(cell.removesuffix(NATIVE).split())[:200] or _("column {number}", number=index + 1)
+        names[f"{name} ({index + 1})" if name in names else name] = None
+    return list(names) if len(names) == len(header) else [f"{cell} ({i + 1})" for i, cell in enumerate(header)]
+
+
+def period_headers(names: Sequence[str]) -> list[int]:
+    """The columns of a wide table whose headers are times."""
+    dated = [index for index, name in enumerate(names) if is_date(name)]
+    if len(dated) >= 2:
+        return dated
+    numbered = [index for index, name in enumerate(names) if re.fullmatch(r"[0-9]{1,8}", name)]
+    return numbered if _counts_up([names[index] for index in numbered]) else []
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells are a header of years or days: at least three whole numbers in even steps."""
+    numbers = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,8}", cell)]
+    steps = {later - earlier for earlier, later in zip(numbers, numbers[1:], strict=False)}
+    return len(numbers) >= (3 if min(numbers, default=0) >= 1500 else 5) and steps in ({1}, {-1}, {5}, {7})

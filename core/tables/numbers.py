@@ -1,0 +1,82 @@
+"""Numbers as people spell them: 1,234.5 and 1.234,5 and 1 234,5."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from .words import MISSING
+
+Mark = Literal[".", ","]
+
+_SPACES = " \u00a0\u202f\u2009'’"
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}][0-9]{{2}})*(?:[{thousands}{_SPACES}][0-9]{{3}})+"
+    digits = rf"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return rf"^[-+−]?(?:{digits})(?:[eE][-+]?[0-9]{{1,3}})?$"
+
+
+_PATTERNS: dict[Mark, str] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_POINT, _COMMA = (re.compile(pattern) for pattern in _PATTERNS.values())
+# A workbook's own numbers are written with this ending, which marks them as beyond doubt.
+NATIVE = "e000"
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 60 and bool(_POINT.match(cell) or _COMMA.match(cell))
+
+
+def marks_shown(cells: Iterable[str]) -> set[Mark]:
+    """The decimal marks that some cell can only be read with."""
+    marks: set[Mark] = set()
+    for cell in cells:
+        point, comma = bool(_POINT.match(cell)), bool(_COMMA.match(cell))
+        if point != comma and not cell.endswith(NATIVE):
+            marks.add("." if point else ",")
+    return marks
+
+
+def doubtful(cells: Iterable[str]) -> list[str]:
+    """Cells such as 1.234, which mean one thing with each decimal mark."""
+    return [cell for cell in cells if re.fullmatch(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}", cell)]
+
+
+def likely_mark(cells: list[str], separator: str) -> Mark | None:
+    """The decimal mark of a column whose only marked cells are doubtful, or None if it could be either."""
+    marked = doubtful(cells)
+    used: Mark = "." if "." in marked[0] else ","
+    other: Mark = "," if used == "." else "."
+    whole = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,18}", cell)]
+    if max(whole, default=0) >= 1000:
+        return used
+    # Decimals are either all padded or all trimmed, so 1.250 beside a bare 870 is a thousand and more.
+    padded = any(cell.endswith("0") for cell in marked) and any(whole)
+    counts = len(whole) >= 3 and max(whole) >= 100
+    if padded or (counts and (separator, used) != (",", ".")):
+        return other
+    if separator == "," and not (counts and len(marked) >= 3):
+        return "."
+    return None
+
+
+def parse_numbers(cells: pa.Array, mark: Mark) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Trimmed cells as numbers (NaN where missing), and which of them are neither a number nor missing."""
+    native = pc.ends_with(cells, NATIVE)
+    valid = pc.or_(pc.match_substring_regex(cells, _PATTERNS[mark]), native)
+    text = pc.replace_substring_regex(cells, f"[{_SPACES}+{',' if mark == '.' else '.'}]", "")
+    text = pc.if_else(native, cells, pc.replace_substring(pc.replace_substring(text, ",", "."), "−", "-"))
+    valid = pc.and_(valid, pc.match_substring_regex(text, r"^-?[0-9.]+(?:[eE]-?[0-9]+)?$"))
+    values = pc.cast(pc.if_else(valid, text, "nan"), pa.float64()).to_numpy(zero_copy_only=False)
+    missing = pc.is_in(pc.utf8_lower(cells), pa.array(sorted(MISSING))).to_numpy(zero_copy_only=False)
+    finite = np.isfinite(values)
+    return np.where(finite, values, np.nan), ~finite & ~missing

@@ -1,0 +1,91 @@
+"""Which rows belong to a series, and what to do where several share a time."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError, quote, suggest
+from ..translation import _
+from . import words
+from .table import Rows, Table
+
+
+def matching_rows(table: Table, where: Mapping[str, object]) -> NDArray[np.bool_]:
+    """The rows that have, in each column of `where`, its value or one of its list of values."""
+    keep = np.ones(table.length, dtype=bool)
+    for column, wanted in where.items():
+        name = table.find(column)
+        distinct, codes = table.coded(name)
+        chosen = np.zeros(len(distinct), dtype=bool)
+        for value in wanted if isinstance(wanted, list | tuple | set) else [wanted]:
+            chosen[_matches(name, distinct, value)] = True
+        keep &= chosen[codes]
+    if not keep.any():
+        raise InputError(_("No row has all of the chosen values together. Loosen the filter."))
+    return keep
+
+
+def varying_keys(table: Table, time_columns: Sequence[str], rows: Rows) -> list[str]:
+    return [name for name in table.keys(time_columns) if np.ptp(table.coded(name)[1][rows])]
+
+
+def refuse_repeats(table: Table, time_columns: Sequence[str], rows: Rows, repeated: Rows) -> InputError:
+    """The refusal to choose among `repeated`, which are rows of the same time."""
+    keys = varying_keys(table, time_columns, repeated)
+    if not keys:
+        message = _(
+            "Rows {first} and {second} have the same time. Remove one, filter the rows (where), "
+            'add them up (aggregate="sum"), or count them as cases (aggregate="count").'
+        )
+        first, second = table.first_row + repeated[:2] + 1
+        return InputError(message.format(first=first, second=second))
+    distinct, codes = table.coded(keys[0])
+    examples = [distinct[code] for code in pd.unique(codes[rows])]
+    message = _(
+        "The file holds several series, told apart by {columns}: {examples}. "
+        'Choose one (where), or add them up (aggregate="sum").'
+    )
+    listed = ", ".join(map(quote, examples[:4])) + (", …" if len(examples) > 4 else "")
+    return InputError(message.format(columns=", ".join(map(quote, keys[:4])), examples=listed))
+
+
+def included_totals(table: Table, keys: Sequence[str], rows: Rows, values: "pd.Series[float]") -> list[str]:
+    """A warning for each key whose summed rows seem to include their own total. `values` is indexed by time."""
+    warnings = []
+    for name in keys:
+        distinct, codes = table.coded(name)
+        groups = codes[rows]
+        present = pd.unique(groups)
+        totals = [code for code in present[:5000] if words.TOTAL.is_all_of(distinct[code])]
+        if not totals and len(present) > 2:
+            largest = values.groupby(groups).sum().idxmax()
+            own = values.where(groups == largest).groupby(level=0).sum()
+            rest = values.where(groups != largest).groupby(level=0).sum()
+            if (own > 0).any() and ((own - rest).abs() <= 0.05 * own)[own > 0].mean() >= 0.8:
+                totals = [largest]
+        message = _("{value} in column {column} looks like a total of other rows, so the sum counts them twice. Filter it out.")
+        warnings += [message.format(value=quote(distinct[code]), column=quote(name)) for code in totals[:1]]
+    return warnings
+
+
+def _matches(name: str, distinct: list[str], value: object) -> list[int]:
+    text = str(value).strip()
+    if text in distinct:
+        return [distinct.index(text)]
+    folded = words.fold(text)
+    found = [index for index, cell in enumerate(distinct) if words.fold(cell) == folded]
+    if not found and (number := _as_number(text)) is not None:
+        found = [index for index, cell in enumerate(distinct) if _as_number(cell) == number]
+    if not found:
+        message = _("Column {column} has no value {value}. {remedy}")
+        raise InputError(message.format(column=quote(name), value=quote(value), remedy=suggest(text, distinct[:5000])))
+    return found
+
+
+def _as_number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
