@@ -1,0 +1,66 @@
+"""How observations scatter around a model's curve.
+
+Each likelihood gives deviance residuals, whose sum of squares is twice the negative log-likelihood
+up to a constant. A least-squares optimiser therefore finds the maximum-likelihood fit.
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import betaln, gammaln, xlogy
+
+from ..model.values import Floats
+from ..translation import N_
+
+Likelihood = Literal["normal", "poisson", "negbin"]
+LIKELIHOODS: dict[Likelihood, str] = {
+    "normal": N_("Normal (least squares)"),
+    "poisson": N_("Poisson"),
+    "negbin": N_("Negative binomial"),
+}
+SIZE_RANGE = (1e-2, 1e7)
+_LEAST_MEAN = 1e-100
+
+
+def residuals(likelihood: Likelihood, observed: Floats, expected: Floats, size: float) -> Floats:
+    """Observed minus expected, on the likelihood's own scale. `size` is the negative binomial's."""
+    if likelihood == "normal":
+        return observed - expected
+    mean = np.maximum(expected, _LEAST_MEAN)
+    gap = observed - mean
+    # log1p keeps a close fit to large counts from cancelling to noise.
+    half = observed * np.log1p(np.maximum(gap / mean, -1 + 1e-16))
+    half -= gap if likelihood == "poisson" else (observed + size) * np.log1p(np.maximum(gap / (mean + size), -1 + 1e-16))
+    return np.copysign(np.sqrt(2 * np.abs(half)), gap)
+
+
+def negative_log(likelihood: Likelihood, observed: Floats, expected: Floats, size: float) -> float:
+    """Minus the log-likelihood. The normal's variance is taken at its best value."""
+    if likelihood == "normal":
+        # An exact fit is exact only to the solver's accuracy.
+        variance = max(float(np.mean((observed - expected) ** 2)), 1e-16 * float(np.mean(observed**2)), 1e-300)
+        return 0.5 * len(observed) * (math.log(2 * math.pi * variance) + 1)
+    mean = np.maximum(expected, _LEAST_MEAN)
+    if likelihood == "poisson":
+        return float(np.sum(mean - xlogy(observed, mean) + gammaln(observed + 1)))
+    ways = -betaln(size, observed + 1) - np.log(size + observed)
+    return -float(np.sum(ways - size * np.log1p(mean / size) + xlogy(observed, mean / (mean + size))))
+
+
+def best_size(likelihood: Likelihood, observed: Floats, expected: Floats) -> float:
+    """The negative binomial's most likely size for a curve; infinite for the other likelihoods."""
+    if likelihood != "negbin":
+        return math.inf
+    found = minimize_scalar(
+        lambda log_size: negative_log("negbin", observed, expected, math.exp(log_size)),
+        bounds=(math.log(SIZE_RANGE[0]), math.log(SIZE_RANGE[1])),
+        method="bounded",
+        options={"xatol": 1e-6},
+    )
+    return math.exp(found.x)
+
+
+def dispersion_parameters(likelihood: Likelihood) -> int:
+    return 0 if likelihood == "poisson" else 1

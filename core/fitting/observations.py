@@ -1,0 +1,160 @@
+"""Ties the columns of a series to what a model predicts, on the model's own clock."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError, quote, suggest
+from ..model.declaration import MAX_VALUE, Model
+from ..model.values import Floats, checked
+from ..translation import _
+from .likelihoods import Likelihood
+
+MAX_ROWS = 5_000
+Moment = float | str | date
+Kind = Literal["compartment", "flow", "total"]
+_DAY = np.timedelta64(1, "D")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Model time. For dated data it is days since the first row; numbers are used as they are."""
+
+    origin: pd.Timestamp | None
+
+    @classmethod
+    def of(cls, index: pd.Index) -> "Clock":
+        return cls(index[0] if isinstance(index, pd.DatetimeIndex) else None)
+
+    def times(self, index: pd.Index) -> Floats:
+        if self.origin is None:
+            return index.to_numpy(dtype=float)
+        return np.asarray((pd.DatetimeIndex(index) - self.origin) / _DAY, dtype=float)
+
+    def time(self, moment: Moment, what: str) -> float:
+        if self.origin is None or not isinstance(moment, str | date | np.datetime64):
+            return checked(moment, what, -MAX_VALUE)
+        try:
+            stamp = pd.Timestamp(pd.to_datetime(moment, format="ISO8601"))
+            return checked((stamp - self.origin) / _DAY, what, -MAX_VALUE)
+        except (ValueError, TypeError, OverflowError):
+            message = _("{what} must be a date such as 2020-03-05, not {value}.")
+            raise InputError(message.format(what=what, value=quote(moment))) from None
+
+    def index(self, times: Floats) -> pd.Index:
+        if self.origin is None:
+            return pd.Index(times, name="t")
+        return pd.DatetimeIndex(self.origin.to_datetime64() + np.rint(86400 * times).astype("m8[s]"), name="date")
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """One column. A flow is observed between consecutive `edges`; `used` says which values count."""
+
+    column: str
+    target: str
+    kind: Kind
+    position: int  # of the compartment or flow in the model
+    edges: Floats
+    values: Floats
+    used: NDArray[np.bool_]
+
+    @property
+    def times(self) -> Floats:
+        return self.edges if self.kind == "compartment" else self.edges[1:]
+
+    def expected(self, rows: NDArray[np.intp], states: Floats, moved: Floats) -> Floats:
+        """The model's values, given its run on a grid in which `edges` are at `rows`."""
+        if self.kind == "compartment":
+            return states[rows, self.position]
+        return np.add.reduceat(moved[: rows[-1] + 1, self.position], rows[:-1] + 1)
+
+
+def checked_frame(series: object) -> pd.DataFrame:
+    """The table behind a series, or a table given in its place."""
+    frame = series if isinstance(series, pd.DataFrame) else getattr(series, "frame", None)
+    if not isinstance(frame, pd.DataFrame) or frame.empty:
+        raise InputError(_("There are no data to fit. Give the result of read_series."))
+    if len(frame) > MAX_ROWS:
+        raise InputError(_("A fit takes at most {limit:,} rows. Choose a window or sum to weeks.", limit=MAX_ROWS))
+    timed = isinstance(frame.index, pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(frame.index)
+    if not timed or frame.index.hasnans or not frame.index.is_unique or not frame.columns.is_unique:
+        raise InputError(_("The data must be indexed by distinct dates or numbers. Read them with read_series."))
+    return frame.sort_index()
+
+
+def parse_target(model: Model, target: str) -> tuple[Kind, int]:
+    """What an entry of `observe` refers to."""
+    if isinstance(target, str):
+        if target in model.compartment_index:
+            return "compartment", model.compartment_index[target]
+        if target in model.flow_index:
+            return "flow", model.flow_index[target]
+        if (total := re.fullmatch(r"\s*cumulative\((.*)\)\s*", target)) and total[1].strip() in model.flow_index:
+            return "total", model.flow_index[total[1].strip()]
+    known = [*model.compartments, *model.flow_index, *(f"cumulative({name})" for name in model.flow_index)]
+    message = _("The model has no compartment or flow {name}. {remedy}")
+    raise InputError(message.format(name=quote(target), remedy=suggest(target, known)))
+
+
+def bind(
+    model: Model, frame: pd.DataFrame, observe: Mapping[str, str], times: Floats, start: float, likelihood: Likelihood
+) -> tuple[list[Observation], list[str]]:
+    """The observations, and warnings on whatever had to be left out."""
+    if not isinstance(observe, Mapping) or not observe:
+        raise InputError(_('Say what each column measures, as in observe={"in_bed": "I"}.'))
+    observations, warnings = [], []
+    for column, target in observe.items():
+        kind, position = parse_target(model, target)
+        edges, values = _intervals(kind, times, _column(frame, column), start)
+        used = ~np.isnan(values)
+        name = quote(column)
+        if kind == "flow" and start == times[0]:
+            message = _("The first row of {column} is left out: its interval ends at the start. Start earlier to use it.")
+            warnings.append(message.format(column=name))
+        if kind == "flow" and len(edges) > 2 and np.diff(edges).max() > 1.5 * np.median(np.diff(edges)):
+            message = _(
+                "The rows of {column} are unevenly spaced. Each is taken to count everyone since the row before; "
+                "if rows are missing instead, add them with empty cells."
+            )
+            warnings.append(message.format(column=name))
+        if likelihood != "normal" and (negative := int((values < 0).sum())):
+            if kind == "compartment":
+                message = _("{column} has negative values, which cannot be counts. Use the normal likelihood.")
+                raise InputError(message.format(column=name))
+            used &= values >= 0
+            message = _("{count} negative correction(s) in {column} are left out, since a count cannot be negative.")
+            warnings.append(message.format(count=negative, column=name))
+        if not used.any():
+            raise InputError(_("{column} has no usable values. Choose another column or window.", column=name))
+        observations.append(Observation(column, target, kind, position, edges, values, used))
+    return observations, warnings
+
+
+def _column(frame: pd.DataFrame, column: str) -> Floats:
+    if column not in frame.columns:
+        remedy = suggest(column, map(str, frame.columns))
+        raise InputError(_("The data have no column {name}. {remedy}", name=quote(column), remedy=remedy))
+    if not pd.api.types.is_numeric_dtype(frame[column]) or (frame[column].abs() > MAX_VALUE).any():
+        raise InputError(_("{column} must hold numbers within ±1e15. Correct it.", column=quote(column)))
+    return frame[column].to_numpy(dtype=float, na_value=np.nan)
+
+
+def _intervals(kind: Kind, times: Floats, values: Floats, start: float) -> tuple[Floats, Floats]:
+    if kind == "compartment":
+        return times, values
+    if kind == "total":
+        # A running total repeats each error in every later row. Its increments do not.
+        known = ~np.isnan(values)
+        return times[known], np.diff(values[known])
+    if start == times[0]:
+        return times, values[1:]
+    usual = float(np.median(np.diff(times))) if len(times) > 1 else np.inf
+    opening = times[0] - usual
+    return np.concatenate([[opening if opening > start + 1e-9 * usual else start], times]), values
