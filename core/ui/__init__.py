@@ -1,0 +1,1 @@
+"""The dashboard's parts: the only code that imports Streamlit or Altair."""

@@ -1,0 +1,186 @@
+"""Input widgets. Each keeps what was typed, travels in the link, and shows its own refusal."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from ..errors import InputError, quote, suggest
+from ..formatting import exact
+from ..model.declaration import MAX_VALUE
+from ..model.expression import constant_value
+from ..model.values import checked, checked_positive, checked_whole
+from ..translation import _
+from .text import plain
+from .view import View
+
+Key = TypeVar("Key", bound=str)
+Value = TypeVar("Value")
+Check = Callable[[float, str], float]
+
+_BOX_WIDTH = 92
+
+
+def parse_number(typed: str, what: str) -> float:
+    """A number as people type it: 0.3, 0,3, 1.923e-5, 47 615 034 or 1/7."""
+    typed = typed.strip().replace("−", "-")
+    if not typed:
+        raise InputError(_("{what} is empty. Type a number.", what=what))
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", typed):
+        raise InputError(_("{what}: the comma in {typed} is unclear. Leave it out, or use a point.", what=what, typed=typed))
+    if re.fullmatch(r"[1-9][0-9]{0,2}(?:([ ,.])[0-9]{3})(?:\1[0-9]{3})+|[1-9][0-9]{0,2} [0-9]{3}", typed):
+        typed = re.sub(r"[ ,.]", "", typed)
+    try:
+        return constant_value(typed.replace(",", ".")[:200])
+    except InputError:
+        message = _("{what}: {typed} is not a usable number. Type one such as 0.3, 2e-5 or 1/7.")
+        raise InputError(message.format(what=what, typed=quote(typed))) from None
+
+
+def between(low: float = 0.0, high: float = MAX_VALUE) -> Check:
+    return lambda value, what: checked(value, what, low, high)
+
+
+def positive(high: float = MAX_VALUE) -> Check:
+    return lambda value, what: checked_positive(value, what, high)
+
+
+def whole(low: int, high: int) -> Check:
+    return lambda value, what: checked_whole(value, what, low, high)
+
+
+def number(
+    view: View,
+    name: str,
+    label: str,
+    default: float,
+    explanation: str,
+    check: Check | None = None,
+    slider: tuple[float, float] | None = None,
+) -> float:
+    """A box for an exact number, with a slider beside it if a range is given. NaN while it is refused."""
+    typed, value = view.entry(name, exact(default)), math.nan
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    with view.checking():
+        value = (check or between())(parse_number(typed, label), label)
+    if slider:
+        shown = default if math.isnan(value) else value
+        low, high = min(slider[0], shown), max(slider[1], _round_up(shown) if shown > slider[1] else shown)
+        step = 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
+        moved = view.widget(f"{name}-slider", shown, lambda new: view.update({name: exact(float(f"{new:.12g}"))}))
+        row.slider(plain(label), float(low), float(high), step=step, format="%g", help=plain(explanation), **moved)
+    else:
+        row.markdown(f":small[{plain(label)}]", help=plain(explanation), width="stretch")
+    row.text_input(plain(label), label_visibility="collapsed", width=_BOX_WIDTH, **_binding(view, name, typed))
+    return value
+
+
+def typed(view: View, name: str, label: str, default: str, explanation: str, placeholder: str = "") -> str:
+    """A line of text, for the caller to check."""
+    current = view.entry(name, default)
+    st.text_input(plain(label), help=plain(explanation), placeholder=placeholder, **_binding(view, name, current))
+    return current.strip()
+
+
+def optional(
+    view: View, name: str, label: str, explanation: str, read: Callable[[str, str], Value], placeholder: str = ""
+) -> Value | None:
+    """A line that may stay empty. `read` is given the text and the label."""
+    current = typed(view, name, label, "", explanation, placeholder)
+    with view.checking():
+        return read(current, label) if current else None
+    return None
+
+
+def choice(
+    view: View,
+    name: str,
+    label: str,
+    options: Mapping[Key, str],
+    default: Key | None = None,
+    explanation: str = "",
+    forget: tuple[str, ...] = (),
+    buttons: bool = False,
+) -> Key:
+    """One of `options`, which maps link values to what is shown. A change forgets the inputs that depend on it."""
+    current = chosen(view, name, options, default)
+    binding = view.widget(name, current, lambda new: view.update({name: new}, forget))
+    hint = plain(explanation) or None
+    if buttons:
+        captions = {key: plain(caption) for key, caption in options.items()}
+        st.segmented_control(plain(label), list(options), format_func=captions.__getitem__, required=True, help=hint, **binding)
+    else:
+        st.selectbox(plain(label), list(options), format_func=options.__getitem__, help=hint, **binding)
+    return current
+
+
+def chosen(view: View, name: str, options: Mapping[Key, str], default: Key | None = None) -> Key:
+    """The current value of a choice, without a widget."""
+    fallback = next(iter(options)) if default is None else default
+    if view.peek(name, fallback) not in options:
+        view.refuse(name, suggest(view.peek(name), options))
+    current = view.entry(name, fallback)
+    return next(key for key in options if key == current)
+
+
+def several(
+    view: View, name: str, label: str, options: Mapping[str, str], default: Sequence[str], explanation: str
+) -> list[str]:
+    """Any number of `options`."""
+    unknown = [key for key in _split(view.peek(name)) if key not in options]
+    if unknown:
+        kept = [key for key in _split(view.peek(name)) if key in options]
+        view.refuse(name, suggest(unknown[0], options))
+        default = kept or default
+    current = _split(view.entry(name, _join(default)))
+    binding = view.widget(name, current, lambda new: view.update({name: _join(new)}))
+    st.multiselect(
+        plain(label), list(options), format_func=options.__getitem__, help=plain(explanation), placeholder=_("None"), **binding
+    )
+    return current
+
+
+def switch(view: View, name: str, label: str, default: bool, explanation: str) -> bool:
+    current = chosen(view, name, {"0": "", "1": ""}, str(int(default))) == "1"
+    binding = view.widget(name, current, lambda new: view.update({name: str(int(new))}))
+    st.toggle(plain(label), help=plain(explanation), **binding)
+    return current
+
+
+def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], forget: tuple[str, ...]) -> None:
+    """Named sets of inputs. The box shows the one that is in force, if any."""
+    entered = view.entries(forget)
+    current = next((title for title, entries in options.items() if entries == entered), None)
+    binding = view.widget("preset", current, lambda title: view.update(options[title], forget) if title else None)
+    st.selectbox(label, list(options), index=None, placeholder=_("Your own values"), **binding)
+
+
+@contextmanager
+def open_tab(view: View, options: Mapping[Key, str], name: str = "tab") -> Iterator[Key]:
+    """Draw tabs and enter the open one, so that only its content is computed."""
+    current = chosen(view, name, options)
+    keys = {plain(caption): key for key, caption in options.items()}
+    binding = view.widget(name, plain(options[current]), lambda new: view.update({name: keys.get(new, current)}))
+    tabs = st.tabs(list(keys), **binding)
+    with tabs[list(options).index(current)]:
+        yield current
+
+
+def _binding(view: View, name: str, current: str) -> dict[str, Any]:
+    return view.widget(name, current, lambda new: view.update({name: new}))
+
+
+def _join(keys: Sequence[str]) -> str:
+    return ",".join(key.replace("%", "%25").replace(",", "%2C") for key in keys)
+
+
+def _split(entry: str) -> list[str]:
+    return list(dict.fromkeys(key.replace("%2C", ",").replace("%25", "%") for key in entry.split(",") if key))
+
+
+def _round_up(value: float) -> float:
+    magnitude = 10.0 ** math.floor(math.log10(value))
+    return math.ceil(value / magnitude) * magnitude

@@ -1,0 +1,110 @@
+"""The inputs that every page with a model shares, derived from the model itself."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..analysis.system import System
+from ..formatting import exact
+from ..model.declaration import MAX_VALUE, Model, Parameter
+from ..model.library import built_in
+from ..model.notation import symbol
+from ..model.roles import main_compartment
+from ..model.values import fill_population, initial_state, parameter_values
+from ..translation import _
+from . import inputs
+from .lessons import LESSONS
+from .view import View
+
+MAX_DAYS = 1_000_000
+# The link entries that belong to one model.
+MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A model with its values."""
+
+    model: Model
+    params: dict[str, float]
+    initial: dict[str, float]
+
+    @property
+    def population(self) -> float:
+        return sum(self.initial.values())
+
+    def system(self) -> System:
+        return System(self.model, parameter_values(self.model, self.params), initial_state(self.model, self.initial))
+
+    def entries(self) -> dict[str, str]:
+        """The link entries that give these values on another page."""
+        remainder = main_compartment(self.model)
+        return {
+            **{f"p.{name}": exact(value) for name, value in self.params.items()},
+            "N": exact(self.population),
+            **{f"i.{name}": exact(value) for name, value in self.initial.items() if name != remainder},
+        }
+
+
+def choose_model(view: View, default: str = "sir", forget: tuple[str, ...] = MODEL_ENTRIES) -> tuple[str, Model]:
+    options = {name: built_in(name).name for name in LESSONS}
+    name = inputs.choice(view, "model", _("Model"), options, default, forget=forget)
+    return name, built_in(name)
+
+
+def parameter_label(parameter: Parameter, time_unit: str = "") -> str:
+    label = f"{_(parameter.label)} {symbol(parameter.name)}" if parameter.label else symbol(parameter.name)
+    unit = _(parameter.unit).replace(_("day"), time_unit or _("day")) if parameter.unit else ""
+    return f"{label} ({unit})" if unit else label
+
+
+def compartment_label(model: Model, name: str) -> str:
+    label = model.label(name)
+    return symbol(name) if label == name else f"{_(label)} {symbol(name)}"
+
+
+def slider_range(parameter: Parameter) -> tuple[float, float]:
+    reach = 4 * abs(parameter.value) or 1.0
+    low = parameter.min if parameter.min > -MAX_VALUE / 1e3 else -reach
+    high = parameter.slider_max or (parameter.max if parameter.max < MAX_VALUE else low + 2 * reach if low else reach)
+    return low, max(high, low + 1e-6 * reach)
+
+
+def parameters(view: View, chosen: Iterable[Parameter], sliders: bool = True) -> dict[str, float]:
+    return {
+        parameter.name: inputs.number(
+            view,
+            f"p.{parameter.name}",
+            parameter_label(parameter),
+            parameter.value,
+            _(parameter.help) if parameter.help else _("A parameter of the model: see its equations."),
+            inputs.between(parameter.min, parameter.max),
+            slider_range(parameter) if sliders else None,
+        )
+        for parameter in chosen
+    }
+
+
+def initial_values(view: View, model: Model, check: inputs.Check | None = None) -> dict[str, float]:
+    """The population and who is where at the start. Everyone else is susceptible."""
+    remainder = main_compartment(model)
+    explanation = _("Everyone at the start. Those not counted below start in {name}.", name=remainder)
+    population = inputs.number(view, "N", _("Population N (people)"), sum(model.initial), explanation, check or inputs.positive())
+    others = {
+        name: inputs.number(
+            view,
+            f"i.{name}",
+            _("{compartment} at the start", compartment=compartment_label(model, name)),
+            value,
+            _("People in this compartment on day 0."),
+            check,
+        )
+        for name, value in zip(model.compartments, model.initial, strict=True)
+        if name != remainder
+    }
+    with view.checking():
+        return fill_population(population, others, remainder)
+    return {}
+
+
+def horizon(view: View, default: float) -> float:
+    return inputs.number(view, "days", _("Duration (days)"), default, _("How long to run."), inputs.positive(MAX_DAYS))

@@ -1,0 +1,118 @@
+"""One run of a model, as a headline and as curves."""
+
+import math
+from dataclasses import dataclass
+
+from ..analysis.course import Course, continuous_course, discrete_course
+from ..analysis.outbreak import final_size
+from ..analysis.reproduction import basic_number, effective_numbers, herd_immunity
+from ..analysis.system import Derived
+from ..formatting import number, percent
+from ..model.notation import symbol
+from ..model.roles import roles
+from ..model.values import Floats
+from ..translation import _
+from . import charts, text, work
+from .charts import Note, Trace
+from .model_facts import find_equilibria
+from .model_inputs import Setup, compartment_label
+from .palette import RED, compartment_colours
+from .specs import Axis
+
+_MOST_DOTS = 170
+
+
+@dataclass(frozen=True, eq=False)
+class Outbreak:
+    setup: Setup
+    dt: float | None
+    course: Course
+    r0: Derived
+    r_start: float
+    final_size: Derived
+
+
+@work.cached
+def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
+    system = setup.system()
+    course = continuous_course(system, horizon) if dt is None else discrete_course(system, horizon, dt)
+    r0 = basic_number(system)
+    r_start = math.nan if r0.value is None else float(effective_numbers(system, course.times[:1], course.states[:1])[0])
+    return Outbreak(setup, dt, course, r0, r_start, final_size(system, r0, dt))
+
+
+def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
+    return work.run(_("Running the model. The first run after installing also compiles the solver."), _compute, setup, horizon, dt)
+
+
+def day_axis() -> Axis:
+    return Axis(_("Time (days)"))
+
+
+def headline(outbreak: Outbreak) -> None:
+    model, peak, r0 = outbreak.setup.model, outbreak.course.peak, outbreak.r0
+    ill = " + ".join(symbol(model.compartments[index]) for index in roles(model).infectious)
+    if peak.where == "inside":
+        top = _("{people} on day {day}", people=number(peak.size, 3), day=number(peak.time, 3))
+    else:
+        top = _("at the start") if peak.where == "start" else _("not reached")
+    start = Derived(None if math.isnan(outbreak.r_start) else outbreak.r_start)
+    numbers = [
+        _figure("R0", r0, _("Cases caused by one case when everyone is susceptible.")),
+        _figure(_("R at the start"), start, _("Cases caused by one case, given who is susceptible on day 0.")),
+        (_("Peak of {name}", name=ill), top, _("The most people infectious at once, within this run.")),
+        _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
+        _figure(_("Herd immunity"), herd_immunity(r0), _("The immune share above which cases decline."), True),
+    ]
+    text.headline(_sentence(outbreak), numbers if model.infected else [])
+
+
+def curves(outbreak: Outbreak, other: Outbreak | None = None, log: bool = False, height: int = charts.HEIGHT) -> None:
+    model, peak = outbreak.setup.model, outbreak.course.peak
+    colours, traces = compartment_colours(model), []
+    for run in filter(None, (outbreak, other)):
+        for name, sizes in zip(model.compartments, run.course.states.T, strict=True):
+            label = compartment_label(model, name) if run is outbreak else symbol(name)
+            traces.append(trace_of(run, run is other, label, colours[name], run.course.times, sizes))
+    marks = [Note(_("peak"), peak.time, peak.size, RED)] if peak.where == "inside" else []
+    description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
+    charts.draw("curves", description, day_axis(), Axis(_("People"), log=log), traces, marks, height)
+
+
+def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats, y: Floats) -> Trace:
+    """A curve of a run: dashed if it is the other version, and with a dot per step if it is discrete."""
+    if is_overlay:
+        version = _("{name}, continuous") if run.dt is None else _("{name}, discrete")
+        return Trace(version.format(name=label), x, y, colour, "dashed")
+    return Trace(label, x, y, colour, "line" if run.dt is None or len(x) > _MOST_DOTS else "beads")
+
+
+def _figure(label: str, derived: Derived, meaning: str, is_share: bool = False) -> tuple[str, str, str]:
+    value = _("none") if derived.value is None else percent(derived.value) if is_share else number(derived.value, 3)
+    return label, value, f"{meaning} {derived.note}"
+
+
+def _sentence(outbreak: Outbreak) -> str:
+    setup, course, r0 = outbreak.setup, outbreak.course, outbreak.r0.value
+    if r0 is None:
+        return outbreak.r0.note
+    if course.states.min() < -1e-9 * setup.population:
+        return _("These values make a compartment negative, so the run describes no real population.")
+    facts = {"r0": number(r0, 3), "day": number(course.peak.time, 3)}
+    if not course.states[:, roles(setup.model).infected].any():
+        return _("R0 = {r0}, but nobody is infected at the start, so nothing happens.", **facts)
+    if outbreak.final_size.value is not None and not (outbreak.final_size.note and r0 > 1):
+        facts["share"] = percent(outbreak.final_size.value)
+        if course.peak.where == "inside" and outbreak.r_start > 1:
+            return _("R0 = {r0}: {share} are infected; the peak comes on day {day}.", **facts)
+        if outbreak.r_start <= 1:
+            return _("R0 = {r0}: a case does not replace itself, so the outbreak fades with {share} infected.", **facts)
+        return _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops.", **facts)
+    endemic = [equilibrium for equilibrium in find_equilibria(setup, outbreak.dt)[0] if equilibrium.endemic]
+    for equilibrium in endemic:
+        if equilibrium.stable:
+            level = percent(sum(equilibrium.state[name] for name in setup.model.infected))
+            return _("R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts)
+    if any(equilibrium.stable is False for equilibrium in endemic):
+        return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
+    return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections, 3), **facts)

@@ -1,0 +1,78 @@
+"""What every page starts with: set-up, navigation, and the handling of refusals.
+
+A freshly started server that is first asked for /some_page runs that script without app.py, so
+nothing may be left to app.py.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ..errors import InputError
+from ..translation import N_, _
+from . import text
+from .view import Halt, View
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    icon: str
+    group: str = ""
+    purpose: str = ""
+
+
+_EXPLORE, _DATA = N_("Explore"), N_("Work with data")
+PAGES = {
+    "home": Page(N_("Home"), "home"),
+    "continuous": Page(
+        N_("Continuous models"), "ssid_chart", _EXPLORE, N_("Move a slider and watch SI, SIS, SIR, SIRS or SEIR respond.")
+    ),
+    "discrete": Page(
+        N_("Discrete models"), "stairs", _EXPLORE, N_("The same models in steps, where a long step changes everything.")
+    ),
+    "fit": Page(N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")),
+    "help": Page(N_("Help"), "help", N_("About")),
+}
+
+
+def script(name: str) -> str:
+    return "app.py" if name == "home" else f"pages/{name}.py"
+
+
+def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -> None:
+    page = PAGES[name]
+    st.page_link(script(name), label=text.plain(label or _(page.title)), icon=f":material/{page.icon}:", query_params=entries)
+
+
+@contextmanager
+def page(name: str, heading: str = "") -> Iterator[View]:
+    title = _(PAGES[name].title)
+    st.set_page_config(f"{title} · Brote", ":material/coronavirus:", layout="wide", initial_sidebar_state=215)
+    _navigation()
+    st.title(heading or title, anchor=False)
+    view = View(name)
+    try:
+        yield view
+    except Halt:
+        view.finish(complete=False)
+    except InputError as refusal:
+        with view.main:
+            text.error(refusal)
+        view.finish(complete=False)
+    else:
+        view.finish(complete=True)
+
+
+def _navigation() -> None:
+    with st.sidebar.container(gap="xxsmall", key="navigation"):
+        st.header("Brote", anchor=False)
+        group = ""
+        for name, entry in PAGES.items():
+            if entry.group != group:
+                group = entry.group
+                st.space("xsmall")
+                st.caption(_(group))
+            link_to(name)

@@ -1,0 +1,141 @@
+"""Altair specs, one per shape of chart. They hold no data, and users' text only as plain titles and labels."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from ..translation import _
+from .palette import GREY
+
+Spec = dict[str, Any]
+
+_MAX_LEGEND_ENTRIES = 16
+_STYLE = {
+    "axis": {"labelFontSize": 13, "titleFontSize": 14, "titlePadding": 8},
+    "legend": {"labelFontSize": 14, "labelLimit": 260, "orient": "top", "padding": 0, "offset": 8},
+}
+# Plain scrolling is left to the page.
+_ZOOM = "wheel![event.ctrlKey || event.metaKey]"
+_TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
+_TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    log: bool = False
+    dates: bool = False
+    zero: bool = True
+    percent: bool = False
+    # For numbers that name something, such as years, and take no thousands separator.
+    bare: bool = False
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Shape:
+    x: Axis
+    y: Axis
+    legend: tuple[tuple[str, str, str], ...]  # label, colour, style
+    kinds: tuple[str, ...]
+
+
+def position(field: str, axis: Axis, is_x: bool) -> Spec:
+    scale: Spec = {"type": "utc"} if axis.dates else {"type": "log"} if axis.log else {"zero": axis.zero and not is_x}
+    if is_x:
+        scale["nice"] = False
+    if axis.limits:
+        scale["domain"] = list(axis.limits)
+    ticks: Spec = {"format": "~%"} if axis.percent else {"format": "~r"} if axis.bare else {"labelExpr": _TICKS}
+    if axis.dates:
+        ticks = {"format": "%Y-%m-%d", "labelOverlap": True, "labelSeparation": 12}
+    ticks["tickCount"] = 6 if axis.dates or not is_x else 8
+    return {"field": field, "type": _type(axis), "title": axis.title, "scale": scale, "axis": ticks}
+
+
+def tooltip(field: str, axis: Axis, title: str = "") -> Spec:
+    look = {"timeUnit": "utcyearmonthdate", "format": "%Y-%m-%d"} if axis.dates else {"format": ",.6~g"}
+    if axis.percent or axis.bare:
+        look = {"format": ".4~p" if axis.percent else "~r"}
+    # A tooltip's title is pasted into an expression, so it is kept free of quotes and backslashes.
+    name = (title or axis.title).translate({ord('"'): "”", ord("\\"): "∖", ord("\n"): " "})
+    return {"field": field, "type": _type(axis), "title": name, **look}
+
+
+def finished(layers: list[Any]) -> Spec:
+    """Altair layers as one spec, with zoom on the first and the shared look."""
+    import altair as alt
+
+    zoom = alt.selection_interval(name="zoom", bind="scales", zoom=_ZOOM)
+    chart = alt.layer(layers[0].add_params(zoom), *layers[1:], data=alt.NamedData("rows"))
+    spec = chart.to_dict(validate=False)
+    del spec["data"]
+    return {**spec, "config": _STYLE}
+
+
+@lru_cache(maxsize=256)
+def xy_spec(shape: Shape) -> Spec:
+    import altair as alt
+
+    x, y = position("x", shape.x, True), position("y", shape.y, False)
+    labels, colours, styles = (list(column) for column in zip(*shape.legend, strict=True))
+    legend = {"title": None, "columns": 4, "symbolType": "stroke", "symbolStrokeWidth": 3, "symbolOpacity": 1, "symbolSize": 400}
+    series = {"field": "series", "type": "nominal", "legend": legend if 1 < len(labels) <= _MAX_LEGEND_ENTRIES else None}
+    colour = {**series, "scale": {"domain": labels, "range": colours}}
+    patterns = {"dashed": [6, 4], "points": [3, 3], "dust": [2, 2]}
+    dash = {**series, "scale": {"domain": labels, "range": [patterns.get(style, [1, 0]) for style in styles]}}
+    own_colour = {"field": "colour", "type": "nominal", "scale": None}
+    name = {"field": "series", "type": "nominal"}
+    details = [{**name, "title": _("Series")}, tooltip("x", shape.x), tooltip("y", shape.y)]
+    path = {"x": x, "y": y, "color": colour, "detail": {"field": "trace", "type": "nominal"}}
+    order = {"field": "order", "type": "quantitative"}
+
+    def only(*kinds: str) -> Any:
+        return alt.Chart().transform_filter(alt.FieldOneOfPredicate(field="kind", oneOf=list(kinds)))
+
+    def label(kind: str, **placing: Any) -> Any:
+        return only(kind).mark_text(color=GREY, fontSize=13, aria=False, **placing).encode(text=name)
+
+    rule = {"color": GREY, "strokeDash": [4, 4], "aria": False}
+    bars = only("bars").transform_calculate(middle="(datum.x + datum.end) / 2")
+    layers = {
+        ("band",): [only("band").mark_area(opacity=0.2, aria=False).encode(**path, y2={"field": "end"})],
+        ("bars",): [
+            bars.mark_rect(opacity=0.55, aria=False).encode(
+                x=x, x2={"field": "end"}, y=y, y2={"datum": 0}, color=colour,
+                tooltip=[details[0], tooltip("middle", shape.x), details[2]],
+            )
+        ],
+        ("faint",): [only("faint").mark_line(strokeWidth=1, opacity=0.55, aria=False).encode(**path, order=order)],
+        ("dust",): [only("dust").mark_square(size=3, opacity=0.6, aria=False).encode(x=x, y=y, color=colour)],
+        ("line", "dashed"): [
+            only("line", "dashed").mark_line(strokeWidth=2.5, aria=False).encode(**path, strokeDash=dash, order=order)
+        ],
+        ("beads",): [
+            only("beads").mark_line(strokeWidth=1, aria=False).encode(**path, strokeDash=dash, order=order),
+            only("beads").mark_circle(size=22, opacity=1, aria=False).encode(x=x, y=y, color=colour),
+        ],
+        ("points",): [
+            only("points").mark_circle(size=36, opacity=0.85, aria=False).encode(x=x, y=y, color=colour, tooltip=details)
+        ],
+        ("level",): [
+            only("level").mark_rule(**rule).encode(y=y),
+            label("level", align="right", dy=-8).encode(y=y, x=alt.value("width")),
+        ],
+        ("moment",): [
+            only("moment").mark_rule(**rule).encode(x=x),
+            label("moment", align="left", dx=4, dy=8).encode(x=x, y=alt.value(0)),
+        ],
+        ("note",): [
+            only("note").mark_point(size=90, strokeWidth=2.5, opacity=1, aria=False).encode(x=x, y=y, stroke=own_colour, tooltip=details),
+            label("note", align="left", dx=8, dy=-10).encode(x=x, y=y),
+        ],
+    }  # fmt: skip
+    drawn = [layer for kinds, parts in layers.items() if set(kinds) & set(shape.kinds) for layer in parts]
+    # Invisible targets on some of the points cost far less than a search for the nearest.
+    targets = alt.Chart().transform_filter("datum.hover").mark_circle(size=350, opacity=0, aria=False)
+    return finished([*drawn, targets.encode(x=x, y=y, tooltip=details)])
+
+
+def _type(axis: Axis) -> str:
+    return "temporal" if axis.dates else "quantitative"

@@ -1,0 +1,46 @@
+"""Shows text as it is. Streamlit reads nearly every string as Markdown, and users' text must stay text."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+# Invisible. It breaks up what is recognised even after escaping: links, emoji codes, icons and arrows.
+_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """Markdown that renders as exactly this text, on one line."""
+    line = " ".join(str(text).split())
+    line = re.sub(r"(?i)(:|@|www)(?=\S)|([-<>~])(?=[->=])", lambda match: match[0] + _JOINER, line)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", line)
+
+
+def error(message: object) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        st.warning(plain(message), icon=":material/warning:")
+
+
+def caption(message: str) -> None:
+    if message:
+        st.caption(plain(message))
+
+
+def headline(sentence: str, numbers: Iterable[tuple[str, str, str]]) -> None:
+    """The sentence that says what the numbers mean, then each number as (label, value, help)."""
+    with st.container(key="headline"):
+        st.markdown(f"**{plain(sentence)}**")
+        with st.container(horizontal=True, gap="medium"):
+            for label, value, explanation in numbers:
+                st.metric(plain(label), plain(value), help=plain(explanation) or None, width="content")
+
+
+def table(rows: Sequence[Mapping[str, object]], description: str) -> None:
+    """A small table that can be read aloud and copied."""
+    cells = pd.DataFrame([{plain(name): plain(value) for name, value in row.items()} for row in rows])
+    st.table(cells, hide_index=True, border="horizontal", alt=description)

@@ -1,0 +1,78 @@
+"""Runs `core` for a page: cached, with progress, and abandoned when an input changes."""
+
+import contextvars
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import ParamSpec, TypeVar
+
+import streamlit as st
+
+from ..model.declaration import Model
+from ..progress import watched
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_CACHE_ENTRIES = 200
+_CACHE_BYTES = 16 * 2**20
+_QUIET_SECONDS = 0.5
+
+# Workers draw nothing, so they need no script context.
+logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
+    lambda record: "brote-work" not in record.getMessage()
+)
+
+
+class _AbandonedError(Exception):
+    pass
+
+
+def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """`st.cache_data`, bounded in entries and in bytes."""
+    cache = st.cache_data(
+        max_entries=_CACHE_ENTRIES,
+        max_size=_CACHE_BYTES,
+        show_spinner=False,
+        hash_funcs={Model: lambda model: model.fingerprint},
+    )
+    return cache(function)
+
+
+def run(
+    waiting_for: str, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Result:
+    """Call `function`, showing progress if it takes a while.
+
+    It runs in a thread because Streamlit can stop a script only at one of its own calls. When it does,
+    the work ends at its next checkpoint.
+    """
+    outcome: Future[Result] = Future()
+    share, abandoned = 0.0, False
+
+    def watch(done: float) -> None:
+        nonlocal share
+        share = done
+        if abandoned:
+            raise _AbandonedError
+
+    def work() -> None:
+        try:
+            with watched(watch):
+                outcome.set_result(function(*args, **kwargs))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    place = st.container()
+    threading.Thread(target=contextvars.copy_context().run, args=(work,), name="brote-work", daemon=True).start()
+    try:
+        if not wait([outcome], _QUIET_SECONDS).done:
+            bar = place.empty()
+            while not outcome.done():
+                bar.progress(min(share, 1.0), waiting_for)
+                wait([outcome], 0.2)
+            bar.empty()
+    finally:
+        abandoned = True
+    return outcome.result()
