@@ -86,7 +86,7 @@ def _infections_by_half(system: System, horizon: float, dt: float | None) -> Flo
         solution = ode.solve(model, parameters, state, 0.0, horizon, max_steps=_FINAL_SIZE_STEPS)
         moved = solution.sample(np.linspace(0.0, horizon, 3))[1]
     else:
-        times = np.arange(3) * dt * discrete.step_count(horizon / 2, dt)
+        times = np.arange(3.0) * dt * discrete.step_count(horizon / 2, dt)
         steps, halves = discrete.sample_steps(model, parameters, state, times, dt)
         if problems := discrete.negative_values(model, steps.times, steps.states):
             raise InputError(problems[0])

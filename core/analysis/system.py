@@ -152,15 +152,15 @@ class System:
         not slowed by rates that differ by a factor of a million.
         """
         states, steps = states.copy(), np.zeros(len(states))
-        resting = np.ones(len(states), dtype=bool)
+        resting: Flags = np.ones(len(states), dtype=bool)
         for _step in range(_SETTLING_STEPS if moving else 0):
             field = self.field(states)
             change, jacobian = field.change[:, moving], field.jacobian[:, moving][:, :, moving]
-            resting = (np.abs(change) <= 1e-12 * field.traffic[:, moving]).all(axis=1)
+            resting = np.asarray((np.abs(change) <= 1e-12 * field.traffic[:, moving]).all(axis=1))
             rows = np.flatnonzero(~resting & np.isfinite(jacobian).all(axis=(1, 2)) & (steps < 1e100))
             if not len(rows):
                 break
-            change, jacobian, old = change[rows], jacobian[rows], states[np.ix_(rows, moving)]
+            change, jacobian, old = change[rows], jacobian[rows], states[rows[:, None], moving]
             pace = np.abs(jacobian).max(axis=(1, 2)) + np.abs(change).max(axis=1) / self.population[rows]
             steps[rows] = np.where(steps[rows] == 0, 0.3 / pace, np.minimum(steps[rows], 1e14 / pace))
             matrices = np.eye(len(moving)) / steps[rows, None, None] - jacobian
@@ -172,6 +172,6 @@ class System:
             # A step that outruns a growing population jumps backwards, towards an unstable state.
             negligible = 1e-17 * self.population[rows, None]
             good = ((shift * change).sum(axis=1) > 0) & (old + shift > -1e4 * negligible).all(axis=1)
-            states[np.ix_(rows[good], moving)] = np.where(old + shift < negligible, 0.0, old + shift)[good]
+            states[rows[good, None], moving] = np.where(old + shift < negligible, 0.0, old + shift)[good]
             steps[rows] *= np.where(good, 8.0, 0.2)
         return states, resting & (states.sum(axis=1) < 1e12 * self.population)

@@ -71,7 +71,7 @@ class _Lowering:
 
     def program(self) -> Program:
         model, size = self.model, len(self.model.compartments)
-        ends = {None: size, **model.compartment_index}
+        ends: dict[str | None, int] = {name: index for index, name in enumerate((*model.compartments, None))}
         flows = [(self.lower(flow.rate, m.TIME), ends[flow.source], ends[flow.target]) for flow in model.flows]
         definitions = {item.name: self.names[m.TIME][item.name] for item in model.definitions}
         lags = [(result, *arguments) for arguments, result in self.lags.items()]

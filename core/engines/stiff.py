@@ -71,7 +71,7 @@ class _Stepper:
             rtol=max(0.1 * run.control[rk.TOLERANCE], 1e-13),
             atol=floors,
         )
-        while solver.status == "running":
+        while solver.t < solver.t_bound:
             if self.evaluations > MAX_EVALUATIONS or (run.count == len(run.pieces.widths) and not run.grow()):
                 return rk.FULL
             before = solver.t

@@ -47,7 +47,9 @@ def _unknowns(surface: Surface, intervals: Intervals) -> Iterator[str]:
     for index, unknown in enumerate(surface.problem.unknowns):
         limit = at_bound(surface, index)
         if limit is not None:
-            message = _("{name} is at a bound, {limit}. Widen the bound if you set it; otherwise the model may not suit.")
+            message = _(
+                "{name} is at a bound, {limit}. Widen the bound if you set it; otherwise the model may not suit."
+            )
             yield message.format(name=unknown.label, limit=number(limit))
         if _is_vague(unknown, intervals[unknown.name], limit is not None):
             vague.append(unknown)

@@ -32,7 +32,9 @@ def residuals(likelihood: Likelihood, observed: Floats, expected: Floats, size: 
     gap = observed - mean
     # log1p keeps a close fit to large counts from cancelling to noise.
     half = observed * np.log1p(np.maximum(gap / mean, -1 + 1e-16))
-    half -= gap if likelihood == "poisson" else (observed + size) * np.log1p(np.maximum(gap / (mean + size), -1 + 1e-16))
+    half -= (
+        gap if likelihood == "poisson" else (observed + size) * np.log1p(np.maximum(gap / (mean + size), -1 + 1e-16))
+    )
     return np.copysign(np.sqrt(2 * np.abs(half)), gap)
 
 

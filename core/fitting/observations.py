@@ -116,7 +116,9 @@ def bind(
         used = ~np.isnan(values)
         name = quote(column)
         if kind == "flow" and start == times[0]:
-            message = _("The first row of {column} is left out: its interval ends at the start. Start earlier to use it.")
+            message = _(
+                "The first row of {column} is left out: its interval ends at the start. Start earlier to use it."
+            )
             warnings.append(message.format(column=name))
         if kind == "flow" and len(edges) > 2 and np.diff(edges).max() > 1.5 * np.median(np.diff(edges)):
             message = _(

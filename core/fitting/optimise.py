@@ -79,8 +79,8 @@ def refit(misfit: Misfit, start: Floats) -> Optimum:
 def with_minpack(misfit: Misfit, start: Floats, tolerance: float) -> tuple[Floats, bool]:
     checkpoint()
     shift, size = start - _ORIGIN, len(start)
-    found, *_details, status = leastsq(
-        lambda x: misfit(x + shift),
+    found, _covariance, _details, _message, status = leastsq(
+        lambda x, *_args: misfit(x + shift),
         np.full(size, _ORIGIN),
         full_output=True,
         ftol=tolerance,

@@ -86,7 +86,9 @@ def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Pl
         is_total = [meaning.startswith("cumulative") for meaning in targets.values()]
         cases = np.where(is_total, values.max(), values.clip(lower=0).sum())
         population, free = max(float(f"{2 * cases.max():.2g}"), 10.0), [f"{remainder}0"]
-    initial = {name: max(float(column.dropna().iloc[0]), 0.0) for name, column in levels.items() if column.notna().any()}
+    initial = {
+        name: max(float(column.dropna().iloc[0]), 0.0) for name, column in levels.items() if column.notna().any()
+    }
     initial.pop(remainder, None)
     initial[seed] = min(initial.get(seed) or 1.0, population)
     free += [f"{name}0" for name, value in initial.items() if value > 0]
@@ -118,5 +120,7 @@ def _population_from_sums(levels: pd.DataFrame) -> float:
         return max(float(levels.max().sum()), 1.0)
     early, late = np.array_split(sums, 2)
     noise = float(np.median(np.abs(np.diff(sums)))) * 1.05 if len(sums) > 3 else 0.0
-    drifts = len(sums) > 3 and abs(early.mean() - late.mean()) > stdtrit(len(sums), 0.9999) * noise * 2 / len(sums) ** 0.5
+    drifts = (
+        len(sums) > 3 and abs(early.mean() - late.mean()) > stdtrit(len(sums), 0.9999) * noise * 2 / len(sums) ** 0.5
+    )
     return max(float(f"{sums[0] if drifts or len(sums) <= 3 else sums.mean():.10g}"), 1e-9)

@@ -40,7 +40,9 @@ def starting_points(problem: Problem, count: int) -> list[Floats]:
     size = len(problem.unknowns)
     low, high = (problem.coordinates(ends) for ends in np.array(_plausible_ranges(problem)).T)
     given = np.array([unknown.given for unknown in problem.unknowns])
-    centre = np.where((given == 0) & [not u.unit for u in problem.unknowns], (low + high) / 2, problem.coordinates(given))
+    centre = np.where(
+        (given == 0) & [not u.unit for u in problem.unknowns], (low + high) / 2, problem.coordinates(given)
+    )
     points = low + (high - low) * qmc.Sobol(size, rng=0).random_base2(min(4 + size, 9))
     # Given initial values are often right, so half of the points keep them.
     kept = [unknown.kind != "parameter" and unknown.given > 0 for unknown in problem.unknowns]

@@ -26,7 +26,9 @@ _MONTHS = {
     for name in names.split()
     for spelling in (name, name[:3], name[:4])
 }
-_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom)[a-z]*|martes|mar(?=\.?,? \d+ (?:de )?[a-z]))\.?,? ")
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom)[a-z]*|martes|mar(?=\.?,? \d+ (?:de )?[a-z]))\.?,? "
+)
 _CLOCK = re.compile(
     r"(?:t|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
@@ -88,7 +90,9 @@ def parse_dates(header: str, cells: Sequence[str], day_first: bool | None, weeks
     forms = {part.form for part in parts if part}
     if "year last" in forms:
         if day_first is None:
-            day_first = _day_first(header, [(c, p) for c, p in zip(cells, parts, strict=True) if p and p.form == "year last"])
+            day_first = _day_first(
+                header, [(c, p) for c, p in zip(cells, parts, strict=True) if p and p.form == "year last"]
+            )
         notes.append(_("day-first dates") if day_first else _("month-first dates"))
     if "week" in forms:
         weeks = weeks or _week_system(header, [part for part in parts if part and part.form == "week"])
@@ -124,7 +128,9 @@ def _decode(header: str, cell: str) -> str:
         return "-".join(match.groups())
     if (match := _COMPACT_PERIOD.fullmatch(cell)) and (words.WEEK.found_in(header) or words.MONTH.found_in(header)):
         return "-".join(match.groups())
-    if (match := _SERIAL.fullmatch(cell)) and any(kind.found_in(header) for kind in (words.DATE, words.DAY, words.ONSET)):
+    if (match := _SERIAL.fullmatch(cell)) and any(
+        kind.found_in(header) for kind in (words.DATE, words.DAY, words.ONSET)
+    ):
         days = float(match[1].replace(",", "."))
         return (datetime(1899, 12, 30) + timedelta(seconds=round(86400 * days))).isoformat()
     return cell

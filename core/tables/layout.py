@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Literal
 
 from ..errors import InputError
@@ -57,9 +58,9 @@ def find_header(rows: list[list[str]]) -> tuple[int | None, int]:
         return (0 if units else names(row)) * 2 - min(stray, 1), row
 
     first = next((row for row in range(len(rows)) if is_data(row)), len(rows) - 1)
-    if _counts_up([rows[first][index] for index in typed]) and first + 1 < len(rows):
-        if not any(names(row) >= 0.5 * len(typed) for row in range(first)):
-            return first, first + 1
+    is_periods = _counts_up([rows[first][index] for index in typed]) and first + 1 < len(rows)
+    if is_periods and not any(names(row) >= 0.5 * len(typed) for row in range(first)):
+        return first, first + 1
     header = max(range(first), key=fit_as_header, default=None)
     if header is None or names(header) < min(0.5 * usual, len(typed)) or not names(header):
         return None, first
@@ -87,5 +88,5 @@ def period_headers(names: Sequence[str]) -> list[int]:
 def _counts_up(cells: Sequence[str]) -> bool:
     """Whether the cells are a header of years or days: at least three whole numbers in even steps."""
     numbers = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,8}", cell)]
-    steps = {later - earlier for earlier, later in zip(numbers, numbers[1:], strict=False)}
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
     return len(numbers) >= (3 if min(numbers, default=0) >= 1500 else 5) and steps in ({1}, {-1}, {5}, {7})

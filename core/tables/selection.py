@@ -65,7 +65,9 @@ def included_totals(table: Table, keys: Sequence[str], rows: Rows, values: "pd.S
             rest = values.where(groups != largest).groupby(level=0).sum()
             if (own > 0).any() and ((own - rest).abs() <= 0.05 * own)[own > 0].mean() >= 0.8:
                 totals = [largest]
-        message = _("{value} in column {column} looks like a total of other rows, so the sum counts them twice. Filter it out.")
+        message = _(
+            "{value} in column {column} looks like a total of other rows, so the sum counts them twice. Filter it out."
+        )
         warnings += [message.format(value=quote(distinct[code]), column=quote(name)) for code in totals[:1]]
     return warnings
 

@@ -135,7 +135,9 @@ class _Extraction:
         elif sum(kind != "empty" for kind in table.kinds.values()) == 1 and names:
             times = self.row_numbers(names[0])
         else:
-            message = _("No time column was found. Choose one (time), with numbers or dates that include the year. {remedy}")
+            message = _(
+                "No time column was found. Choose one (time), with numbers or dates that include the year. {remedy}"
+            )
             raise InputError(message.format(remedy=suggest("", table.names)))
         timed = ~pd.isna(times)
         if not timed[chosen].any():
@@ -156,7 +158,7 @@ class _Extraction:
         return pd.DataFrame(data, index=pd.Index(times[rows], name=" ".join(self.time_columns) or "t")), rows
 
     def wide(self, chosen: Rows, values: list[str]) -> tuple[pd.DataFrame, Rows]:
-        table, periods = self.table, self.table.periods
+        periods = self.table.periods
         if values not in ([], ["value"]):
             message = _("This table has a column per time, so it has no column {name}. Choose its rows with where.")
             raise InputError(message.format(name=quote(values[0])))
@@ -226,7 +228,7 @@ class _Extraction:
             self.check_one_series(rows)
             return frame.sort_index()
         if self.aggregate is None:
-            same_time = rows[frame.index == frame.index[repeated.argmax()]]
+            same_time = rows[frame.index == frame.index[int(repeated.argmax())]]
             raise selection.refuse_repeats(self.table, self.time_columns, rows, same_time)
         keys = selection.varying_keys(self.table, self.time_columns, rows)
         self.warnings += selection.included_totals(self.table, keys, rows, frame.iloc[:, 0])
@@ -254,7 +256,9 @@ class _Extraction:
         step = 7 if len(index) > 3 and index.dayofweek.nunique() == 1 else 1
         days = np.arange(index.to_numpy()[0], index.to_numpy()[-1] + 1, np.timedelta64(step, "D"))
         if len(days) > MAX_COUNTED_DAYS:
-            raise InputError(_("The dates span more than {limit:,} days. Look for a mistyped year.", limit=MAX_COUNTED_DAYS))
+            raise InputError(
+                _("The dates span more than {limit:,} days. Look for a mistyped year.", limit=MAX_COUNTED_DAYS)
+            )
         return counts.reindex(pd.DatetimeIndex(days, name=index.name), fill_value=0.0)
 
 

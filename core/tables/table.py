@@ -89,7 +89,12 @@ class Table:
         numeric = [name for name in self.names if self.kinds[name] == "number"]
         year, week, month, day = (
             next((name for name in numeric if unit.found_in(name) and self._fits(name, low, high)), None)
-            for unit, low, high in ((words.YEAR, 1000, 2200), (words.WEEK, 1, 53), (words.MONTH, 1, 12), (words.DAY, 1, 31))
+            for unit, low, high in (
+                (words.YEAR, 1000, 2200),
+                (words.WEEK, 1, 53),
+                (words.MONTH, 1, 12),
+                (words.DAY, 1, 31),
+            )
         )
         if year and month and day:
             return year, month, day

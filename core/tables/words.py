@@ -31,19 +31,25 @@ YEAR = Words(r"\w*years? yr anos? anio anyo annee \w*jahr anno")
 ELAPSED = Words(r"t time tiempo tempo temps zeit steps? paso periodo? hours? horas?")
 ONSET = Words(r"onset sintomas inicio symptoms?")
 CDC_WEEK = Words(r"mmwr\w* cdc epi epiweek epidemiologica epidemiological se")
-NOT_A_COUNT = Words(r"id ids index row fila age edad sex[eo]? lat latitude? lon long longitude? code codigo cod fips zip")
+NOT_A_COUNT = Words(
+    r"id ids index row fila age edad sex[eo]? lat latitude? lon long longitude? code codigo cod fips zip"
+)
 KEY = Words(r"id age edad sex[eo]? code codigo cod fips zip dep region area group grupo district provinc\w+")
 PLACE = Words(r"region\w* location countr\w+ pais state estado provinc\w+ district area county city ciudad municipio")
 CASES = Words(r"cases casos deaths muertes fallecidos new nuev[oa]s per por count")
 NEW = Words(r"new nuev[oa]s nuovi nouveaux neue?\w* daily diari[oa]s? weekly inciden\w+ onsets?")
 CUMULATIVE = Words(r"cum cumul\w+ acum\w* kum\w* total\w*")
-CURRENT = Words(r"active activ[oa]s current\w* actuales prevalen\w+ beds? cama hosp\w* icu uci ill sick enfermos infected infectados")
+CURRENT = Words(
+    r"active activ[oa]s current\w* actuales prevalen\w+ beds? cama hosp\w* icu uci ill sick enfermos "
+    r"infected infectados"
+)
 TOTAL = Words(
     r"(grand\s|sub)?total\w*(\s.*)? all(\s.*)? tod[oa]s(\s.*)? both(\s.*)? ambos(\s.*)? world mundo global overall "
     r"national nacional \w*gesamt alle tous ensemble sum suma 0+\+"
 )
 
 MISSING = frozenset(
-    ["", "-", "--", "–", "—", ".", "..", "...", "…", "?", ":", "*", "sin datos", "sin dato", "no data", "no disponible"]
-    + "na n/a n.a. nan null none nil missing unknown nd n/d n.d. s/d s.d. sd k.a. #n/a #n/d #na #nv <na> \\n".split()
+    {"", "-", "--", "–", "—", ".", "..", "...", "…", "?", ":", "*", "sin datos", "sin dato", "no data", "no disponible"}
+    | set("na n/a n.a. nan null none nil missing unknown nd n/d n.d. s/d s.d. sd k.a. #n/a #n/d #na #nv <na>".split())
+    | {"\\n"}
 )

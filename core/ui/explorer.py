@@ -34,7 +34,9 @@ def explore(view: View, discrete: bool) -> None:
         horizon = model_inputs.horizon(view, lesson.horizon)
         step_place = st.container()
         label = _("Overlay the continuous model") if discrete else _("Overlay the discrete model")
-        overlay = inputs.switch(view, "overlay", label, False, _("Draw the same model in the other kind of time, dashed."))
+        overlay = inputs.switch(
+            view, "overlay", label, False, _("Draw the same model in the other kind of time, dashed.")
+        )
         dt = None
         if discrete or overlay:
             with step_place:
@@ -59,7 +61,9 @@ def explore(view: View, discrete: bool) -> None:
         with st.container(), inputs.open_tab(view, tabs) as tab:
             if tab == "curves":
                 chart = st.container()
-                log = inputs.switch(view, "log", _("Logarithmic axis"), False, _("Exponential growth is then a straight line."))
+                log = inputs.switch(
+                    view, "log", _("Logarithmic axis"), False, _("Exponential growth is then a straight line.")
+                )
                 with chart:
                     outbreak_view.curves(outbreak, other, log)
             elif tab == "incidence":
@@ -80,13 +84,17 @@ def explore(view: View, discrete: bool) -> None:
 
 def _describe(conditions: list[positivity.Condition]) -> str:
     wording = _("{formula} (here {value} against {limit})")
-    return "; ".join(wording.format(formula=c.formula, value=number(c.value), limit=number(c.limit)) for c in conditions)
+    return "; ".join(
+        wording.format(formula=c.formula, value=number(c.value), limit=number(c.limit)) for c in conditions
+    )
 
 
 def _warnings(conditions: list[positivity.Condition], runs: list[Outbreak]) -> None:
     sentences = [warning for run in runs for warning in run.course.warnings]
     if failed := [condition for condition in conditions if not condition.holds]:
-        message = _("The discrete model stays positive from every start only if {reasons}. Shorten Δt or lower the rate.")
+        message = _(
+            "The discrete model stays positive from every start only if {reasons}. Shorten Δt or lower the rate."
+        )
         sentences.insert(0, message.format(reasons=_describe(failed)))
     with st.container():
         text.warn([" ".join(sentences)] if sentences else [])
@@ -98,7 +106,9 @@ def _incidence(outbreak: Outbreak, other: Outbreak | None) -> None:
         trace_of(run, run is other, _("New infections"), RED, run.course.times, run.course.incidence)
         for run in filter(None, (outbreak, other))
     ]
-    charts.draw("incidence", _("New infections per day over time"), day_axis(), Axis(_("New infections per day")), traces)
+    charts.draw(
+        "incidence", _("New infections per day over time"), day_axis(), Axis(_("New infections per day")), traces
+    )
     text.caption(_("{count} new infections in this run.", count=number(outbreak.course.infections)))
 
 
@@ -119,7 +129,9 @@ def _reproduction(outbreak: Outbreak) -> None:
     if rate and abs(rate) > 1e-12:
         pace = _("Among the wholly susceptible, cases grow at r = {rate} per day and double every {days} days.")
         if rate < 0:
-            pace = _("Even among the wholly susceptible, cases shrink at r = {rate} per day and halve every {days} days.")
+            pace = _(
+                "Even among the wholly susceptible, cases shrink at r = {rate} per day and halve every {days} days."
+            )
         description += " " + pace.format(rate=number(rate, 3), days=number(closed_forms.doubling_time(rate), 3))
     text.caption(description)
 
@@ -138,12 +150,12 @@ def _phase_plane(view: View, outbreak: Outbreak, other: Outbreak | None) -> None
         trace_of(run, run is other, _("Path"), PURPLE, *run.course.states[:, columns].T)
         for run in filter(None, (outbreak, other))
     ]
-    states = outbreak.course.states
+    states, people = outbreak.course.states, outbreak.setup.population
     marks = [Note(_("start"), *states[0, columns])]
     # Equilibria are fractions, so they have a place among people only while the population is constant.
     if math.isclose(states[-1].sum(), outbreak.setup.population, rel_tol=1e-6):
         marks += [
-            Note(_("endemic"), *(found.state[name] * outbreak.setup.population for name in (across, up)), RED)
+            Note(_("endemic"), found.state[across] * people, found.state[up] * people, RED)
             for found in model_facts.find_equilibria(outbreak.setup, outbreak.dt)[0]
             if found.endemic
         ]

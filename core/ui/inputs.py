@@ -30,7 +30,9 @@ def parse_number(typed: str, what: str) -> float:
     if not typed:
         raise InputError(_("{what} is empty. Type a number.", what=what))
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", typed):
-        raise InputError(_("{what}: the comma in {typed} is unclear. Leave it out, or use a point.", what=what, typed=typed))
+        raise InputError(
+            _("{what}: the comma in {typed} is unclear. Leave it out, or use a point.", what=what, typed=typed)
+        )
     if re.fullmatch(r"[1-9][0-9]{0,2}(?:([ ,.])[0-9]{3})(?:\1[0-9]{3})+|[1-9][0-9]{0,2} [0-9]{3}", typed):
         typed = re.sub(r"[ ,.]", "", typed)
     try:
@@ -111,7 +113,9 @@ def choice(
     hint = plain(explanation) or None
     if buttons:
         captions = {key: plain(caption) for key, caption in options.items()}
-        st.segmented_control(plain(label), list(options), format_func=captions.__getitem__, required=True, help=hint, **binding)
+        st.segmented_control(
+            plain(label), list(options), format_func=captions.__getitem__, required=True, help=hint, **binding
+        )
     else:
         st.selectbox(plain(label), list(options), format_func=options.__getitem__, help=hint, **binding)
     return current
@@ -138,7 +142,12 @@ def several(
     current = _split(view.entry(name, _join(default)))
     binding = view.widget(name, current, lambda new: view.update({name: _join(new)}))
     st.multiselect(
-        plain(label), list(options), format_func=options.__getitem__, help=plain(explanation), placeholder=_("None"), **binding
+        plain(label),
+        list(options),
+        format_func=options.__getitem__,
+        help=plain(explanation),
+        placeholder=_("None"),
+        **binding,
     )
     return current
 

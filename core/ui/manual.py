@@ -7,7 +7,20 @@ import streamlit as st
 
 from ..translation import _
 from ..version import VERSION
-from . import charts, text
+from . import charts, inputs, text
+from .view import View
+
+
+def show(view: View) -> None:
+    topics = {
+        "notation": (_("Notation"), notation),
+        "data": (_("Preparing data"), preparing_data),
+        "questions": (_("Common questions"), questions),
+        "problems": (_("Reporting a problem"), reporting),
+    }
+    titles = {key: title for key, (title, _draw) in topics.items()}
+    with st.container(width=820), inputs.open_tab(view, titles) as topic:
+        topics[topic][1]()
 
 
 def notation() -> None:
@@ -65,7 +78,7 @@ def questions() -> None:
             "Uploaded data is never part of it: the link then carries the settings and asks for the file."
         ),
         _("How do I save a figure?"): _(
-            "Point at a chart, or tap it, and choose Download as PNG in its toolbar. The button under it saves its data."
+            "Point at a chart, or tap it, and choose Download as PNG in its toolbar. The link under it saves its data."
         ),
         _("Why does an outbreak end while some people are still susceptible?"): _(
             "One case causes R0 × S/N more. Once that is below 1, every generation of cases is smaller than the last, "

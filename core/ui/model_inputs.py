@@ -88,7 +88,9 @@ def initial_values(view: View, model: Model, check: inputs.Check | None = None) 
     """The population and who is where at the start. Everyone else is susceptible."""
     remainder = main_compartment(model)
     explanation = _("Everyone at the start. Those not counted below start in {name}.", name=remainder)
-    population = inputs.number(view, "N", _("Population N (people)"), sum(model.initial), explanation, check or inputs.positive())
+    population = inputs.number(
+        view, "N", _("Population N (people)"), sum(model.initial), explanation, check or inputs.positive()
+    )
     others = {
         name: inputs.number(
             view,

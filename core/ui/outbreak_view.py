@@ -42,7 +42,9 @@ def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
 
 
 def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
-    return work.run(_("Running the model. The first run after installing also compiles the solver."), _compute, setup, horizon, dt)
+    return work.run(
+        _("Running the model. The first run after installing also compiles the solver."), _compute, setup, horizon, dt
+    )
 
 
 def day_axis() -> Axis:
@@ -112,7 +114,9 @@ def _sentence(outbreak: Outbreak) -> str:
     for equilibrium in endemic:
         if equilibrium.stable:
             level = percent(sum(equilibrium.state[name] for name in setup.model.infected))
-            return _("R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts)
+            return _(
+                "R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts
+            )
     if any(equilibrium.stable is False for equilibrium in endemic):
         return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
     return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections, 3), **facts)

@@ -2,7 +2,15 @@
 
 from ..model.declaration import Model
 
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = "#2A7FC1", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#808A91"
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
+    "#2A7FC1",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#808A91",
+)
 SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, "#8F6FD6", "#A39A2E", "#A9714B", "#3AAFA9")
 
 _BY_LETTER = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "P": PURPLE, "Q": SKY, "D": GREY}

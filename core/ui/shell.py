@@ -28,12 +28,17 @@ _EXPLORE, _DATA = N_("Explore"), N_("Work with data")
 PAGES = {
     "home": Page(N_("Home"), "home"),
     "continuous": Page(
-        N_("Continuous models"), "ssid_chart", _EXPLORE, N_("Move a slider and watch SI, SIS, SIR, SIRS or SEIR respond.")
+        N_("Continuous models"),
+        "ssid_chart",
+        _EXPLORE,
+        N_("Move a slider and watch SI, SIS, SIR, SIRS or SEIR respond."),
     ),
     "discrete": Page(
         N_("Discrete models"), "stairs", _EXPLORE, N_("The same models in steps, where a long step changes everything.")
     ),
-    "fit": Page(N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")),
+    "fit": Page(
+        N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
+    ),
     "help": Page(N_("Help"), "help", N_("About")),
 }
 
@@ -44,7 +49,9 @@ def script(name: str) -> str:
 
 def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -> None:
     page = PAGES[name]
-    st.page_link(script(name), label=text.plain(label or _(page.title)), icon=f":material/{page.icon}:", query_params=entries)
+    st.page_link(
+        script(name), label=text.plain(label or _(page.title)), icon=f":material/{page.icon}:", query_params=entries
+    )
 
 
 @contextmanager

@@ -79,8 +79,19 @@ def xy_spec(shape: Shape) -> Spec:
 
     x, y = position("x", shape.x, True), position("y", shape.y, False)
     labels, colours, styles = (list(column) for column in zip(*shape.legend, strict=True))
-    legend = {"title": None, "columns": 4, "symbolType": "stroke", "symbolStrokeWidth": 3, "symbolOpacity": 1, "symbolSize": 400}
-    series = {"field": "series", "type": "nominal", "legend": legend if 1 < len(labels) <= _MAX_LEGEND_ENTRIES else None}
+    legend = {
+        "title": None,
+        "columns": 4,
+        "symbolType": "stroke",
+        "symbolStrokeWidth": 3,
+        "symbolOpacity": 1,
+        "symbolSize": 400,
+    }
+    series = {
+        "field": "series",
+        "type": "nominal",
+        "legend": legend if 1 < len(labels) <= _MAX_LEGEND_ENTRIES else None,
+    }
     colour = {**series, "scale": {"domain": labels, "range": colours}}
     patterns = {"dashed": [6, 4], "points": [3, 3], "dust": [2, 2]}
     dash = {**series, "scale": {"domain": labels, "range": [patterns.get(style, [1, 0]) for style in styles]}}
@@ -98,6 +109,8 @@ def xy_spec(shape: Shape) -> Spec:
 
     rule = {"color": GREY, "strokeDash": [4, 4], "aria": False}
     bars = only("bars").transform_calculate(middle="(datum.x + datum.end) / 2")
+    dot = {"opacity": 0.85, "aria": False}
+    ring = {"size": 90, "strokeWidth": 2.5, "opacity": 1, "aria": False}
     layers = {
         ("band",): [only("band").mark_area(opacity=0.2, aria=False).encode(**path, y2={"field": "end"})],
         ("bars",): [
@@ -116,7 +129,7 @@ def xy_spec(shape: Shape) -> Spec:
             only("beads").mark_circle(size=22, opacity=1, aria=False).encode(x=x, y=y, color=colour),
         ],
         ("points",): [
-            only("points").mark_circle(size=36, opacity=0.85, aria=False).encode(x=x, y=y, color=colour, tooltip=details)
+            only("points").mark_circle(size=36, **dot).encode(x=x, y=y, color=colour, tooltip=details)
         ],
         ("level",): [
             only("level").mark_rule(**rule).encode(y=y),
@@ -127,7 +140,7 @@ def xy_spec(shape: Shape) -> Spec:
             label("moment", align="left", dx=4, dy=8).encode(x=x, y=alt.value(0)),
         ],
         ("note",): [
-            only("note").mark_point(size=90, strokeWidth=2.5, opacity=1, aria=False).encode(x=x, y=y, stroke=own_colour, tooltip=details),
+            only("note").mark_point(**ring).encode(x=x, y=y, stroke=own_colour, tooltip=details),
             label("note", align="left", dx=8, dy=-10).encode(x=x, y=y),
         ],
     }  # fmt: skip

@@ -77,9 +77,7 @@ class View:
         memory.edited = memory.owns_address = True
         memory.refusals, memory.from_link = [], set()
 
-    def widget(
-        self, name: str, state: Value, on_change: Callable[[Value], None]
-    ) -> dict[str, Any]:
+    def widget(self, name: str, state: Value, on_change: Callable[[Value], None]) -> dict[str, Any]:
         """The arguments that make a Streamlit widget show `state` and report changes."""
         key = f"{self.page}-{name}"
         # Setting an unchanged state would interrupt a drag or an edit that is under way.
@@ -91,7 +89,9 @@ class View:
         """Drop a value that no widget could show, and say so."""
         value = self._memory.entries.pop(name, "")
         if name in self._memory.from_link:
-            message = _("The link's {name}={value} was not used. {reason}", name=name, value=quote(value), reason=reason)
+            message = _(
+                "The link's {name}={value} was not used. {reason}", name=name, value=quote(value), reason=reason
+            )
             self._memory.refusals.append(message)
 
     @contextlib.contextmanager
@@ -123,7 +123,9 @@ class View:
             text.warn(memory.refusals)
             if unused:
                 names = ", ".join(map(quote, unused[:10]))
-                text.warn([_("The link sets {names}, which this view does not have. That part was not used.", names=names)])
+                text.warn(
+                    [_("The link sets {names}, which this view does not have. That part was not used.", names=names)]
+                )
         # An address that was only read is left alone: rewriting it would trap the Back button.
         address = {"v": LINK_VERSION, **self._shown}
         if memory.owns_address and address != memory.address:
@@ -140,11 +142,15 @@ class View:
             entries = {name: value for name, value in address.items() if name != "v" and not name.startswith(_TRACKERS)}
             memory.refusals = []
             if address.get("v", LINK_VERSION) != LINK_VERSION:
-                memory.refusals.append(_("This link comes from a newer Brote, so the view may differ from its author's."))
+                memory.refusals.append(
+                    _("This link comes from a newer Brote, so the view may differ from its author's.")
+                )
             if len(entries) > MAX_LINK_ENTRIES or any(len(value) > MAX_LINK_VALUE for value in entries.values()):
                 memory.refusals.append(_("The link is too long and was not used. Ask its author for a saved file."))
                 entries = {}
             for name in [name for name in entries if len(set(st.query_params.get_all(name))) > 1][:5]:
-                memory.refusals.append(_("The link sets {name} more than once. The last value is used.", name=quote(name)))
+                memory.refusals.append(
+                    _("The link sets {name} more than once. The last value is used.", name=quote(name))
+                )
             memory.entries, memory.from_link = entries, set(entries)
             memory.address, memory.owns_address = address, False

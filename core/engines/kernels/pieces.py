@@ -26,7 +26,7 @@ class Pieces(NamedTuple):
 
 
 @inlined
-def value_at(terms: Floats, piece: int, column: int, x: float) -> float:
+def value_at(terms: Floats, piece: int, column: int | np.int64, x: float) -> float:
     c, y = terms[np.uint32(piece), np.uint32(column)], 1.0 - x
     return c[0] + x * (c[1] + y * (c[2] + x * (c[3] + y * (c[4] + x * (c[5] + y * (c[6] + x * c[7]))))))
 
