@@ -1,6 +1,7 @@
 """Reproduction numbers, from the next-generation matrix."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -33,6 +34,21 @@ def basic_number(system: System) -> Derived:
 def basic_numbers(system: System) -> Floats:
     """R0 for each of the system's parameter sets, and NaN where there is none."""
     return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
+
+
+def infectious_periods(system: System) -> Floats:
+    """For each parameter set, the mean time that a typical new case spends infectious. NaN where there is none."""
+    periods = np.full(len(system.parameters), np.nan)
+    if not system.roles.infections:
+        return periods
+    infectious = np.isin(system.roles.infected, system.roles.infectious)
+    for row, (new, transitions) in enumerate(zip(*_infection_matrices(system, system.disease_free[0]), strict=True)):
+        with suppress(np.linalg.LinAlgError):
+            stays = np.linalg.inv(transitions)
+            values, vectors = np.linalg.eig(new @ stays)
+            entries = np.abs(vectors[:, np.abs(values).argmax()])
+            periods[row] = (stays @ entries)[infectious].sum() / entries.sum()
+    return periods
 
 
 def effective_numbers(system: System, times: Floats, states: Floats, latches: Floats | None = None) -> Floats:

@@ -10,10 +10,11 @@ from ..errors import InputError
 from ..model.declaration import Model
 from ..progress import each, part
 from ..translation import _
-from .driver import Fit, best_fit, conclude, information
+from .driver import conclude, information, optimum, solve
 from .optimise import Optimum
 from .plans import Plan
 from .problem import Problem
+from .result import Fit
 
 CANDIDATES = ("si", "sis", "sir", "sirs", "seir")
 # Models within this much AICc of the best have substantial support (Burnham and Anderson).
@@ -43,10 +44,7 @@ class Comparison:
 
 def fit_plan(model: Model, frame: pd.DataFrame, plan: Plan) -> Fit:
     problem, warnings = plan.problem(model, frame)
-    with part(0.0, 0.5):
-        best = best_fit(problem)
-    with part(0.5, 1.0):
-        return conclude(problem, best, warnings)
+    return solve(problem, plan.changes == "auto", warnings)
 
 
 def compare(models: Sequence[Model], frame: pd.DataFrame, plan: Plan) -> Comparison:
@@ -58,7 +56,7 @@ def compare(models: Sequence[Model], frame: pd.DataFrame, plan: Plan) -> Compari
             problem, warnings = plan.problem(model, frame)
             if fits and not np.array_equal(problem.observed, fits[0][1].observed):
                 raise InputError(_("It would be fitted to other observations than the rest."))
-            best = best_fit(problem)
+            problem, best = optimum(problem, plan.changes == "auto")
             if not np.isfinite(aicc := information(problem, best)):
                 raise InputError(_("There are too few points to score it. Add data or fix some values."))
             fits.append((aicc, problem, best, warnings))

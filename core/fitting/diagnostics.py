@@ -30,7 +30,7 @@ def at_bound(surface: Surface, index: int) -> float | None:
     vanishing = unknown.unit is None and unknown.allowed[0] == 0 and point < low + math.log(1e3)
     if point <= low + 1e-6 or vanishing:
         return unknown.allowed[0]
-    return unknown.high if point >= high - 1e-6 else None
+    return unknown.high if point >= high - 1e-6 and surface.problem.has_ceiling(unknown) else None
 
 
 def _search(surface: Surface) -> Iterator[str]:
@@ -45,6 +45,8 @@ def _search(surface: Surface) -> Iterator[str]:
 def _unknowns(surface: Surface, intervals: Intervals) -> Iterator[str]:
     vague = []
     for index, unknown in enumerate(surface.problem.unknowns):
+        if unknown.kind == "moment":
+            continue
         limit = at_bound(surface, index)
         if limit is not None:
             message = _(

@@ -1,61 +1,31 @@
 """`fit`: estimates a model's values from a series."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from ..engines.discrete import negative_values, step_numbers
 from ..engines.simulation import METHODS, Method, check_choice, check_model
 from ..errors import InputError
-from ..model.declaration import MAX_VALUE, Model
+from ..model.declaration import Model
 from ..model.roles import roles
 from ..model.values import Overrides, checked_positive, initial_state, parameter_values
 from ..progress import each, part
 from ..translation import _
 from . import likelihoods
+from .changes import with_changes, with_found_changes
 from .diagnostics import diagnose
 from .intervals import BetterOptimum, Surface
 from .likelihoods import LIKELIHOODS, Likelihood
 from .observations import Clock, Moment, bind, checked_frame
 from .optimise import Optimum, search
 from .problem import REPORTED, Problem, name_unknowns
+from .result import Fit
 from .starts import starting_points, with_search_ranges
 
 _RESTARTS = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The result of `fit`. Intervals are 95% profile-likelihood intervals."""
-
-    estimates: dict[str, float]
-    standard_errors: dict[str, float]
-    intervals: dict[str, tuple[float, float]]
-    log_likelihood: float
-    aicc: float
-    warnings: list[str]
-    _problem: Problem = field(repr=False)
-    _best: Optimum = field(repr=False)
-
-    @property
-    def size(self) -> float | None:
-        """The negative binomial's size: a count's variance is mean + mean²/size."""
-        return self._best.size if self._problem.likelihood == "negbin" else None
-
-    @cached_property
-    def frame(self) -> pd.DataFrame:
-        """A row per observation used, indexed by time: column, observed, fitted, residual."""
-        problem = self._problem
-        fitted = problem.expected(self._best.point, None)
-        times = np.concatenate([item.times[item.used] for item in problem.observations])
-        columns = [item.column for item in problem.observations for _row in range(item.used.sum())]
-        residuals = likelihoods.residuals(problem.likelihood, problem.observed, fitted, self._best.size)
-        data = {"column": columns, "observed": problem.observed, "fitted": fitted, "residual": residuals}
-        return pd.DataFrame(data, index=problem.clock.index(times))
 
 
 def fit(
@@ -71,11 +41,20 @@ def fit(
     method: Method = "ode",
     dt: float | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
+    changes: Sequence[Moment] | Literal["auto"] = (),
 ) -> Fit:
-    """Estimate the `free` values by maximum likelihood. Starting values are found from the data."""
-    problem, warnings = set_up(model, series, observe, free, params, initial, start, likelihood, method, dt, bounds)
+    """Estimate the `free` values by maximum likelihood. Starting values are found from the data.
+
+    Transmission takes a new value at each of `changes`, or with "auto" wherever the data call for one.
+    """
+    settings = (params, initial, start, likelihood, method, dt, bounds, changes)
+    problem, warnings = set_up(model, series, observe, free, *settings)
+    return solve(problem, isinstance(changes, str), warnings)
+
+
+def solve(problem: Problem, find_changes: bool, warnings: list[str]) -> Fit:
     with part(0.0, 0.5):
-        best = best_fit(problem)
+        problem, best = optimum(problem, find_changes)
     with part(0.5, 1.0):
         return conclude(problem, best, warnings)
 
@@ -92,6 +71,7 @@ def set_up(
     method: Method = "ode",
     dt: float | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
+    changes: Sequence[Moment] | Literal["auto"] = (),
 ) -> tuple[Problem, list[str]]:
     """Check every input. Returns the problem, and warnings on data that it leaves out."""
     check_model(model)
@@ -111,10 +91,13 @@ def set_up(
         params = {name: value for name, value in params.items() if name != REPORTED}
     parameters, state = parameter_values(model, params), initial_state(model, initial)
     unknowns = name_unknowns(model, free, parameters, state, reported, bounds or {})
+    if not (changes == "auto" if isinstance(changes, str) else isinstance(changes, Iterable)):
+        raise InputError(_('changes must be a list of times or dates, or "auto".'))
+    switches = [] if isinstance(changes, str) else sorted(clock.time(moment, _("A change")) for moment in changes)
     count = sum(int(item.used.sum()) for item in observations)
-    if count <= len(unknowns) or times[-1] == begin:
+    if count <= len(unknowns) + len(switches) or times[-1] == begin:
         message = _("Too few points: {count} cannot determine {unknowns} unknown(s). Add data or fix some values.")
-        raise InputError(message.format(count=count, unknowns=len(unknowns)))
+        raise InputError(message.format(count=count, unknowns=len(unknowns) + len(switches)))
 
     step = None
     if method == "discrete":
@@ -124,11 +107,15 @@ def set_up(
     elif dt is not None:
         raise InputError(_('dt is the step of method="discrete". Leave it out, or choose that method.'))
     problem = Problem(model, parameters, state, reported, clock, begin, step, tuple(observations), likelihood, unknowns)
-    return with_search_ranges(problem), warnings
+    return with_changes(with_search_ranges(problem), switches), warnings
 
 
-def best_fit(problem: Problem) -> Optimum:
-    return search(problem, starting_points(problem, 3 + len(problem.unknowns)))
+def optimum(problem: Problem, find_changes: bool = False) -> tuple[Problem, Optimum]:
+    """The best fit, and the problem that it belongs to, which has more unknowns if changes were found."""
+    with part(0.0, 0.1 if find_changes else 1.0):
+        best = search(problem, starting_points(problem, 3 + len(problem.unknowns)))
+    with part(0.1 if find_changes else 1.0, 1.0):
+        return with_found_changes(problem, best) if find_changes else (problem, best)
 
 
 def information(problem: Problem, best: Optimum) -> float:
@@ -151,7 +138,7 @@ def conclude(problem: Problem, best: Optimum, warnings: list[str]) -> Fit:
     names = [unknown.name for unknown in problem.unknowns]
     intervals = dict(zip(names, ends, strict=True))
     spread = np.sqrt(np.diag(surface.covariance))
-    errors = np.where(spread < 1e3, spread * problem.stretch(best.point), np.inf)
+    errors = np.where((spread < 1e3) & np.isfinite(ends).all(axis=1), spread * problem.stretch(best.point), np.inf)
     return Fit(
         estimates=dict(zip(names, problem.values(best.point).tolist(), strict=True)),
         standard_errors=dict(zip(names, errors.tolist(), strict=True)),
@@ -159,8 +146,7 @@ def conclude(problem: Problem, best: Optimum, warnings: list[str]) -> Fit:
         log_likelihood=-best.negative_log,
         aicc=information(problem, best),
         warnings=[*diagnose(surface, intervals), *_validity(problem, best), *warnings],
-        _problem=problem,
-        _best=best,
+        _surface=Surface(problem, best),
     )
 
 
@@ -172,8 +158,7 @@ def _profile_unknowns(surface: Surface) -> list[tuple[float, float]]:
     intervals = []
     for index, unknown in enumerate(problem.unknowns):
         # An end at the edge of the search stands for the limit beyond it.
-        by_population = unknown.kind == "initial" and unknown.position in problem.donors
-        is_capped = by_population or unknown.high == unknown.allowed[1] < MAX_VALUE
+        is_capped = problem.has_ceiling(unknown)
         low = unknown.allowed[0] if ends[index, 0] <= least[index] else float(lows[index])
         high = (unknown.high if is_capped else math.inf) if ends[index, 1] >= most[index] else float(highs[index])
         intervals.append((low, high))

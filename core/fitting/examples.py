@@ -17,6 +17,7 @@ class Example:
     file: str
     model: str
     plan: Plan
+    time_unit: str
 
     def series(self) -> Series:
         return read_series(_FOLDER / self.file, values=list(self.plan.observe))
@@ -29,6 +30,7 @@ EXAMPLES = {
         "boarding_school_1978.csv",
         "sir",
         Plan({"in_bed": "current"}, 763, ("beta", "gamma", "sigma", "phi"), initial={"I": 1}, start=0),
+        N_("day"),
     ),
     "hiv-balearic": Example(
         N_("HIV in the Balearic Islands, 2003-2019"),
@@ -39,6 +41,7 @@ EXAMPLES = {
         "hiv_balearic_islands.csv",
         "si",
         Plan({"total_diagnoses": "current"}, 2704, ("beta", "gamma", "sigma", "phi", "I0"), initial={"I": 139}),
+        N_("year"),
     ),
     "eyam": Example(
         N_("Plague in Eyam, 1666"),
@@ -46,6 +49,7 @@ EXAMPLES = {
         "eyam_1666.csv",
         "kermack-mckendrick",
         Plan({"S": "S", "I": "I"}, 261, ("beta", "gamma", "sigma", "phi"), initial={"I": 7}),
+        N_("month"),
     ),
     "bombay": Example(
         N_("Plague in Bombay, 1905-06"),
@@ -61,5 +65,6 @@ EXAMPLES = {
             start=0,
             likelihood="negbin",
         ),
+        N_("week"),
     ),
 }

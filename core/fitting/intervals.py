@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +36,7 @@ class Surface:
         self.misfit = Misfit(problem, problem.observed, best.size)
         self.count = len(problem.observed)
         self.freedom = self.count - len(problem.unknowns)
+        self._met_cap = False
 
     @cached_property
     def residuals(self) -> Floats:
@@ -73,8 +75,34 @@ class Surface:
 
     def interval(self, quantity: Quantity) -> tuple[float, float]:
         """The values of a quantity that the data do not reject. An end that is never reached is infinite."""
+        self._met_cap = self._is_at_cap(self.best.point)
+        ends = self._interval(quantity)
+        if not self._met_cap:
+            return ends
+        # Our own cap on a rate may be all that closed the interval. If so, lifting it moves the end far.
+        centre = quantity(self.best.point)
+        low, high = (
+            side * math.inf
+            if side * (other - centre) > 2 * side * (end - centre)
+            else side * max(side * end, side * other)
+            for side, end, other in zip((-1, 1), ends, self._uncapped._interval(quantity), strict=True)
+        )
+        return low, high
+
+    @cached_property
+    def _uncapped(self) -> "Surface":
+        unknowns = [replace(u, high=min(4 * u.high, u.allowed[1])) if u.capped else u for u in self.problem.unknowns]
+        problem = replace(self.problem, unknowns=tuple(unknowns))
+        return Surface(problem, refit(Misfit(problem, problem.observed, self.best.size), self.best.point))
+
+    def _is_at_cap(self, point: Floats) -> bool:
+        return bool((point >= self.problem.bounds[1] - 1e-6)[[u.capped for u in self.problem.unknowns]].any())
+
+    def _interval(self, quantity: Quantity) -> tuple[float, float]:
         gradient = self.slopes(quantity)
-        if not gradient.any():
+        if not np.isfinite(gradient).all():
+            return -math.inf, math.inf
+        if np.abs(gradient).max() < 1e-9:
             return quantity(self.best.point), quantity(self.best.point)
         if self.freedom <= likelihoods.dispersion_parameters(self.problem.likelihood):
             return -math.inf, math.inf
@@ -123,6 +151,7 @@ class Surface:
         if misfit(start)[0] == 1e50:
             start = near.point
         found = refit(misfit, start)
+        self._met_cap |= self._is_at_cap(found.point)
         if self.may_improve and found.negative_log < self.best.negative_log - 0.01:
             raise BetterOptimum(found.point)
         return found

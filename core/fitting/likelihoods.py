@@ -66,3 +66,13 @@ def best_size(likelihood: Likelihood, observed: Floats, expected: Floats) -> flo
 
 def dispersion_parameters(likelihood: Likelihood) -> int:
     return 0 if likelihood == "poisson" else 1
+
+
+def draw(likelihood: Likelihood, expected: Floats, spread: float | Floats, generator: np.random.Generator) -> Floats:
+    """Observations around `expected`. `spread` is the normal's sd or the negative binomial's size."""
+    if likelihood == "normal":
+        return generator.normal(expected, spread)
+    mean = np.clip(expected, 0, 1e15)
+    if likelihood == "negbin":
+        mean = generator.gamma(spread, mean / spread)
+    return generator.poisson(np.minimum(mean, 1e18)).astype(float)

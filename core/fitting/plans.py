@@ -1,7 +1,8 @@
 """The choices that make up a fit, and sensible ones for a series that comes with none."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ class Plan:
     likelihood: Likelihood = "normal"
     method: Method = "ode"
     bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+    changes: tuple[Moment, ...] | Literal["auto"] = ()
 
     def problem(self, model: Model, frame: pd.DataFrame) -> tuple[Problem, list[str]]:
         remainder = main_compartment(model)
@@ -51,6 +53,7 @@ class Plan:
             likelihood=self.likelihood,
             method=self.method,
             bounds={name: limits for name, limits in self.bounds.items() if name in free},
+            changes=self.changes,
         )
 
 
@@ -66,11 +69,20 @@ def target_for(model: Model, meaning: str) -> str:
     return onsets[0] if meaning == "new" else f"cumulative({onsets[0]})"
 
 
-def proposed_observations(model: Model, meanings: Mapping[str, str]) -> dict[str, str]:
-    """Every column that is named after a compartment, or else the first column."""
-    compartments = {name.casefold(): name for name in ("S", "E", "I", "R", *model.compartments)}
-    named = {column: compartments[column.casefold()] for column in meanings if column.casefold() in compartments}
-    return named or dict(list(meanings.items())[:1])
+def compartment_named(model: Model, column: str) -> str | None:
+    """The compartment that a column's name refers to, even if it is a usual one that this model lacks."""
+    return {name.casefold(): name for name in ("S", "E", "I", "R", *model.compartments)}.get(column.casefold())
+
+
+def propose_for_all(
+    models: Sequence[Model], frame: pd.DataFrame, observe: Mapping[str, str], known: Plan | None = None
+) -> Plan:
+    """One plan for several models: the `known` one for these data, or else the first model's with all their rates."""
+    if known:
+        return replace(known, observe=dict(observe))
+    proposals = [propose(model, frame, observe) for model in models if can_observe(model, observe)]
+    proposals = proposals or [propose(models[0], frame, observe)]
+    return replace(proposals[0], free=tuple(dict.fromkeys(name for plan in proposals for name in plan.free)))
 
 
 def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Plan:

@@ -30,7 +30,7 @@ class Unknown:
     """A free quantity. It is searched between `low` and `high`, on a log scale unless it may be negative."""
 
     name: str
-    kind: Literal["parameter", "initial", "share"]
+    kind: Literal["parameter", "initial", "share", "moment"]
     position: int
     given: float
     # What the model or the user allows; the search stops short of 0 and of infinity.
@@ -39,12 +39,23 @@ class Unknown:
     high: float = 0.0
     # The size of one unit of the search, for an unknown that is not on a log scale.
     unit: float | None = None
+    # Whether `high` is our own cap on a rate, and near enough to the data's pace that it may matter.
+    capped: bool = False
 
     @property
     def label(self) -> str:
         if self.kind == "share":
             return _("reported share")
         return f"{symbol(self.name[:-1])}(0)" if self.kind == "initial" else symbol(self.name)
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The parameters of transmission in steps: a rate per period, and the times between them."""
+
+    steady: Model
+    rates: tuple[str, ...]
+    times: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +70,7 @@ class Problem:
     observations: tuple[Observation, ...]
     likelihood: Likelihood
     unknowns: tuple[Unknown, ...]
+    changes: Changes | None = None
 
     @cached_property
     def grid(self) -> Floats:
@@ -67,6 +79,16 @@ class Problem:
     @cached_property
     def observed(self) -> Floats:
         return np.concatenate([item.values[item.used] for item in self.observations])
+
+    @cached_property
+    def times(self) -> Floats:
+        """The time of each of `observed`."""
+        return np.concatenate([item.times[item.used] for item in self.observations])
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The column of each of `observed`."""
+        return [item.column for item in self.observations for _row in range(item.used.sum())]
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -88,7 +110,7 @@ class Problem:
         """The parameters, initial state and reported share, with the unknowns at `values`."""
         parameters, state, reported = self.parameters.copy(), self.state.copy(), self.reported
         for unknown, value in zip(self.unknowns, values.tolist(), strict=True):
-            if unknown.kind == "parameter":
+            if unknown.kind in ("parameter", "moment"):
                 parameters[unknown.position] = value
             elif unknown.kind == "initial":
                 state[unknown.position] = value
@@ -107,7 +129,7 @@ class Problem:
             steps = discrete.sample_steps(self.model, parameters, state, times, self.dt)[1]
             states, moved = steps.states, steps.moved
         else:
-            limits = (ode.TOLERANCE, None) if tolerance is None else (tolerance, _TRIAL_STEPS + 2 * len(times))
+            limits = (ode.TOLERANCE, None) if tolerance is None else (tolerance, _TRIAL_STEPS + 16 * len(times))
             states, moved = ode.solve(self.model, parameters, state, times[0], times[-1], *limits).sample(times)
         return (states, moved) if reported == 1 else (reported * states, reported * moved)
 
@@ -119,6 +141,11 @@ class Problem:
             for item, rows in zip(self.observations, self._rows, strict=True)
         ]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def has_ceiling(self, unknown: Unknown) -> bool:
+        """Whether the top of the search is a real limit, set by the user, the model or the population."""
+        by_population = unknown.kind == "initial" and unknown.position in self.donors
+        return by_population or unknown.high == unknown.allowed[1] < MAX_VALUE
 
     def split(self, values: Floats) -> list[Floats]:
         """An array like `observed`, cut into one part per observation."""

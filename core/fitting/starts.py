@@ -31,7 +31,7 @@ def with_search_ranges(problem: Problem) -> Problem:
         reach = 4 if capped else 1e6
         top = max(min(reach * max(high, unknown.given), most), 1e-300)
         bottom = max(1e-7 * min(low, unknown.given or low, top), least)
-        unknowns.append(replace(unknown, low=bottom, high=top))
+        unknowns.append(replace(unknown, low=bottom, high=top, capped=bool(capped and top < most)))
     return replace(problem, unknowns=tuple(unknowns))
 
 

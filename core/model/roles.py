@@ -54,6 +54,13 @@ def main_compartment(model: Model) -> str:
     return model.compartments[max(candidates, key=lambda index: model.initial[index])]
 
 
+def transmission_parameter(model: Model) -> str | None:
+    """The parameter that sets how fast infection spreads: beta, or else the first in an infection's rate."""
+    used = set().union(*(model.inputs_of(model.flows[flow].rate) for flow in roles(model).infections))
+    names = [name for name in model.parameter_index if name in used]
+    return next((name for name in names if name.startswith("beta")), names[0] if names else None)
+
+
 def wholly_susceptible(model: Model, state: Floats) -> Floats:
     """`state` with everyone returned to the susceptible compartment that they came from."""
     role = roles(model)

@@ -11,6 +11,8 @@ from ..translation import _
 from . import words
 from .table import Rows, Table
 
+_MAX_KEYS = 20
+
 
 def matching_rows(table: Table, where: Mapping[str, object]) -> NDArray[np.bool_]:
     """The rows that have, in each column of `where`, its value or one of its list of values."""
@@ -91,3 +93,26 @@ def _as_number(text: str) -> float | None:
         return float(text)
     except ValueError:
         return None
+
+
+def telling_keys(table: Table, time_columns: Sequence[str]) -> list[str]:
+    """The fewest columns that tell apart the rows of each time: what a person has to choose from."""
+    groups = np.zeros(table.length, dtype=np.intp)
+    for name in () if table.periods else time_columns:
+        groups = _split_groups(table, groups, name)
+    keys = table.keys(time_columns)[:_MAX_KEYS]
+    chosen: list[str] = []
+    while keys and len(chosen) < 3 and (count := groups.max(initial=0) + 1) < 0.9 * table.length:
+        splits = {name: _split_groups(table, groups, name) for name in keys}
+        # Among equals, names ("Spain") are easier to choose from than codes ("ESP").
+        best = max(keys, key=lambda name: (splits[name].max(), sum(map(len, table.coded(name)[0][:200]))))
+        if splits[best].max() + 1 < 1.1 * count:
+            break
+        groups = splits[best]
+        chosen.append(best)
+    return chosen
+
+
+def _split_groups(table: Table, groups: Rows, name: str) -> Rows:
+    distinct, codes = table.coded(name)
+    return pd.factorize(groups * len(distinct) + codes)[0]

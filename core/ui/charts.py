@@ -3,9 +3,10 @@
 The Altair spec is built once per shape and cached; only the data changes as inputs do.
 """
 
+import contextvars
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,17 @@ class Note:
     colour: str = GREY
 
 
+class Chart(NamedTuple):
+    """The arguments of `draw`, for a chart that also goes into a report."""
+
+    name: str
+    description: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    marks: Sequence[Guide | Note] = ()
+
+
 def draw(
     name: str,
     description: str,
@@ -98,9 +110,10 @@ def download_csv(name: str, label: str, table: Callable[[], pd.DataFrame]) -> No
 
 def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
     """A button whose file is made only when it is pressed."""
+    context = contextvars.copy_context()
     st.download_button(
         label,
-        content,
+        lambda: context.copy().run(content),
         f"brote-{name}.{extension}",
         {"csv": "text/csv", "html": "text/html", "json": "application/json"}.get(extension, "text/plain"),
         key=f"download-{name}-{extension}",

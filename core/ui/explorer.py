@@ -14,7 +14,7 @@ from ..model.values import Floats
 from ..translation import _
 from . import charts, inputs, model_facts, model_inputs, outbreak_view, text, work
 from .charts import Guide, Note
-from .lessons import LESSONS
+from .lessons import LESSONS, OWN_LESSON
 from .model_inputs import MODEL_ENTRIES, Setup, compartment_label
 from .outbreak_view import Outbreak, day_axis, trace_of
 from .palette import PURPLE, RED
@@ -26,7 +26,7 @@ def explore(view: View, discrete: bool) -> None:
     results, controls = view.columns()
     with controls:
         name, model = model_inputs.choose_model(view)
-        lesson = LESSONS[name]
+        lesson = LESSONS.get(name, OWN_LESSON)
         examples = {**lesson.presets, **(lesson.discrete_presets if discrete else {})}
         titled = {_("Default values"): {}, **{_(title): entries for title, entries in examples.items()}}
         inputs.presets(view, _("Example"), titled, MODEL_ENTRIES)

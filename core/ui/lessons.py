@@ -21,6 +21,7 @@ def _hundred(infected: int, horizon: int, beta: float, gamma: float | None = Non
     return {"N": "100", "i.I": str(infected), "days": str(horizon), **rates}
 
 
+OWN_LESSON = Lesson("", {}, {})
 LESSONS = {
     "sir": Lesson(
         N_(

@@ -2,20 +2,30 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
+
+import streamlit as st
 
 from ..analysis.system import System
+from ..errors import InputError
 from ..formatting import exact
 from ..model.declaration import MAX_VALUE, Model, Parameter
 from ..model.library import built_in
 from ..model.notation import symbol
+from ..model.reader import parse_model
 from ..model.roles import main_compartment
 from ..model.values import fill_population, initial_state, parameter_values
+from ..model.writer import model_text
+from ..packing import pack, unpack
 from ..translation import _
 from . import inputs
 from .lessons import LESSONS
 from .view import View
 
 MAX_DAYS = 1_000_000
+CUSTOM = "custom"
+# Where the editor leaves its model for the other pages.
+OWN_MODEL = "own-model"
 # The link entries that belong to one model.
 MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt")
 
@@ -46,9 +56,34 @@ class Setup:
 
 
 def choose_model(view: View, default: str = "sir", forget: tuple[str, ...] = MODEL_ENTRIES) -> tuple[str, Model]:
-    options = {name: built_in(name).name for name in LESSONS}
+    models = available_models(view)
+    options = {name: model.name for name, model in models.items()}
     name = inputs.choice(view, "model", _("Model"), options, default, forget=forget)
-    return name, built_in(name)
+    return name, models[name]
+
+
+def available_models(view: View) -> dict[str, Model]:
+    """The built-in models, and the one that the link holds or else the one last written in the editor."""
+    models = {name: built_in(name) for name in LESSONS}
+    if packed := view.peek("spec") or st.session_state.get(OWN_MODEL, ""):
+        try:
+            models[CUSTOM] = _unpacked_model(packed)
+        except InputError as refusal:
+            view.refuse("spec", str(refusal))
+        else:
+            if view.peek("model") == CUSTOM or view.peek("spec"):
+                view.entry("spec", packed)
+    return models
+
+
+def model_entries(name: str, model: Model) -> dict[str, str]:
+    """The link entries that choose this model on another page."""
+    return {"model": CUSTOM, "spec": pack(model_text(model))} if name == CUSTOM else {"model": name}
+
+
+@lru_cache(maxsize=32)
+def _unpacked_model(packed: str) -> Model:
+    return parse_model(unpack(packed))
 
 
 def parameter_label(parameter: Parameter, time_unit: str = "") -> str:

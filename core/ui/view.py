@@ -12,11 +12,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ..errors import InputError, quote
+from ..packing import MAX_PACKED
 from ..translation import _
 from . import text
 
 LINK_VERSION = "1"
-MAX_LINK_VALUE = 30_000
+MAX_LINK_VALUE = MAX_PACKED
 MAX_LINK_ENTRIES = 500
 # Added by sites that links are posted on.
 _TRACKERS = ("utm_", "fbclid", "gclid")
@@ -127,7 +128,8 @@ class View:
                     [_("The link sets {names}, which this view does not have. That part was not used.", names=names)]
                 )
         # An address that was only read is left alone: rewriting it would trap the Back button.
-        address = {"v": LINK_VERSION, **self._shown}
+        shown = {name: value for name, value in self._shown.items() if value or name in memory.entries}
+        address = {"v": LINK_VERSION, **shown}
         if memory.owns_address and address != memory.address:
             st.query_params.from_dict(address)
             memory.address = address

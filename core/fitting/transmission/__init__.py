@@ -1,0 +1,1 @@
+"""Transmission read directly off case counts, without fitting a whole model."""

@@ -1,0 +1,47 @@
+"""The reproduction number over time, by the method of Cori, Ferguson, Fraser and Cauchemez (2013)."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammainc, gammaincinv
+
+from ...errors import InputError
+from ...model.values import Floats
+from ...translation import _
+from ..intervals import LEVEL
+
+_PRIOR_MEAN, _PRIOR_SD = 5.0, 5.0
+# With fewer cases in a window, the posterior's coefficient of variation is above 0.3.
+FEW_CASES = 12
+
+
+def serial_interval(mean: float, sd: float, length: int) -> Floats:
+    """Weights from 0 rows on, of a gamma distribution shifted by one row and shared between neighbouring rows."""
+    if mean <= 1:
+        raise InputError(_("The serial interval must be longer than the time between rows. Use daily data."))
+    shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
+    x = np.maximum(np.arange(-2.0, length), 0)
+    # The second difference of the integrated distribution function.
+    integral = x * gammainc(shape, x / scale) - shape * scale * gammainc(shape + 1, x / scale)
+    return np.maximum(np.diff(integral, 2), 0)
+
+
+def reproduction_over_time(cases: "pd.Series[float]", weights: Floats, window: int = 7) -> pd.DataFrame:
+    """The posterior of R in each window, indexed by its last row: mean, sd, low, high, and the window's cases.
+
+    Rows must be evenly spaced. A window has no estimate if it, or much of what infected it, is missing.
+    """
+    counts = cases.to_numpy(dtype=float)
+    if (counts < 0).any():
+        raise InputError(_("R(t) cannot use negative counts. Choose a treatment for the corrections."))
+    if len(counts) <= window:
+        raise InputError(_("R(t) needs more rows than its window. Shorten the window."))
+    pressure = np.convolve(np.nan_to_num(counts), weights)[: len(counts)]
+    pressure[np.convolve(np.isnan(counts), weights)[: len(counts)] > 0.01] = np.nan
+    seen, exposure = (np.convolve(values[1:], np.ones(window), "valid") for values in (counts, pressure))
+    shape = np.where(exposure > 0, (_PRIOR_MEAN / _PRIOR_SD) ** 2 + seen, np.nan)
+    scale = 1 / (_PRIOR_MEAN / _PRIOR_SD**2 + exposure)
+    # Until a mean serial interval has passed, most infectors lie before the first row.
+    shape[np.arange(window + 1, len(counts) + 1) <= weights @ np.arange(len(weights))] = np.nan
+    low, high = (gammaincinv(shape, tail) * scale for tail in ((1 - LEVEL) / 2, (1 + LEVEL) / 2))
+    data = {"mean": shape * scale, "sd": np.sqrt(shape) * scale, "low": low, "high": high, "cases": seen}
+    return pd.DataFrame(data, index=cases.index[window:])

@@ -1,0 +1,111 @@
+"""What is done to a series between reading and fitting it."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, quote
+from ..formatting import number
+from ..translation import N_, _
+from .meaning import Meaning, time_label
+
+Treatment = Literal["keep", "missing", "zero", "spread"]
+TREATMENTS: dict[Treatment, str] = {
+    "keep": N_("Keep them as reported"),
+    "missing": N_("Treat them as missing"),
+    "zero": N_("Count them as no new cases"),
+    "spread": N_("Take them off earlier rows, in proportion"),
+}
+Time = float | pd.Timestamp
+
+
+def window(frame: pd.DataFrame, first: Time | None, last: Time | None) -> pd.DataFrame:
+    """The rows from `first` to `last`, both included. A last date takes in its whole day."""
+    times: Any = frame.index.normalize() if isinstance(frame.index, pd.DatetimeIndex) else frame.index
+    kept = frame[(times >= (times[0] if first is None else first)) & (times <= (times[-1] if last is None else last))]
+    if kept.empty:
+        message = _("No row lies in this window. The data run from {first} to {last}.")
+        raise InputError(message.format(first=time_label(frame.index[0]), last=time_label(frame.index[-1])))
+    return kept
+
+
+def treated(column: "pd.Series[float]", meaning: Meaning, treatment: Treatment) -> "pd.Series[float]":
+    """A column with its negative corrections, or the falls in its running total, dealt with."""
+    known = column.dropna()
+    if meaning == "current" or treatment == "keep" or known.empty:
+        return column
+    if meaning == "cumulative" and treatment == "missing":
+        return column.where(column >= column.cummax())
+    new = np.diff(known, prepend=0.0) if meaning == "cumulative" else known.to_numpy(copy=True)
+    for row in np.flatnonzero(new < 0):
+        if treatment == "spread" and (earlier := new[:row].sum()) > 0:
+            new[:row] *= max(1 + new[row] / earlier, 0.0)
+        new[row] = np.nan if treatment == "missing" else 0.0
+    values = new.cumsum() if meaning == "cumulative" else new
+    return pd.Series(values, known.index, name=column.name).reindex(column.index)
+
+
+def weekly(frame: pd.DataFrame, meanings: Mapping[str, Meaning]) -> pd.DataFrame:
+    """A row per whole week, at its last day: Sunday for dates. New cases are missing unless all 7 days are known."""
+    days = day_numbers(frame.index)
+    if (days % 1).any() or len(days) < 2 or np.diff(days).min() > 1:
+        raise InputError(_("Only daily rows can be summed to weeks. Leave this series as it is."))
+    dated = isinstance(frame.index, pd.DatetimeIndex)
+    offset = frame.index[0].dayofweek if dated else 0
+    ends = ((days + offset) // 7 * 7 + 6 - offset).astype(int)
+    whole = np.arange(ends[0] + (7 if offset else 0), int(days[-1]) + 1, 7)
+    if not len(whole):
+        raise InputError(_("The data hold no whole week. Widen the window."))
+    sums = frame.groupby(ends).sum(min_count=7).reindex(whole)
+    levels = frame.set_axis(days.astype(int)).reindex(whole)
+    index = frame.index[0] + (pd.to_timedelta(whole, "D") if dated else whole)
+    weeks = pd.DataFrame({name: (sums if meanings[name] == "new" else levels)[name] for name in frame.columns})
+    return weeks.set_axis(pd.Index(index, name=frame.index.name))
+
+
+def day_numbers(index: pd.Index) -> np.ndarray:
+    """Time since the first row: in days for dates, and otherwise in the file's own unit."""
+    elapsed = index.to_numpy() - index.to_numpy()[0]
+    return elapsed / np.timedelta64(1, "D") if isinstance(index, pd.DatetimeIndex) else elapsed.astype(float)
+
+
+def evenly_spaced(column: "pd.Series[float]") -> "pd.Series[float]":
+    """The column with a missing value in place of each absent row."""
+    gaps = np.diff(day_numbers(column.index))
+    steps = np.cumsum(np.append(0, gaps / gaps.min())) if len(gaps) else np.zeros(1)
+    if not np.allclose(steps, steps.round(), rtol=0, atol=1e-6) or steps[-1] > 20 * len(column):
+        raise InputError(_("This needs evenly spaced rows, such as days or weeks. Choose a window that has them."))
+    rows = np.arange(round(steps[-1]) + 1)
+    index = column.index[0] + rows * (np.diff(column.index.to_numpy()).min() if len(gaps) else 0)
+    return column.set_axis(steps.round().astype(int)).reindex(rows).set_axis(pd.Index(index, name=column.index.name))
+
+
+def new_cases(column: "pd.Series[float]", meaning: Meaning) -> "pd.Series[float]":
+    return column.diff() if meaning == "cumulative" else column
+
+
+def running_total(column: "pd.Series[float]", meaning: Meaning) -> "pd.Series[float]":
+    if meaning == "cumulative":
+        return column
+    if meaning == "current":
+        raise InputError(_("This needs new cases or a running total. Choose such a column."))
+    known = column.loc[column.first_valid_index() : column.last_valid_index()]
+    gaps = np.diff(day_numbers(known.index))
+    if known.isna().any() or (len(gaps) and gaps.max() > 1.5 * np.median(gaps)):
+        message = _("{column} has missing rows, so its total is unknown. Choose a window without them.")
+        raise InputError(message.format(column=quote(column.name)))
+    return known.cumsum().reindex(column.index)
+
+
+def compartments(column: "pd.Series[float]", meaning: Meaning, period: float, population: float) -> pd.DataFrame:
+    """S, I and R, if each case is infectious for `period` after it is reported and nobody was before the first row."""
+    total = running_total(column, meaning).dropna()
+    if total.max() > population:
+        message = _("There are {cases} cases, more than the population. Raise the population.")
+        raise InputError(message.format(cases=number(total.max())))
+    days = day_numbers(total.index)
+    opening = -(days[1] if len(days) > 1 else 1.0)
+    removed = np.interp(days - period, np.append(opening, days), np.append(0.0, total))
+    return pd.DataFrame({"S": population - total, "I": total - removed, "R": removed}, index=total.index)

@@ -1,0 +1,105 @@
+"""Starts the app on this machine, and uses it as a visitor would."""
+
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+OFFLINE_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-gpu",
+]
+expect.set_options(timeout=60_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(port, *options):
+    """The app's address. Waits on the port alone, so that the caller makes the very first request."""
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true"]
+    command += ["--server.address=127.0.0.1", f"--server.port={port}", *options]
+    server = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
+    try:
+        for _attempt in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()
+
+
+def settle(page):
+    """Wait until the page has finished running, and check that it did not crash."""
+    app = page.get_by_test_id("stApp")
+    for _look in range(2):
+        page.wait_for_timeout(300)
+        expect(app).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stException")).to_have_count(0, timeout=1)
+
+
+def visit(page, address):
+    page.goto(address)
+    expect(page.locator("h1")).to_be_visible()
+    settle(page)
+
+
+def type_in(page, label, value):
+    box = page.get_by_role("textbox", name=label).first
+    box.fill(value)
+    box.press("Enter")
+    settle(page)
+
+
+def choose(page, label, option):
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def click(page, text, role="button"):
+    page.get_by_role(role, name=text).first.click()
+    settle(page)
+
+
+def expand(page, title):
+    page.locator("summary", has_text=title).click()
+
+
+def upload(page, path):
+    page.locator("input[type=file]").first.set_input_files(path)
+    expect(page.get_by_test_id("stFileUploader").first).to_contain_text(Path(path).suffix)
+    page.wait_for_timeout(700)
+    settle(page)
+
+
+def download(page, label):
+    with page.expect_download(timeout=60_000) as started:
+        page.get_by_role("button", name=label).first.click()
+    return Path(started.value.path()).read_bytes()
+
+
+def numbers(page):
+    """The headline numbers, by label."""
+    texts = page.get_by_test_id("stMetric").all_inner_texts()
+    lines = [text.replace("\u2060", "").strip().splitlines() for text in texts]
+    return {line[0]: line[-1] for line in lines}
