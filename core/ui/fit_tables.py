@@ -61,7 +61,7 @@ def quantities(result: Fit, data: Data) -> list[Quantity]:
         if name == "infectious_period":
             label = short = _("Infectious period ({unit})", unit=data.time_unit)
         else:
-            label = short = "R₀" if name == "r0" else _("R₀ in period {number}", number=name.removeprefix("r0_"))
+            label = short = "R0" if name == "r0" else _("R0 in period {number}", number=name.removeprefix("r0_"))
         if estimate.low < estimate.high:
             texts = (number(estimate.value), number(estimate.low), number(estimate.high))
             found.append(Quantity(name, label, short, estimate, None, texts))

@@ -24,6 +24,11 @@ class Page:
     purpose: str = ""
 
 
+# Inline, since Streamlit would fetch a named icon from another host.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#0B6E75"/>'
+    '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
+)
 _EXPLORE, _DATA = N_("Explore"), N_("Work with data")
 PAGES = {
     "home": Page(N_("Home"), "home"),
@@ -57,7 +62,7 @@ def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -
 @contextmanager
 def page(name: str, heading: str = "") -> Iterator[View]:
     title = _(PAGES[name].title)
-    st.set_page_config(f"{title} · Brote", ":material/coronavirus:", layout="wide", initial_sidebar_state=215)
+    st.set_page_config(f"{title} · Brote", _ICON, layout="wide", initial_sidebar_state=215)
     _navigation()
     st.title(heading or title, anchor=False)
     view = View(name)

@@ -129,7 +129,7 @@ def xy_spec(shape: Shape) -> Spec:
             only("beads").mark_circle(size=22, opacity=1, aria=False).encode(x=x, y=y, color=colour),
         ],
         ("points",): [
-            only("points").mark_circle(size=36, **dot).encode(x=x, y=y, color=colour, tooltip=details)
+            only("points").mark_circle(size=55, **dot).encode(x=x, y=y, color=colour, tooltip=details)
         ],
         ("level",): [
             only("level").mark_rule(**rule).encode(y=y),

@@ -1,0 +1,78 @@
+import io
+import re
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from core.ui import shell
+
+from .driving import choose, click, download, expand, free_port, numbers, serving, type_in, upload, visit
+
+
+def test_fit_an_example_then_a_file(app, page, tmp_path):
+    visit(page, app)
+    click(page, "Fit data", "link")
+    expect(page.get_by_test_id("stMetric").first).to_contain_text("1.669")
+    assert float(numbers(page)["γ"]) == pytest.approx(0.443, abs=1e-3)
+
+    table = pd.read_csv(io.BytesIO(download(page, "Data (CSV)")))
+    assert 298 in table.iloc[:, -1].to_numpy()
+    page.get_by_test_id("stVegaLiteChart").hover()
+    assert download(page, "Download as PNG").startswith(b"\x89PNG")
+
+    file = tmp_path / "school.csv"
+    file.write_text("t,S,I,R\n0,990,10,0\n10,905,65,30\n20,584,238,178\n30,248,291,461\n40,124,183,693\n60,69,39,892\n")
+    choose(page, "Data", "Upload your own file")
+    upload(page, file)
+    click(page, re.compile("Fit$"))
+    expect(page.get_by_test_id("stMetric").first).to_be_visible()
+    assert (float(numbers(page)["β"]), float(numbers(page)["γ"])) == pytest.approx((0.3, 0.1), rel=0.03)
+
+    click(page, "Help", "link")
+    click(page, "Fit data", "link")
+    expect(page.get_by_text("which you uploaded earlier")).to_be_visible()
+    expect(page.get_by_test_id("stMetric").first).to_be_visible()
+
+
+def test_a_link_is_a_restarted_servers_first_request(page):
+    port = free_port()
+    with serving(port) as app:
+        visit(page, f"{app}/continuous")
+        choose(page, "Model", "SIRS")
+        type_in(page, "Transmission rate", "0.47")
+        type_in(page, "Birth rate", "1.923e-5")
+        address, before = page.url, numbers(page)
+        page.goto("about:blank")
+    with serving(port):
+        visit(page, address)
+        assert numbers(page) == before
+        assert float(before["R0"]) == pytest.approx(4.7, abs=0.01)
+        expect(page.get_by_role("textbox", name="Birth rate")).to_have_value("1.923e-5")
+        expect(page.get_by_test_id("stSidebar").get_by_role("link")).to_have_count(len(shell.PAGES))
+        click(page, "Discrete models", "link")
+        expect(page.locator("h1")).to_have_text("Discrete models")
+
+
+def test_from_a_ministrys_file_to_a_report(app, page, shared):
+    visit(page, f"{app}/fit?data=upload")
+    upload(page, shared / "published-files" / "owid_long.csv")
+    choose(page, "location", "Spain")
+    expand(page, "Prepare the data")
+    type_in(page, "From", "2020-03-05")
+    type_in(page, "To", "2020-04-15")
+    click(page, re.compile("Fit$"))
+    expect(page.get_by_role("columnheader", name="95% interval")).to_be_visible()
+    assert 1.5 < float(numbers(page)["R0"]) < 4
+    click(page, "Forecast", "tab")
+    expect(page.get_by_text("Bands from 200 refits")).to_be_visible()
+    report = download(page, "Report (HTML)").decode()
+    assert all(part in report for part in ("owid_long.csv", "Spain", "Cautions", "data:image/svg", numbers(page)["β"]))
+    assert "http" not in report.replace("base64", "").split("<img")[0]
+
+    visitor = page.context.new_page()
+    visit(visitor, page.url)
+    expect(visitor.get_by_text("holds settings but no data")).to_be_visible()
+    upload(visitor, shared / "published-files" / "owid_long.csv")
+    expect(visitor.get_by_test_id("stMetric").first).to_be_visible()
+    assert numbers(visitor) == numbers(page)

@@ -1,0 +1,80 @@
+import pytest
+
+from core.fitting.examples import EXAMPLES
+from core.ui import shell
+from core.ui.lessons import LESSONS
+
+from .pages import numbers, open_page, said
+
+
+@pytest.mark.parametrize("name", shell.PAGES)
+def test_every_page_opens_on_a_finished_example(name):
+    app = open_page(name)
+    assert not app.error
+    assert name == "help" or app.get("vega_lite_chart")
+
+
+@pytest.mark.parametrize("page", ["continuous", "discrete"])
+@pytest.mark.parametrize("model", LESSONS)
+def test_every_model_tab_and_preset_works(page, model):
+    lesson = LESSONS[model]
+    tabs = [{"tab": tab, "overlay": "1"} for tab in ("incidence", "reproduction", "phase", "equilibria", "equations")]
+    for entries in [*tabs, *lesson.presets.values(), *(lesson.discrete_presets.values() if page == "discrete" else ())]:
+        app = open_page(page, {"model": model, **entries})
+        assert not app.error
+        assert "link" not in said(app.warning)
+        assert "R0" in numbers(app)
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "words"),
+    [
+        ("p.beta", "-1", "β"),
+        ("p.beta", "", "empty"),
+        ("p.beta", "NaN", "not a usable number"),
+        ("p.beta", "1e300", "β"),
+        ("i.I", "5000", "more than the population"),
+        ("N", "0", "Population"),
+        ("days", "1e12", "Duration"),
+    ],
+)
+def test_bad_input_is_explained_and_kept(name, typed, words):
+    app = open_page("continuous")
+    app.text_input(key=f"continuous-{name}").set_value(typed).run()
+    assert not app.exception
+    assert words in said(app.error)
+    assert app.text_input(key=f"continuous-{name}").value == typed
+    assert not app.metric
+
+
+@pytest.mark.parametrize("entries", [{"model": "sier"}, {"p.betta": "1"}, {"model": "custom", "spec": "junk"}])
+def test_a_refused_link_value_is_reported(entries):
+    assert "not used" in said(open_page("continuous", entries).warning)
+
+
+def test_a_discrete_model_that_blows_up_says_so():
+    app = open_page("discrete", {"model": "si", "p.beta": "5"})
+    assert "negative" in said(app.warning)
+
+
+@pytest.mark.parametrize("data", EXAMPLES)
+@pytest.mark.parametrize(
+    "entries",
+    [{"model": "best"}, {"method": "discrete"}, {"transmission": "auto"}]
+    + [{"tab": tab} for tab in ("residuals", "forecast", "backtest", "assumptions", "data")],
+    ids=str,
+)
+def test_every_example_fits(data, entries):
+    app = open_page("fit", {"data": data, **entries})
+    assert not said(app.error)
+    assert numbers(app)
+
+
+def test_pasted_data_wait_for_a_click_and_stay_out_of_the_link():
+    app = open_page("fit", {"data": "paste"})
+    rows = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
+    app.text_area[0].set_value("day\tin_bed\n" + "\n".join(f"{day}\t{n}" for day, n in enumerate(rows, 1))).run()
+    assert not app.metric
+    app.button[0].click().run()
+    assert "β" in numbers(app)
+    assert "298" not in str(app.query_params)
