@@ -25,7 +25,7 @@ _TABLE_ENTRIES = ("time", "values", "filter", "w.", "combine", "m.", "o.")
 
 
 def read(view: View, upload: Upload, one_column: bool) -> Series:
-    choices = st.container(gap="xsmall")
+    choices = st.expander(_("Columns and rows"), expanded=view.peek("fit") != "1").container(gap="xsmall")
     overrides = st.expander(_("How the file is read"))
     with overrides:
         layout, spelling = _layout(view), _spelling(view)

@@ -16,8 +16,8 @@ def fitted(result: Fit, data: Data) -> Chart:
     traces = []
     for column, rows in result.frame.groupby("column", sort=False):
         colour, curve = _colours(result)[column], result_curve(result, str(column))
-        traces.append(Trace(str(column), rows.index, rows["observed"], colour, "points"))
-        traces.append(Trace(_("{column}, fitted", column=column), curve.index, curve, colour))
+        traces.append(Trace(_label(result, column, _("Data")), rows.index, rows["observed"], colour, "points"))
+        traces.append(Trace(_label(result, column, _("Fitted")), curve.index, curve, colour))
     return Chart("fit", _("The data and the fitted curve"), data.axis, _people(result), traces, _changes(result))
 
 
@@ -40,15 +40,22 @@ def forecast(name: str, result: Fit, data: Data, table: pd.DataFrame, last_seen:
     traces = []
     for column, rows in table.groupby("column", sort=False):
         colour, times = _colours(result)[column], rows.index
+        labels = [
+            _label(result, column, part)
+            for part in (_("Data"), _("Fitted"), _("95% for the curve"), _("95% for the data"))
+        ]
         traces += [
-            Trace(_("{column}: 95% of observations", column=column), times, rows["predicted_low"], colour, "band",
-                  rows["predicted_high"]),
-            Trace(_("{column}: 95% for the curve", column=column), times, rows["low"], colour, "band", rows["high"]),
-            Trace(_("{column}, fitted", column=column), times, rows["fitted"], colour),
-            Trace(str(column), times, rows["observed"], colour, "points"),
-        ]  # fmt: skip
+            Trace(labels[0], times, rows["observed"], colour, "points"),
+            Trace(labels[1], times, rows["fitted"], colour),
+            Trace(labels[3], times, rows["predicted_low"], colour, "band", rows["predicted_high"]),
+            Trace(labels[2], times, rows["low"], colour, "band", rows["high"]),
+        ]
     marks = [Guide(_("Last row fitted"), x=pd.Index([last_seen]).to_numpy()[0])]
     return Chart(name, _("The forecast with its 95% bands"), data.axis, _people(result), traces, marks)
+
+
+def _label(result: Fit, column: object, part: str) -> str:
+    return part if len(surface_of(result).problem.observations) == 1 else f"{column}: {part.lower()}"
 
 
 def _colours(result: Fit) -> dict[object, str]:
@@ -63,7 +70,7 @@ def _colours(result: Fit) -> dict[object, str]:
 
 def _people(result: Fit) -> Axis:
     is_flow = all(item.kind != "compartment" for item in surface_of(result).problem.observations)
-    return Axis(_("New per row") if is_flow else _("People"))
+    return Axis(_("New since the previous row") if is_flow else _("People"))
 
 
 def _changes(result: Fit) -> list[Guide]:

@@ -77,7 +77,7 @@ def sentence(result: Fit, data: Data, cautions: int) -> str:
         opening = wording.format(model=model, r0=value, low=low, high=high)
     else:
         opening = _("{model} fitted to {count} observations.", model=model, count=len(result.frame))
-    return f"{opening} {_('Read the cautions under the chart.')}" if cautions else opening
+    return f"{opening} {_('See the cautions below.')}" if cautions else opening
 
 
 def headline_numbers(result: Fit, data: Data) -> list[tuple[str, str, str]]:

@@ -1,5 +1,6 @@
 """Altair specs, one per shape of chart. They hold no data, and users' text only as plain titles and labels."""
 
+import json
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -18,6 +19,14 @@ _STYLE = {
 _ZOOM = "wheel![event.ctrlKey || event.metaKey]"
 _TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
 _TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
+# How a style looks in the legend: shape, size, stroke width and opacity.
+_SYMBOLS = {
+    "points": ("circle", 20, 5, 0.85),
+    "dust": ("circle", 8, 3, 0.85),
+    "band": ("stroke", 300, 11, 0.3),
+    "bars": ("stroke", 120, 11, 0.55),
+    "faint": ("stroke", 400, 1, 0.8),
+}
 
 
 @dataclass(frozen=True)
@@ -79,13 +88,15 @@ def xy_spec(shape: Shape) -> Spec:
 
     x, y = position("x", shape.x, True), position("y", shape.y, False)
     labels, colours, styles = (list(column) for column in zip(*shape.legend, strict=True))
+    symbols = [_SYMBOLS.get(style, ("stroke", 400, 3, 1)) for style in styles]
+    properties = ("symbolType", "symbolSize", "symbolStrokeWidth", "symbolOpacity")
     legend = {
         "title": None,
-        "columns": 4,
-        "symbolType": "stroke",
-        "symbolStrokeWidth": 3,
-        "symbolOpacity": 1,
-        "symbolSize": 400,
+        "columns": {"expr": f"max(1, min(5, floor(width / {40 + 7 * min(max(map(len, labels)), 30)})))"},
+        **{
+            name: {"expr": f"{json.dumps(values)}[indexof(domain('color'), datum.value)]"}
+            for name, values in zip(properties, zip(*symbols, strict=True), strict=True)
+        },
     }
     series = {
         "field": "series",
@@ -93,8 +104,10 @@ def xy_spec(shape: Shape) -> Spec:
         "legend": legend if 1 < len(labels) <= _MAX_LEGEND_ENTRIES else None,
     }
     colour = {**series, "scale": {"domain": labels, "range": colours}}
-    patterns = {"dashed": [6, 4], "points": [3, 3], "dust": [2, 2]}
-    dash = {**series, "scale": {"domain": labels, "range": [patterns.get(style, [1, 0]) for style in styles]}}
+    dash = {
+        **series,
+        "scale": {"domain": labels, "range": [[6, 4] if style == "dashed" else [1, 0] for style in styles]},
+    }
     own_colour = {"field": "colour", "type": "nominal", "scale": None}
     name = {"field": "series", "type": "nominal"}
     details = [{**name, "title": _("Series")}, tooltip("x", shape.x), tooltip("y", shape.y)]

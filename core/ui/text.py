@@ -14,7 +14,9 @@ def plain(text: object) -> str:
     """Markdown that renders as exactly this text, on one line."""
     line = " ".join(str(text).split())
     line = re.sub(r"(?i)(:|@|www)(?=\S)|([-<>~])(?=[->=])", lambda match: match[0] + _JOINER, line)
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", line)
+    # No more is escaped than must be, since screen readers are given the backslashes too.
+    line = re.sub(r"[\\`*\[\]<~$]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|^[-+#>]|#$", r"\\\g<0>", line)
+    return re.sub(r"^([0-9]+)([.)])(?= |$)", r"\1\\\2", line)
 
 
 def error(message: object) -> None:

@@ -1,0 +1,30 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import core
+
+ROOT = Path(__file__).parents[1]
+DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [code for path in DOCUMENTS for code in re.findall(rf"```{language}\n(.*?)```", path.read_text(), re.DOTALL)]
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=range(len(blocks("python"))))
+def test_python_examples_run(code, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(code, {})
+    assert capsys.readouterr().out
+
+
+def test_model_examples_parse():
+    assert all(core.analyse(core.parse_model(text)).r0 > 0 for text in blocks("toml"))
+
+
+def test_links_between_documents_resolve():
+    for path in DOCUMENTS:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text()):
+            assert (path.parent / target).exists(), target
