@@ -28,3 +28,11 @@ def percent(share: float) -> str:
 def _short_exponent(text: str) -> str:
     mantissa, _, exponent = text.partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else text
+
+
+def compact(value: float) -> str:
+    """A count in few characters: 41.2M."""
+    for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
+        if size <= abs(value) < 1e15:
+            return f"{number(value / size, 3)}{suffix}"
+    return number(round(value) if abs(value) < 1e15 else value, 3)

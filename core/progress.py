@@ -1,8 +1,10 @@
 """Lets long work report how far it is, and be stopped, without knowing who is watching."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -49,3 +51,17 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         with part(done / len(items), (done + 1) / len(items)):
             results.append(work(item))
     return results
+
+
+def in_parallel(work: Callable[[Item], Result], items: Sequence[Item], threads: int | None = None) -> list[Result]:
+    """`each`, on all cores, for work that spends its time in compiled code."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = min(threads or cores, len(items))
+    if count <= 1:
+        return each(work, items)
+    pool = ThreadPoolExecutor(count, "brote-work")
+    try:
+        futures = [pool.submit(copy_context().run, work, item) for item in items]
+        return each(lambda future: future.result(), futures)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,6 +1,9 @@
 import pytest
 
+from core.control.outcome import outcome_of
+from core.control.presets import PRESETS
 from core.fitting.examples import EXAMPLES
+from core.formatting import percent
 from core.ui import shell
 from core.ui.lessons import LESSONS
 
@@ -78,3 +81,29 @@ def test_pasted_data_wait_for_a_click_and_stay_out_of_the_link():
     app.button[0].click().run()
     assert "β" in numbers(app)
     assert "298" not in str(app.query_params)
+
+
+@pytest.mark.parametrize("key", PRESETS)
+def test_every_control_preset_loads_and_is_recognised(key):
+    preset, app = PRESETS[key], open_page("control")
+    app.selectbox(key="control-preset").select(preset.title).run()
+    assert numbers(app)["Peak"] == percent(outcome_of(preset.scenario, preset.days).peak.size)
+    for tab in ("effort", "long-run", "map", "equations"):
+        other = open_page("control", {**app.query_params, "tab": tab})
+        assert not other.error
+        assert other.selectbox(key="control-preset").value == preset.title
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ({"quarantine.days": "5-2"}, "end after"),
+        ({"quarantine.days": "1-; 4-6"}, "overlaps"),
+        ({"contact.days": "soon"}, "not a period"),
+        ({"vaccination.on": "5"}, "both prevalences"),
+        ({"i.I": "1e9"}, "more than the population"),
+        ({"tab": "plan", "plan": "1", "plan.start": "99"}, "after the run ends"),
+    ],
+)
+def test_bad_limits_are_explained(entries, words):
+    assert words in said(open_page("control", entries).error)

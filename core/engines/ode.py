@@ -13,7 +13,7 @@ from . import schedule
 from .integration import Integration
 from .kernels import runge_kutta as rk
 from .kernels.machine import Floats
-from .lowering import lower
+from .lowering import Program, lower
 from .solution import Solution
 from .stiff import advance_stiff
 
@@ -37,9 +37,7 @@ def solve(
     """Solve from `start` to `end`. With `max_steps`, give up early and never try the stiff solver."""
     program = lower(model)
     registers = program.registers(parameters)
-    longest = (end - start) / _LEAST_STEPS_WHEN_FORCED if program.smooth_in_time else math.inf
-    if len(program.tape.lags):
-        longest = min(longest, 0.99 * schedule.delays(program, registers).min(initial=math.inf))
+    longest = longest_step(program, registers, end - start)
     stops = schedule.stops(program, registers, start, end)
     run = Integration(program.tape, registers, state, start, stops, roles(model).infected, tolerance, longest)
 
@@ -52,6 +50,13 @@ def solve(
     if status != rk.DONE:
         raise InputError(_failure(model, run, status))
     return Solution(model, program, registers, run.pieces, run.count, stiff)
+
+
+def longest_step(program: Program, registers: Floats, span: float) -> float:
+    longest = span / _LEAST_STEPS_WHEN_FORCED if program.smooth_in_time else math.inf
+    if len(program.tape.lags):
+        longest = min(longest, 0.99 * schedule.delays(program, registers).min(initial=math.inf))
+    return longest
 
 
 def _failure(model: Model, run: Integration, status: int) -> str:

@@ -39,7 +39,7 @@ def choose_plan(view: View, models: Sequence[Model], data: Data) -> Plan:
             methods: dict[Literal["ode", "discrete"], str] = {"ode": _("Continuous"), "discrete": _("Discrete")}
             explanation = _("A discrete model takes one step per row of data.")
             method = inputs.choice(view, "method", _("Time"), methods, explanation=explanation, buttons=True)
-            population = _number(
+            population = inputs.optional_number(
                 view, "N", _("Population N (people)"), _("Everyone at risk, if you know it."), inputs.positive(),
                 _("Estimated") if remainder in plan.free else exact(plan.population),
             )  # fmt: skip
@@ -116,23 +116,19 @@ def _values(view: View, models: Sequence[Model], data: Data, plan: Plan) -> Plan
             known = parameters.get(name)
             check = inputs.between(known.min, known.max) if known else inputs.positive(1.0)
             default = exact(params.get(name, known.value if known else 1.0))
-            if (value := _number(view, f"p.{name}", label, explanation, check, default)) is not None:
+            if (value := inputs.optional_number(view, f"p.{name}", label, explanation, check, default)) is not None:
                 params[name] = value
         else:
             default = exact(initial.get(name[:-1], 0.0))
-            if (value := _number(view, f"i.{name[:-1]}", label, explanation, inputs.between(), default)) is not None:
+            if (
+                value := inputs.optional_number(view, f"i.{name[:-1]}", label, explanation, inputs.between(), default)
+            ) is not None:
                 initial[name[:-1]] = value
     for name in free:
         label = _("Bounds of {name}", name=symbol(name) if name in parameters else labels[name])
         if limits := inputs.optional(view, f"b.{name}", label, _("Two numbers: 0.1 0.5"), _bounds, _("Automatic")):
             bounds[name] = limits
     return replace(plan, free=tuple(free), params=params, initial=initial, bounds=bounds)
-
-
-def _number(view: View, name: str, label: str, explanation: str, check: inputs.Check, placeholder: str) -> float | None:
-    return inputs.optional(
-        view, name, label, explanation, lambda typed, what: check(inputs.parse_number(typed, what), what), placeholder
-    )
 
 
 def _bounds(typed: str, what: str) -> tuple[float, float]:

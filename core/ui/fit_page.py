@@ -66,6 +66,7 @@ _backtest = work.cached(backtest)
 
 def show(view: View) -> None:
     results, controls = view.columns()
+    view.kept = ("ahead", "held")
     with controls:
         data = data_step.choose(view, EXAMPLES)
         models = _choose_models(view, data)

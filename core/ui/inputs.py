@@ -97,6 +97,14 @@ def optional(
     return None
 
 
+def optional_number(
+    view: View, name: str, label: str, explanation: str, check: Check, placeholder: str
+) -> float | None:
+    return optional(
+        view, name, label, explanation, lambda typed, what: check(parse_number(typed, what), what), placeholder
+    )
+
+
 def choice(
     view: View,
     name: str,
@@ -161,10 +169,18 @@ def switch(view: View, name: str, label: str, default: bool, explanation: str) -
 
 def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], forget: tuple[str, ...]) -> None:
     """Named sets of inputs. The box shows the one that is in force, if any."""
-    entered = view.entries(forget)
-    current = next((title for title, entries in options.items() if entries == entered), None)
-    binding = view.widget("preset", current, lambda title: view.update(options[title], forget) if title else None)
-    st.selectbox(label, list(options), index=None, placeholder=_("Your own values"), **binding)
+    place = st.container()
+
+    def changes(entries: Mapping[str, str]) -> dict[str, str]:
+        return {name: value for name, value in entries.items() if view.default(name) not in (value, None)}
+
+    def draw() -> None:
+        entered = changes(view.entries(forget))
+        current = next((title for title, entries in options.items() if changes(entries) == entered), None)
+        binding = view.widget("preset", current, lambda title: view.update(options[title], forget) if title else None)
+        place.selectbox(label, list(options), index=None, placeholder=_("Your own values"), **binding)
+
+    view.deferred.append(draw)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from ..analysis.system import System
 from ..errors import InputError
 from ..formatting import exact
 from ..model.declaration import MAX_VALUE, Model, Parameter
+from ..model.editing import with_values
 from ..model.library import built_in
 from ..model.notation import symbol
 from ..model.reader import parse_model
@@ -84,6 +85,10 @@ def model_entries(name: str, model: Model) -> dict[str, str]:
 @lru_cache(maxsize=32)
 def _unpacked_model(packed: str) -> Model:
     return parse_model(unpack(packed))
+
+
+def with_defaults(model: Model, params: dict[str, float]) -> Model:
+    return with_values(model, parameter_values(model, params), model.initial)
 
 
 def parameter_label(parameter: Parameter, time_unit: str = "") -> str:

@@ -41,6 +41,12 @@ PAGES = {
     "discrete": Page(
         N_("Discrete models"), "stairs", _EXPLORE, N_("The same models in steps, where a long step changes everything.")
     ),
+    "control": Page(
+        N_("Control laws"),
+        "vaccines",
+        _EXPLORE,
+        N_("Vaccinate, quarantine or protect: what to do, when, and at what cost."),
+    ),
     "fit": Page(
         N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
     ),

@@ -45,9 +45,14 @@ class View:
     def __init__(self, page: str) -> None:
         self.page = page
         self.valid = True
+        # Entries with these prefixes stay in the link while their tab is closed.
+        self.kept: tuple[str, ...] = ()
         self.notices = st.container()
         self.main: DeltaGenerator = st.container()
         self._shown: dict[str, str] = {}
+        self._defaults: dict[str, str] = {}
+        # Drawn last, into places kept for them, once every input has told its default.
+        self.deferred: list[Callable[[], None]] = []
         self._memory: _Memory = st.session_state.setdefault(f"view:{page}", _Memory())
         arrived = st.session_state.get("page") != page
         st.session_state["page"] = page
@@ -61,13 +66,16 @@ class View:
     def peek(self, name: str, default: str = "") -> str:
         return self._memory.entries.get(name, default)
 
+    def default(self, name: str) -> str | None:
+        return self._defaults.get(name)
+
     def entries(self, prefixes: tuple[str, ...]) -> dict[str, str]:
         """What has been entered under names that start with one of `prefixes`."""
         return {name: value for name, value in self._memory.entries.items() if name.startswith(prefixes)}
 
     def entry(self, name: str, default: str) -> str:
         """An input's text, which thereby becomes part of the link."""
-        self._shown[name] = self.peek(name, default)
+        self._shown[name], self._defaults[name] = self.peek(name, default), default
         return self._shown[name]
 
     def update(self, entries: Mapping[str, str], forget: tuple[str, ...] = ()) -> None:
@@ -117,8 +125,11 @@ class View:
     def finish(self, complete: bool) -> None:
         """Write the address, and report what the link asked for in vain."""
         memory = self._memory
+        for draw in self.deferred:
+            draw()
         if not complete:
             self.carry_unread()
+        self._shown = self.entries(self.kept) | self._shown
         unused = sorted(memory.from_link - set(self._shown))
         with self.notices:
             text.warn(memory.refusals)

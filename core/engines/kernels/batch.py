@@ -1,0 +1,39 @@
+"""Many runs of one model in one call, keeping only each run's peak and samples."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import kernel
+from . import machine as m
+from . import runge_kutta as rk
+from .machine import Flags, Floats, Tape
+from .peaks import highest
+from .pieces import Pieces, sample
+
+
+class Summaries(NamedTuple):
+    peaks: Floats  # (run, time and height)
+    states: Floats  # (run, time, compartment)
+    moved: Floats  # (run, time, flow), given as zeros
+    done: Flags
+
+
+@kernel
+def run_all(
+    tape: Tape, registers: Floats, pieces: Pieces, stops: Floats, controls: Floats, blank: Floats, work: Floats,
+    weights: Floats, as_share: bool, room: Floats, times: Floats, out: Summaries,
+) -> None:  # fmt: skip
+    """`registers`, `stops` and `controls` have a row per run. Every run starts from the working memory `blank`."""
+    for run in range(len(registers)):
+        for row in range(rk.WORK_ROWS):
+            for column in range(work.shape[1]):
+                work[row, column] = blank[row, column]
+        for index in range(tape.size):
+            pieces.terms[0, index, 0] = blank[rk.CURRENT, index]
+        m.prepare(tape, registers[run])
+        status, count = rk.advance(tape, registers[run], pieces, np.int64(0), stops[run], work, controls[run])
+        out.done[run] = status == rk.DONE
+        if status == rk.DONE:
+            out.peaks[run, 0], out.peaks[run, 1] = highest(pieces, count, weights, as_share, room)
+            sample(pieces, count, times, out.states[run], out.moved[run])

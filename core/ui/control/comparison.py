@@ -1,0 +1,125 @@
+"""The "Compare" tab. Its scenarios travel in the link as `set`."""
+
+import streamlit as st
+
+from ...control import storage
+from ...control.outcome import Outcome
+from ...control.scenario import Scenario
+from ...errors import InputError
+from ...formatting import compact, number, percent
+from ...packing import pack, unpack
+from ...progress import each
+from ...translation import _
+from .. import charts, inputs, text, work
+from ..charts import Trace
+from ..outbreak_view import day_axis
+from ..palette import series_colour
+from ..view import View
+from . import results
+from .scenario_inputs import SCENARIO_ENTRIES, entries_of
+
+
+def saved(view: View) -> dict[str, Scenario]:
+    try:
+        scenarios = storage.load(unpack(view.peek("set"))) if view.peek("set") else {}
+    except InputError as refusal:
+        view.refuse("set", str(refusal))
+        return {}
+    view.entry("set", "")
+    return scenarios
+
+
+def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: float) -> None:
+    def keep(changed: dict[str, Scenario]) -> None:
+        view.update({"set": pack(storage.dump(changed)) if changed else ""})
+
+    def add() -> None:
+        try:
+            keep(storage.with_scenario(scenarios, st.session_state["scenario-name"] or proposed, current))
+            st.session_state["scenario-name"] = ""
+        except InputError as refusal:
+            st.session_state["comparison-refusal"] = refusal
+
+    def open_file() -> None:
+        try:
+            if file := st.session_state["scenario-file"]:
+                keep(storage.load(file.getvalue()))
+        except InputError as refusal:
+            st.session_state["comparison-refusal"] = refusal
+
+    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
+    proposed = next(name for name in names if name not in scenarios)
+    with st.form("add-scenario", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            _("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME, key="scenario-name"
+        )
+        st.form_submit_button(_("Add to the comparison"), type="primary", on_click=add)
+    with st.container():
+        if refusal := st.session_state.pop("comparison-refusal", None):
+            text.error(refusal)
+    if scenarios:
+        _side_by_side(view, scenarios, days)
+        for index, (name, scenario) in enumerate(scenarios.items()):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(text.plain(name), width=260)
+                loaded = (entries_of(scenario, days), SCENARIO_ENTRIES)
+                st.button(_("Load"), f"load-{index}", on_click=view.update, args=loaded, type="tertiary")
+                rest = {other: item for other, item in scenarios.items() if other != name}
+                st.button(_("Remove"), f"remove-{index}", on_click=keep, args=(rest,), type="tertiary")
+        charts.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios))
+    else:
+        text.caption(_("Add the current scenario, change the laws, and add the next. The link holds up to six."))
+    st.file_uploader(_("Open saved scenarios"), "json", key="scenario-file", on_change=open_file, max_upload_size=1)
+
+
+def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> None:
+    outcomes = work.run(
+        _("Running the scenarios…"), each, lambda item: results.outcome(item, days), list(scenarios.values())
+    )
+    runs, place = dict(zip(scenarios, outcomes, strict=True)), st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        baseline = inputs.choice(view, "baseline", _("Baseline"), {name: name for name in runs})
+        as_share, log = results.scale(view)
+    traces = [
+        Trace(
+            name,
+            run.times,
+            (run.shares if as_share else run.states)[:, run.model.compartment_index["I"]],
+            series_colour(index),
+        )
+        for index, (name, run) in enumerate(runs.items())
+    ]
+    with place:
+        charts.draw(
+            "comparison",
+            _("The infected in each scenario"),
+            day_axis(),
+            results.size_axis(as_share, log),
+            traces,
+            (),
+            300,
+        )
+    rows = [{_("Scenario"): name, **_cells(run, runs[baseline])} for name, run in runs.items()]
+    text.table(rows, _("The scenarios, with their differences from the baseline"))
+    text.caption(
+        _("In brackets: the difference from the baseline. Every scenario runs for {days} days.", days=number(days))
+    )
+
+
+def _totals(run: Outcome) -> dict[str, float]:
+    return {
+        _("Infections"): run.totals["infection"],
+        _("Deaths"): run.totals["disease_death"],
+        _("Protected"): run.totals["protection"],
+        _("Doses"): run.totals["vaccination"],
+        _("Quarantine days"): run.quarantine_days,
+    }
+
+
+def _cells(run: Outcome, baseline: Outcome) -> dict[str, str]:
+    cells = {_("Peak"): percent(run.peak.size), **{name: compact(total) for name, total in _totals(run).items()}}
+    if run is not baseline:
+        cells[_("Peak")] += f" ({100 * (run.peak.size - baseline.peak.size):+.1f})"
+        for (name, total), other in zip(_totals(run).items(), _totals(baseline).values(), strict=True):
+            cells[name] += f" ({'+' if total >= other else ''}{compact(total - other)})"
+    return {**cells, _("Peak day"): number(run.peak.time, 3), _("Last case"): results.last_case(run)}

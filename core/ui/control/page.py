@@ -1,0 +1,56 @@
+"""The control page: a preset, four sliders, one chart and one sentence. The rest unfolds on request."""
+
+import streamlit as st
+
+from ...control.outcome import hidden_deaths
+from ...translation import _
+from .. import inputs, model_facts, text, work
+from ..view import View
+from . import analysis, comparison, planner, results, scenario_inputs
+
+_hidden_deaths = work.cached(hidden_deaths)
+
+
+def show(view: View) -> None:
+    main, controls = view.columns()
+    view.kept = ("plan", "log", "units", "baseline", "show")
+    saved = comparison.saved(view)
+    with controls:
+        scenario, days = scenario_inputs.choose(view)
+    view.require_valid()
+    with main:
+        run = work.run(_("Running the scenario…"), results.outcome, scenario, days)
+        idle = results.outcome(scenario.uncontrolled(), days)
+        results.headline(run, idle)
+        tabs = {
+            "curves": _("Curves"),
+            "effort": _("Effort"),
+            "long-run": _("Long run"),
+            "map": _("Map"),
+            "plan": _("Find a plan"),
+            "compare": _("Compare"),
+            "equations": _("How it works"),
+        }
+        with st.container(), inputs.open_tab(view, tabs) as tab:
+            if tab == "curves":
+                results.curves(view, scenario, run, idle)
+            elif tab == "effort":
+                results.effort(run)
+            elif tab == "long-run":
+                analysis.long_run(view, scenario, run)
+            elif tab == "map":
+                analysis.gain_map(view, scenario, days)
+            elif tab == "plan":
+                planner.show(view, scenario, days)
+            elif tab == "compare":
+                comparison.show(view, saved, scenario, days)
+            else:
+                st.markdown(
+                    _(
+                        "**Protection** shields a share τ of the susceptible each day. **Quarantine** isolates a share "
+                        "δ of the infected. **Vaccination** follows the epidemic, with ε₁ doses a day per case and ε₂ "
+                        "per person in quarantine. After Docando Gamero (2023)."
+                    )
+                )
+                model_facts.equations_and_diagram(run.model)
+        text.warn([*run.warnings, *_hidden_deaths(scenario.uncontrolled())])
