@@ -187,7 +187,15 @@ class _Search:
         with part(0.3, 1.0):
             polished = each(lambda start: self.polish(start, ceiling), list(valleys.values())[:starts])
         ranked = sorted([*polished, *allowed[:20]], key=lambda point: self.look(point)[0])
-        return next((point for point in ranked if self.proposal(point, ceiling).meets_ceiling), allowed[0])
+        return self.tidied(next((x for x in ranked if self.proposal(x, ceiling).meets_ceiling), allowed[0]), ceiling)
+
+    def tidied(self, point: Floats, ceiling: float) -> Floats:
+        """Without gains that do nothing, such as doses per quarantined person when nobody is."""
+        for index in np.flatnonzero(point):
+            trial = np.where(np.arange(len(point)) == index, 0.0, point)
+            if self.look(trial)[0] <= self.look(point)[0] * (1 + 1e-7) and self.proposal(trial, ceiling).meets_ceiling:
+                point = trial
+        return point
 
     def polish(self, start: Floats, ceiling: float) -> Floats:
         unit, aim = float(self.look(start)[0]) or 1.0, ceiling * (1 - _MARGIN)

@@ -25,7 +25,7 @@ def _combined(limits: Limits, laws: tuple[str, ...] = tuple(LAWS)) -> Scenario:
 
 
 PRESETS = {
-    "combined": Preset(N_("All three laws"), Scenario(_COMBINED)),
+    "combined": Preset(N_("All three laws"), Scenario(_COMBINED), 40),
     "none": Preset(N_("No control"), Scenario()),
     "slow-protection": Preset(N_("Slow protection"), Scenario({"tau": 0.0015}), 300),
     "fast-protection": Preset(N_("Fast protection"), Scenario({"tau": 0.1}), 50),

@@ -54,7 +54,7 @@ def sweep(
             times, part,
         )  # fmt: skip
         # Long, stiff and failing runs take the full path, which also explains a failure.
-        for row in first + np.flatnonzero(~part.done):
+        for row in (first + np.flatnonzero(~part.done)).tolist():
             solution = ode.solve(model, sets[row], state, start, end, tolerance)
             out.peaks[row] = highest(solution.pieces, solution.count, weights, as_share, room)
             out.states[row], out.moved[row] = solution.sample(times)

@@ -54,14 +54,21 @@ def _spec(x: Axis, y: Axis, value: Axis) -> Spec:
     place["y"]["scale"]["nice"] = False
     scale: Spec = {"scheme": "viridis", "type": "log" if value.log else "linear", "clamp": True}
     scale |= {"domain": list(value.limits)} if value.limits else {}
-    legend = {"orient": "top", "titleOrient": "left", "gradientLength": 240, "format": "~%" if value.percent else "~g"}
+    legend = {
+        "type": "gradient",
+        "direction": "horizontal",
+        "titleOrient": "top",
+        "gradientLength": 240,
+        "format": "~%" if value.percent else "~g",
+    }
     colour = {"field": "value", "type": "quantitative", "title": value.title, "scale": scale, "legend": legend}
     details = [tooltip("at_x", x), tooltip("at_y", y), tooltip("value", value)]
     label = {"fontSize": 14, "fontWeight": "bold", "align": "left", "dx": 9, "dy": -11, "aria": False}
     text = {"field": "label", "type": "nominal"}
     return finished([
-        only("cell").mark_rect(aria=False, strokeWidth=0.6).encode(
-            **place, x2={"field": "x2"}, y2={"field": "y2"}, fill=colour, stroke={**colour, "legend": None}, tooltip=details
+        # Cells overlap by half a pixel, or hairlines would show between them.
+        only("cell").mark_rect(aria=False, x2Offset=0.5, y2Offset=-0.5).encode(
+            **place, x2={"field": "x2"}, y2={"field": "y2"}, color=colour, tooltip=details
         ),
         only("curve").mark_line(color="black", strokeWidth=4.5, aria=False).encode(**place),
         only("curve").mark_line(color="white", strokeWidth=2.5, aria=False).encode(**place),

@@ -19,13 +19,14 @@ _STYLE = {
 _ZOOM = "wheel![event.ctrlKey || event.metaKey]"
 _TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
 _TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
-# How a style looks in the legend: shape, size, stroke width and opacity.
+# How a style looks in the legend: a path to stroke, and its opacity.
+_DOT, _BLOCK = "M-.2,0A.2,.2,0,1,0,.2,0A.2,.2,0,1,0,-.2,0", "M-.8,-.3H.8V0H-.8V.3H.8"
 _SYMBOLS = {
-    "points": ("circle", 20, 5, 0.85),
-    "dust": ("circle", 8, 3, 0.85),
-    "band": ("stroke", 300, 11, 0.3),
-    "bars": ("stroke", 120, 11, 0.55),
-    "faint": ("stroke", 400, 1, 0.8),
+    "points": (_DOT, 1),
+    "dust": (_DOT, 1),
+    "band": (_BLOCK, 0.35),
+    "bars": (_BLOCK, 0.6),
+    "faint": ("stroke", 0.5),
 }
 
 
@@ -55,7 +56,13 @@ def position(field: str, axis: Axis, is_x: bool) -> Spec:
         scale["nice"] = False
     if axis.limits:
         scale["domain"] = list(axis.limits)
-    ticks: Spec = {"format": "~%"} if axis.percent else {"format": "~r"} if axis.bare else {"labelExpr": _TICKS}
+    ticks: Spec = (
+        {"format": "~%"}
+        if axis.percent
+        else {"format": "~r"}
+        if axis.bare
+        else {"labelExpr": f"datum.label ? ({_TICKS}) : ''"}
+    )
     if axis.dates:
         ticks = {"format": "%Y-%m-%d", "labelOverlap": True, "labelSeparation": 12}
     ticks["tickCount"] = 6 if axis.dates or not is_x else 8
@@ -88,11 +95,13 @@ def xy_spec(shape: Shape) -> Spec:
 
     x, y = position("x", shape.x, True), position("y", shape.y, False)
     labels, colours, styles = (list(column) for column in zip(*shape.legend, strict=True))
-    symbols = [_SYMBOLS.get(style, ("stroke", 400, 3, 1)) for style in styles]
-    properties = ("symbolType", "symbolSize", "symbolStrokeWidth", "symbolOpacity")
+    symbols = [_SYMBOLS.get(style, ("stroke", 1)) for style in styles]
+    properties = ("symbolType", "symbolOpacity")
     legend = {
         "title": None,
-        "columns": {"expr": f"max(1, min(5, floor(width / {40 + 7 * min(max(map(len, labels)), 30)})))"},
+        "columns": max(2, min(5, 700 // (40 + 7 * max(map(len, labels))))),
+        "symbolSize": 400,
+        "symbolStrokeWidth": 3,
         **{
             name: {"expr": f"{json.dumps(values)}[indexof(domain('color'), datum.value)]"}
             for name, values in zip(properties, zip(*symbols, strict=True), strict=True)

@@ -32,7 +32,7 @@ def run_all(
         for index in range(tape.size):
             pieces.terms[0, index, 0] = blank[rk.CURRENT, index]
         m.prepare(tape, registers[run])
-        status, count = rk.advance(tape, registers[run], pieces, np.int64(0), stops[run], work, controls[run])
+        status, count = rk.advance(tape, registers[run], pieces, np.int64(0), stops[run], work, controls[run])  # type: ignore[arg-type]
         out.done[run] = status == rk.DONE
         if status == rk.DONE:
             out.peaks[run, 0], out.peaks[run, 1] = highest(pieces, count, weights, as_share, room)

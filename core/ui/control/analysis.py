@@ -72,18 +72,10 @@ def gain_map(view: View, scenario: Scenario, days: float) -> None:
         notes = [here, *(Note("R0 = 1", x, y) for x, y in list(zip(*line, strict=True))[len(line[0]) // 2 :][:1])]
         values = found.r0 if shown == "r0" else found.peaks
         heatmap.draw("map", _("R0 or the peak, by τ and δ"), axes, found.taus, found.deltas, values, line, notes)
-    text.caption(
-        _(
-            "Above or right of the line, R0 < 1. That decides the long run, not the first wave. τ = 0 is drawn at the left edge."
-        )
-    )
+    text.caption(_("Above the line R0 < 1, which decides the long run, not the first wave. τ = 0 is at the left edge."))
     _ideal_note(scenario)
 
 
 def _ideal_note(scenario: Scenario) -> None:
     if not scenario.is_ideal:
-        text.caption(
-            _(
-                "R0 and equilibria are those of the same gains held for ever, with no limits, contact reduction or imports."
-            )
-        )
+        text.caption(_("R0 and equilibria assume these gains for ever, with no limits, contact reduction or imports."))

@@ -69,11 +69,12 @@ def _brief(view: View, scenario: Scenario) -> Brief:
                 for law, label in zip(LAWS, units, strict=True)
             ]
         with columns[1]:
-            capacities = {}
+            capacities: dict[str, float] = {}
             for law, title in LAWS.items():
                 own = scenario.limits_of(law).capacity
                 capacity = inputs.optional_number(
-                    view, f"plan.capacity.{law}", _("{law} (people/day)", law=_(title)), _("The most that can be delivered."),
+                    view, f"plan.capacity.{law}", _("{law} (people/day)", law=_(title)),
+                    _("The most that can be delivered."),
                     inputs.between(), _("No limit") if own is None else exact(own),
                 )  # fmt: skip
                 capacities |= {} if capacity is None else {law: capacity}

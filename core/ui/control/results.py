@@ -36,10 +36,10 @@ def headline(run: Outcome, idle: Outcome) -> None:
         )
     else:
         sentence = _("At the peak, on day {day}, {peak} are infected. With no control it is {idle}.", **peaks)
-    averted = _("Compared with no control, over this run.")
+    averted = _("Compared with no control, over this run. A person can be infected more than once.")
     text.headline(sentence, [
-        (_("Peak"), percent(run.peak.size), _("The largest share of the living infected at once, on day {day}.", **peaks)),
-        (_("Infections averted"), compact(idle.totals["infection"] - run.totals["infection"]), averted + " " + _("People can be infected again.")),
+        (_("Peak"), peaks["peak"], _("The largest share of the living infected at once, on day {day}.", **peaks)),
+        (_("Infections averted"), compact(idle.totals["infection"] - run.totals["infection"]), averted),
         (_("Deaths averted"), compact(idle.totals["disease_death"] - run.totals["disease_death"]), averted),
         (_("Doses"), compact(run.totals["vaccination"]), _("People vaccinated.")),
         (_("Quarantine days"), compact(run.quarantine_days), _("Days spent in quarantine, by everyone together.")),
