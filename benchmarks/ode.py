@@ -1,6 +1,6 @@
 """One SIR solve, beside odeint and libroadrunner at the same achieved error. Run: python -m benchmarks.ode"""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -25,7 +25,7 @@ def change(state: Floats, _time: float) -> list[float]:
     return [-infection, infection - GAMMA * i, GAMMA * i]
 
 
-def sbml() -> str:
+def sbml(start: Sequence[float]) -> str:
     def reaction(source: str, target: str, rate: str) -> str:
         return (
             f'<reaction name="{source}{target}" reversible="false">'
@@ -36,7 +36,7 @@ def sbml() -> str:
 
     species = "".join(
         f'<species name="{name}" compartment="c" initialAmount="{size}"/>'
-        for name, size in zip("SIR", START, strict=True)
+        for name, size in zip("SIR", start, strict=True)
     )
     reactions = reaction("S", "I", f"{BETA} * S * I / (S + I + R)") + reaction("I", "R", f"{GAMMA} * I")
     return (
@@ -52,7 +52,7 @@ def with_odeint(tolerance: float) -> Floats:
 
 
 def with_roadrunner(stiff: bool) -> Solver:
-    runner = roadrunner.RoadRunner(sbml())
+    runner = roadrunner.RoadRunner(sbml(START))
     runner.integrator.stiff = stiff
     settings: list[float] = []
 

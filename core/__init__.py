@@ -9,17 +9,19 @@ from .model.reader import parse_model
 
 if TYPE_CHECKING:
     from .analysis.report import analyse
+    from .engines.ensemble import simulate_ensemble
     from .engines.simulation import simulate
     from .fitting.driver import fit
     from .tables.series import read_series
 
-__all__ = ["InputError", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate"]
+__all__ = ["InputError", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate", "simulate_ensemble"]
 
 # These bring heavy packages with them, so each is imported when first used.
 _HOMES = {
     "analyse": ".analysis.report",
     "fit": ".fitting.driver",
     "read_series": ".tables.series",
+    "simulate_ensemble": ".engines.ensemble",
     "simulate": ".engines.simulation",
 }
 

@@ -36,3 +36,11 @@ def compact(value: float) -> str:
         if size <= abs(value) < 1e15:
             return f"{number(value / size, 3)}{suffix}"
     return number(round(value) if abs(value) < 1e15 else value, 3)
+
+
+def number_from_log(logarithm: float) -> str:
+    """e to this power, which may be beyond floating point."""
+    if logarithm < 600:
+        return number(math.exp(logarithm))
+    power, rest = divmod(logarithm / math.log(10), 1)
+    return f"{10**rest:.3f}e{power:.0f}"

@@ -107,3 +107,20 @@ def test_every_control_preset_loads_and_is_recognised(key):
 )
 def test_bad_limits_are_explained(entries, words):
     assert words in said(open_page("control", entries).error)
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [{}, {"N": "8", "method": "dtmc"}, {"model": "si"}, {"model": "sir", "method": "tau"}, {"model": "seir"},
+     {"model": "kermack-mckendrick", "method": "dtmc"}, {"i.I": "0"}, {"p.beta": "0", "runs": "1"}],
+    ids=str,
+)  # fmt: skip
+def test_every_stochastic_view_works(entries):
+    views = [{"tab": tab} for tab in ("paths", "bands", "extinction", "distribution", "size", "equations")]
+    for shown in views + [{"tab": "outcomes", "outcome": outcome} for outcome in ("size", "peak", "duration")]:
+        assert not said(open_page("stochastic", entries | shown).error)
+
+
+def test_the_stochastic_page_opens_on_the_reference_case():
+    assert numbers(open_page("stochastic"))["Exact chance"] == "26.4%"
+    assert "0.0177778" in said(open_page("stochastic", {"method": "dtmc", "dt": "0.02"}).error)

@@ -2,7 +2,7 @@
 
 from ..formatting import exact
 from ..model.declaration import Model
-from ..model.library import built_in
+from ..model.library import BUILT_IN, built_in
 from ..model.reader import parse_model
 from ..model.writer import document_of, document_text, flow_text
 from ..translation import N_
@@ -47,6 +47,20 @@ def model_of(scenario: Scenario) -> Model:
     if scenario.imported:
         flows["importation"] = flow_text(None, entry, exact(scenario.imported))
     return parse_model(document_text(document))
+
+
+def from_model(model: Model) -> Scenario | None:
+    """An uncontrolled scenario for the disease of a built-in model. Transmission keeps its first value."""
+    values = {parameter.name: parameter.value for parameter in model.parameters}
+    name = next((name for name in BUILT_IN if built_in(name).name == model.name), None)
+    if name not in ("sir", "sirs", "seir", "kermack-mckendrick") or not {"beta", "gamma"} <= values.keys():
+        return None
+    population, gamma = sum(model.initial), values["gamma"]
+    beta = values["beta"] * (population if name == "kermack-mckendrick" else 1)
+    params = {"beta": beta, "gamma1": gamma, "gamma2": gamma, "mu1": 0.0}
+    params |= {rate: values.get(rate, 0.0) for rate in ("phi", "nu", "mu")}
+    infected = sum(model.initial[model.compartment_index[ill]] for ill in model.infected)
+    return Scenario(params, population, infected, latent_days=1 / values["sigma"] if values.get("sigma") else 0.0)
 
 
 def asked(law: str) -> str:

@@ -6,8 +6,9 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ..errors import InputError, quote
+from ..model.values import checked_positive
 from ..translation import _
-from .scenario import Limits, Period, Scenario
+from .scenario import MAX_DAYS, Limits, Period, Scenario
 
 KIND, FORMAT = "brote-scenarios", 1
 MAX_SCENARIOS = 6
@@ -15,10 +16,10 @@ MAX_NAME = 40
 MAX_BYTES = 200_000
 
 
-def dump(scenarios: Mapping[str, Scenario]) -> str:
+def dump(scenarios: Mapping[str, Scenario], days: float | None = None) -> str:
     """Every value is written, so that a file keeps its meaning if a default changes."""
     listed = [{"name": name, **asdict(replace(item, params=item.values))} for name, item in scenarios.items()]
-    return json.dumps({"kind": KIND, "format": FORMAT, "scenarios": listed}, indent=1, ensure_ascii=False)
+    return json.dumps({"kind": KIND, "format": FORMAT, "days": days, "scenarios": listed}, indent=1, ensure_ascii=False)
 
 
 def load(content: str | bytes) -> dict[str, Scenario]:
@@ -42,6 +43,12 @@ def load(content: str | bytes) -> dict[str, Scenario]:
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         raise foreign from None
     return scenarios
+
+
+def duration(content: str | bytes) -> float | None:
+    """The days over which a file that loads was compared, if it says."""
+    days = json.loads(content).get("days")
+    return None if days is None else checked_positive(days, _("The duration"), MAX_DAYS)
 
 
 def with_scenario(scenarios: Mapping[str, Scenario], name: str, scenario: Scenario) -> dict[str, Scenario]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
+from ..control.laws import from_model
+from ..control.scenario import MAX_DAYS
 from ..errors import InputError
 from ..fitting.backtest import backtest
 from ..fitting.comparison import CANDIDATES, Comparison, compare, fit_plan
@@ -17,6 +19,7 @@ from ..formatting import exact, number, percent
 from ..model.declaration import Model
 from ..translation import _
 from . import charts, data_step, fit_charts, fit_inputs, fit_tables, inputs, model_inputs, report, shell, text, work
+from .control.scenario_inputs import entries_of
 from .data_step import Data
 from .model_inputs import CUSTOM, Setup
 from .report import Section
@@ -236,3 +239,11 @@ def _onward(outcome: _Outcome) -> None:
             shell.link_to("discrete", entries={**entries, "dt": exact(problem.dt)})
         else:
             shell.link_to("continuous", entries=entries)
+        whole = {
+            name: exact(max(round(float(size)), 1) if float(size) else 0)
+            for name, size in entries.items()
+            if name == "N" or name.startswith("i.")
+        }
+        shell.link_to("stochastic", entries=entries | whole)
+        if scenario := from_model(model):
+            shell.link_to("control", entries=entries_of(scenario, min(float(entries["days"]), MAX_DAYS)))

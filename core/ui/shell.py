@@ -41,6 +41,9 @@ PAGES = {
     "discrete": Page(
         N_("Discrete models"), "stairs", _EXPLORE, N_("The same models in steps, where a long step changes everything.")
     ),
+    "stochastic": Page(
+        N_("Stochastic models"), "casino", _EXPLORE, N_("See why an outbreak that should grow may die out.")
+    ),
     "control": Page(
         N_("Control laws"),
         "vaccines",

@@ -37,7 +37,7 @@ def headline(sentence: str, numbers: Iterable[tuple[str, str, str]]) -> None:
     """The sentence that says what the numbers mean, then each number as (label, value, help)."""
     with st.container(key="headline"):
         st.markdown(f"**{plain(sentence)}**")
-        with st.container(horizontal=True, gap="medium"):
+        with st.container(horizontal=True, gap="small"):
             for label, value, explanation in numbers:
                 st.metric(plain(label), plain(value), help=plain(explanation) or None, width="content")
 

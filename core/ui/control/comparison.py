@@ -6,7 +6,7 @@ from ...control import storage
 from ...control.outcome import Outcome
 from ...control.scenario import Scenario
 from ...errors import InputError
-from ...formatting import compact, number, percent
+from ...formatting import compact, exact, number, percent
 from ...packing import pack, unpack
 from ...progress import each
 from ...translation import _
@@ -43,7 +43,9 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
     def open_file() -> None:
         try:
             if file := st.session_state["scenario-file"]:
-                keep(storage.load(file.getvalue()))
+                opened = storage.load(file.getvalue())
+                view.update({"days": exact(storage.duration(file.getvalue()) or days)})
+                keep(opened)
         except InputError as refusal:
             st.session_state["comparison-refusal"] = refusal
 
@@ -66,7 +68,7 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
                 st.button(_("Load"), f"load-{index}", on_click=view.update, args=loaded, type="tertiary")
                 rest = {other: item for other, item in scenarios.items() if other != name}
                 st.button(_("Remove"), f"remove-{index}", on_click=keep, args=(rest,), type="tertiary")
-        charts.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios))
+        charts.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios, days))
     else:
         text.caption(_("Add the current scenario, change the laws, and add the next. The link holds up to six."))
     st.file_uploader(_("Open saved scenarios"), "json", key="scenario-file", on_change=open_file, max_upload_size=1)

@@ -1,0 +1,109 @@
+"""What an ensemble of random runs says, in a size that is cheap to keep."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engines.ensemble import Method, expected_events, simulate_ensemble
+from ..engines.simulation import simulate
+from ..errors import InputError
+from ..model.declaration import Model
+from ..model.roles import roles, transmission_parameter
+from ..model.values import Floats, initial_state, parameter_values
+from ..progress import each
+from .reproduction import basic_number
+from .system import System
+
+PATHS = 12
+LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+_BINS = 40
+_QUICK_EVENTS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Curves are of the infectious."""
+
+    times: Floats
+    paths: Floats
+    quantiles: Floats  # by (level, time)
+    mean: Floats
+    ode: Floats | None
+    extinct: Floats
+    extinct_error: Floats
+    density: Floats  # the share of runs by (bin, time)
+    edges: Floats
+    peaks: Floats
+    infections: Floats
+    durations: Floats
+    dt: float | None
+
+
+def spread_of(
+    model: Model, times: Floats, params: dict[str, float], initial: dict[str, float], runs: int, seed: int,
+    method: Method, dt: float | None = None,
+) -> Spread:  # fmt: skip
+    ensemble = simulate_ensemble(model, times, params, initial, runs, seed, method, dt=dt)
+    watched = roles(model).infectious or list(range(len(model.compartments)))
+    ill = ensemble.values[:, :, watched].sum(axis=2)
+    try:
+        ode = simulate(model, times, params, initial).values[:, watched].sum(axis=1)
+    except InputError:
+        ode = None
+    extinct = np.searchsorted(np.sort(ensemble.extinction_times), times + 1e-7 * (ensemble.dt or 0), "right") / runs
+    edges = whole_bins(ill.max())
+    return Spread(
+        times, ill[:PATHS], np.quantile(ill, LEVELS, axis=0), ill.mean(axis=0), ode,
+        extinct, np.sqrt(extinct * (1 - extinct) / runs),
+        np.array([np.histogram(column, edges)[0] for column in ill.T]).T / runs, edges,
+        ensemble.peaks, ensemble.infections, ensemble.extinction_times, ensemble.dt,
+    )  # fmt: skip
+
+
+def whole_bins(most: float) -> Floats:
+    """Edges of bins that each hold equally many whole numbers, from 0 to `most`."""
+    width = max(np.ceil((most + 1) / _BINS), 1.0)
+    return np.arange(max(np.ceil((most + 1) / width), 2) + 1) * width - 0.5
+
+
+def binned(values: Floats, edges: Floats, chances: Floats | None = None) -> Floats:
+    """The share of `values` in each bin, or their total chance."""
+    weights = np.full(len(values), 1 / len(values)) if chances is None else chances
+    return np.histogram(values, edges, weights=weights)[0]
+
+
+def moments(chances: Floats) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of distributions over 0, 1, 2 and so on."""
+    counts = np.arange(chances.shape[-1])
+    mean = chances @ counts
+    return mean, np.sqrt(np.maximum(chances @ counts**2 - mean**2, 0))
+
+
+def branching_extinction(system: System) -> float | None:
+    """(1/R0)^I0: the chance of dying out early, where every case is alike and rates stand still."""
+    r0 = basic_number(system).value
+    if r0 is None or len(system.roles.infectious) != 1 or system.changes_with_time:
+        return None
+    return float(min(1 / r0, 1.0) ** system.start[0, system.roles.infected].sum()) if r0 else 1.0
+
+
+def growing_populations(
+    model: Model, times: Floats, params: dict[str, float], initial: dict[str, float], seed: int
+) -> dict[float, tuple[Floats, Floats, float]]:
+    """By population: a few paths and the ODE as shares, and the root mean square gap between runs and ODE."""
+    beta, population = transmission_parameter(model), sum(initial.values())
+    is_mass_action = not System(model, parameter_values(model, params), initial_state(model, initial)).scale_free[0]
+
+    def at(factor: int) -> tuple[Floats, Floats, float]:
+        start = {name: size * factor for name, size in initial.items()}
+        rates = params | ({beta: params[beta] / factor} if beta and is_mass_action else {})
+        events = expected_events(model, parameter_values(model, rates), initial_state(model, start), 0.0, times[-1])
+        runs = spread_of(model, times, rates, start, PATHS, seed, "ctmc" if events < _QUICK_EVENTS else "tau")
+        paths, ode = (
+            runs.paths / (population * factor),
+            (runs.mean if runs.ode is None else runs.ode) / (population * factor),
+        )
+        return paths[:4], ode, float(np.sqrt(np.mean((paths - ode) ** 2)))
+
+    factors = (1, 10, 100)
+    return dict(zip((population * factor for factor in factors), each(at, factors), strict=True))

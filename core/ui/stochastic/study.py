@@ -1,0 +1,47 @@
+"""The runs that the page shows, with the exact results that belong beside them."""
+
+from dataclasses import dataclass
+
+from ...analysis.chance import Spread, branching_extinction, spread_of
+from ...analysis.reproduction import basic_number
+from ...engines import master
+from ...engines.ensemble import Method
+from ...errors import InputError
+from ...model.values import Floats
+from ...progress import part
+from ...translation import _
+from .. import work
+from ..model_inputs import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    setup: Setup
+    method: Method
+    seed: int
+    spread: Spread
+    r0: float | None
+    branching: float | None
+    chain: master.Chain | None
+    exact: Floats | None  # the chain's distribution, by (time, number infected)
+    why_not_exact: str
+
+
+def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None) -> Study:
+    system = setup.system()
+    with part(0.0, 0.7):
+        spread = spread_of(setup.model, times, setup.params, setup.initial, runs, seed, method, dt)
+    chain, exact = master.chain_of(setup.model, system.parameters[0], system.start[0]), None
+    reason = _("Exact curves need a model such as SI or SIS, with N up to {limit:,}.", limit=master.MAX_CHAIN)
+    try:
+        with part(0.7, 1.0):
+            exact = _distribution(chain, times, spread.dt) if chain else None
+    except InputError as refusal:
+        reason = str(refusal)
+    r0, branching = basic_number(system).value, branching_extinction(system)
+    return Study(setup, method, seed, spread, r0, branching, chain, exact, reason if exact is None else "")
+
+
+@work.cached
+def _distribution(chain: master.Chain, times: Floats, dt: float | None) -> Floats:
+    return chain.distribution(times, dt)

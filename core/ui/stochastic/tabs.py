@@ -1,0 +1,189 @@
+"""The views of an ensemble."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from ...analysis import chance
+from ...engines import master
+from ...formatting import number, number_from_log, percent
+from ...model.values import Floats
+from ...translation import _
+from .. import charts, heatmap, inputs, text, work
+from ..charts import Guide, Trace
+from ..outbreak_view import day_axis
+from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from ..specs import Axis
+from ..view import View
+from .study import Study
+
+_MAX_MATRIX = 12
+_final_sizes = work.cached(master.final_sizes)
+_growing_populations = work.cached(chance.growing_populations)
+
+
+def _infectious() -> Axis:
+    return Axis(_("People infectious"))
+
+
+def _ode(study: Study) -> list[Trace]:
+    ode = study.spread.ode
+    return [] if ode is None else [Trace(_("Without chance (ODE)"), study.spread.times, ode, BLUE)]
+
+
+def paths(study: Study) -> None:
+    spread = study.spread
+    looks = {True: (_("Runs that died out"), PURPLE), False: (_("Runs that go on"), RED)}
+    ended = spread.durations[: len(spread.paths)] <= spread.times[-1]
+    traces = [
+        Trace(looks[bool(over)][0], spread.times, path, looks[bool(over)][1], "faint")
+        for path, over in zip(spread.paths, ended, strict=True)
+    ]
+    charts.draw("runs", _("A few random runs over the ODE"), day_axis(), _infectious(), [*traces, *_ode(study)])
+    _why_it_dies_out(study)
+
+
+def _why_it_dies_out(study: Study) -> None:
+    if study.branching and study.r0 and 1 < study.r0 < math.inf:
+        wording = _(
+            "Why does it die out, with R0 above 1? A case may recover before it infects anyone, and so may the next. "
+            "The chain that one case starts ends in this way with chance 1/R0 = {one}. All {count} first chains must "
+            "end, which has chance {all}. Once there are many cases, that almost never happens."
+        )
+        count = sum(study.setup.initial[name] for name in study.setup.model.infected)
+        st.markdown(wording.format(one=percent(1 / study.r0), count=number(count), all=percent(study.branching)))
+
+
+def bands(study: Study) -> None:
+    times, (lowest, low, median, high, highest) = study.spread.times, study.spread.quantiles
+    traces = [
+        Trace(_("95% of runs"), times, lowest, ORANGE, "band", highest),
+        Trace(_("50% of runs"), times, low, RED, "band", high),
+        Trace(_("Median"), times, median, RED),
+        Trace(_("Mean"), times, study.spread.mean, PURPLE),
+        *_ode(study),
+    ]
+    if study.exact is not None:
+        mean, sd = chance.moments(study.exact)
+        traces += [
+            Trace(_("Exact mean"), times, mean, GREY, "dashed"),
+            Trace(_("Exact sd"), times, sd, GREEN, "dashed"),
+        ]
+    charts.draw("bands", _("The median and spread of the runs"), day_axis(), _infectious(), traces)
+    text.caption(
+        _("The bands hold at each time on its own: no single run need follow them.") + " " + study.why_not_exact
+    )
+
+
+def extinction(study: Study) -> None:
+    spread = study.spread
+    low, high = (np.clip(spread.extinct + sign * spread.extinct_error, 0, 1) for sign in (-2, 2))
+    traces = [
+        Trace(_("Runs"), spread.times, spread.extinct, PURPLE),
+        Trace(_("± 2 Monte Carlo errors"), spread.times, low, PURPLE, "band", high),
+    ]
+    if study.exact is not None:
+        traces.append(Trace(_("Exact"), spread.times, study.exact[:, 0], BLUE, "dashed"))
+    marks = [] if study.branching is None else [Guide(_("branching estimate"), y=study.branching)]
+    y = Axis(_("Share died out"), percent=True)
+    charts.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces, marks)
+    if study.chain and study.chain.dies_out:
+        wording = _("Every run dies out in the end. On average that takes {days} days.")
+        st.markdown(text.plain(wording.format(days=number_from_log(study.chain.log_extinction_time()))))
+    _why_it_dies_out(study)
+    text.caption(study.why_not_exact)
+
+
+def outcomes(view: View, study: Study) -> None:
+    place, spread = st.container(), study.spread
+    titles = {"size": _("Further cases"), "peak": _("Peak (people)"), "duration": _("Duration (days)")}
+    shown = inputs.choice(view, "outcome", _("Outcome"), titles, buttons=True)
+    values = {"size": spread.infections, "peak": spread.peaks, "duration": spread.durations}[shown]
+    with place:
+        chances = _exact_outcome(study, shown)
+        if shown == "duration":
+            edges = np.append(spread.times[:-1:4], spread.times[-1])
+            exact = None if study.exact is None else np.diff(np.interp(edges, spread.times, study.exact[:, 0]))
+        else:
+            edges = chance.whole_bins(values.max())
+            exact = None if chances is None else chance.binned(np.arange(len(chances) + 0.0), edges, chances)
+        middles = (edges[1:] + edges[:-1]) / 2
+        traces = [Trace(_("Runs"), middles, chance.binned(values, edges), RED, "bars")]
+        traces += [] if exact is None else [Trace(_("Exact"), middles, exact, BLUE, "beads")]
+        y = Axis(_("Share of runs"), percent=True)
+        charts.draw("outcomes", _("How the runs turned out"), Axis(titles[shown]), y, traces, (), 330)
+    if going := 1 - spread.extinct[-1]:
+        text.caption(_("{share} of runs are still going at the end, so they count only so far.", share=percent(going)))
+    if exact is None:
+        wording = _(
+            "Exact distributions are known for further cases in SIR with N up to {limit:,}, and for durations in SIS."
+        )
+        text.caption(wording.format(limit=master.MAX_FINAL_SIZE))
+
+
+def _exact_outcome(study: Study, shown: str) -> Floats | None:
+    if shown == "peak" and study.chain and not study.chain.down.any() and study.exact is not None:
+        return study.exact[-1]
+    system = study.setup.system()
+    values = (system.model, system.parameters[0], system.start[0])
+    return work.run(_("Computing the exact distribution…"), _final_sizes, *values) if shown == "size" else None
+
+
+def distribution(study: Study) -> None:
+    spread, edges, density = study.spread, study.spread.edges, study.spread.density
+    if study.exact is not None:
+        counts, edges = np.arange(study.exact.shape[1] + 0.0), chance.whole_bins(study.exact.shape[1] - 1)
+        density = np.array([chance.binned(counts, edges, row) for row in study.exact]).T
+    title = _("Share of runs") if study.exact is None else _("Exact chance")
+    axes = (day_axis(), _infectious(), Axis(title, log=True, percent=True, limits=(1e-3, 1)))
+    middles, shown = (edges[1:] + edges[:-1]) / 2, np.where(density > 1e-4, density, np.nan)
+    heatmap.draw("distribution", _("The distribution over time"), axes, spread.times, middles, shown)
+    text.caption(study.why_not_exact)
+    if study.chain and study.chain.dies_out:
+        lasting = study.chain.quasi_stationary()
+        wording = _("Among runs that have not died out, the number infected settles around {mean}.")
+        st.markdown(wording.format(mean=number(float(chance.moments(lasting)[0]))))
+        trace = Trace(_("Quasi-stationary distribution"), np.arange(len(lasting)), lasting, RED)
+        charts.draw("lasting", trace.label, _infectious(), Axis(trace.label, percent=True), [trace], (), 260)
+
+
+def larger(study: Study) -> None:
+    setup, times = study.setup, study.spread.times
+    sizes = work.run(
+        _("Drawing runs…"), _growing_populations, setup.model, times, setup.params, setup.initial, study.seed
+    )
+    traces = [
+        Trace(f"N = {number(size)}", times, path, colour, "faint")
+        for (size, (shares, _ode, _gap)), colour in zip(sizes.items(), (ORANGE, PURPLE, GREEN), strict=True)
+        for path in shares
+    ]
+    traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], BLUE))
+    y = Axis(_("Share infectious"), percent=True)
+    charts.draw("larger", _("Runs close in on the ODE as N grows"), day_axis(), y, traces)
+    rows = [
+        {"N": number(size), _("Typical gap to the ODE"): percent(gap)} for size, (_shares, _ode, gap) in sizes.items()
+    ]
+    text.table(rows, _("The gap between runs and the ODE"))
+    text.caption(_("The first cases grow with N, and each case infects as many. Large runs use tau-leaping."))
+
+
+def transitions(study: Study) -> None:
+    st.markdown(
+        _(
+            "Each flow moves one whole person at a random moment, and its rate says how often. The exact method "
+            "waits for each event. The DTMC makes at most one move per step, with chance rate × Δt. Tau-leaping "
+            "draws many events at once."
+        )
+    )
+    chain = study.chain
+    if not chain or len(chain.up) > _MAX_MATRIX + 1:
+        text.caption(_("The transition matrix is shown for SI and SIS with N up to {limit}.", limit=_MAX_MATRIX))
+        return
+    dt = study.spread.dt or 1 / ((chain.up + chain.down).max() or 1.0)
+    rows = [
+        {_("To"): str(to), **{str(origin): f"{p:.3f}" if p > 1e-12 else "" for origin, p in enumerate(row)}}
+        for to, row in enumerate(chain.transition_matrix(dt))
+    ]
+    text.caption(_("The chance of going from a column's number infected to a row's, in Δt = {dt}.", dt=number(dt, 6)))
+    text.table(rows, _("The transition matrix"))
