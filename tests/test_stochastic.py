@@ -1,5 +1,6 @@
 import math
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +12,7 @@ from scipy import linalg, stats
 import core
 from core.engines import master
 from core.engines.ensemble import longest_step
+from core.engines.kernels.draws import exponential, raw
 from core.model.values import initial_state, parameter_values
 
 from .twins import one_compartment
@@ -182,3 +184,20 @@ def test_what_cannot_run_is_refused_with_the_reason(model, arguments, words):
         core.simulate_ensemble(
             core.parse_model(model) if isinstance(model, str) else model, **{"times": [0, 9], **arguments}
         )
+
+
+@pytest.mark.parametrize("mean", [0.5, 9, 12, 300])
+def test_a_leap_draws_poisson_counts(mean):
+    model = core.parse_model(one_compartment(mean, start=10**6))
+    sizes = core.simulate_ensemble(model, [0, 1], runs=20_000, method="tau").values[:, 1, 0] - 10**6
+    assert fits(sizes, stats.poisson.pmf(np.arange(500), mean)) > 0.003
+
+
+def test_the_random_stream_is_numpys_and_waits_are_exponential():
+    generator = np.random.SFC64(1)
+    bits = generator.state["state"]["state"].copy()
+    fill = numba.njit(lambda bits: ([raw(bits) for _draw in range(9)], [exponential(bits) for _draw in range(10**6)]))
+    first, waits = fill(bits)
+    assert first == list(generator.random_raw(9))
+    assert stats.kstest(waits, "expon").pvalue > 0.01
+    assert np.mean(np.array(waits) > 8) == approx(math.exp(-8), rel=0.2)

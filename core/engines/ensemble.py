@@ -12,7 +12,7 @@ from ..formatting import number
 from ..model.declaration import Model
 from ..model.roles import roles
 from ..model.values import Floats, Overrides, checked_positive, checked_whole, initial_state, parameter_values
-from ..progress import checkpoint, in_parallel
+from ..progress import in_parallel
 from ..translation import _
 from . import markov, ode, schedule
 from .kernels import jumps, machine
@@ -26,9 +26,7 @@ MAX_VALUES = 60_000_000
 # Events times the model's size in flows and instructions, which is about two minutes of one core.
 MAX_WORK = 30_000_000_000
 MAX_EVENTS_PER_RUN = 200_000_000
-# Runs that share a random stream. Changing it would change what every seed gives.
-_BLOCK = 8
-_HEAVY_RUN = 1_000_000
+_EVENTS_PER_TASK = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,20 +87,21 @@ def simulate_ensemble(
     opening[jumps.WORK_LEFT] = min(10 * allowed, 2 * MAX_EVENTS_PER_RUN) / (10 if method == "tau" else 1)
     rules = jumps.Rules(METHODS.index(method), step or 0.0, start, end - start, program.smooth_in_time, timed, effects)
     values, tallies = np.empty((runs, len(grid), len(state))), np.tile(opening, (runs, 1))
-    per_call = 1 if events > _HEAVY_RUN else _BLOCK
+    streams = np.random.default_rng(seed).bit_generator.random_raw((runs, 4))
+    tape = program.tape if program.smooth_in_time else markov.fused(program.tape)
+    per_task = 2 * max(1, min(int(_EVENTS_PER_TASK / events / 2) if events > 1 else 4, 128))
 
-    def run_block(block: int) -> None:
-        bits, room = np.random.SFC64([block, seed]), np.zeros((5, len(blank) + jumps.TALLY_SIZE))
-        for first in range(block * _BLOCK, min((block + 1) * _BLOCK, runs), per_call):
-            checkpoint()
-            rows = slice(first, first + per_call)
-            status, run = jumps.simulate_runs(
-                program.tape, blank, rules, bits, stops, grid, values[rows], tallies[rows], room
-            )
-            if status != jumps.FINE:
-                raise InputError(_failure(model, status, tallies[first + run]))
+    def run_some(first: int) -> None:
+        rows, room = slice(first, first + per_task), np.zeros((4, len(blank) + jumps.TALLY_SIZE))
+        # Copies, so that threads do not write to one cache line.
+        bits, counts = streams[rows].copy(), tallies[rows].copy()
+        lanes = np.empty((2, len(blank)))
+        status, run = jumps.simulate_runs(tape, blank, rules, bits, stops, grid, values[rows], counts, lanes, room)
+        if status != jumps.FINE:
+            raise InputError(_failure(model, status, counts[run]))
+        tallies[rows] = counts
 
-    in_parallel(run_block, range(math.ceil(runs / _BLOCK)), threads)
+    in_parallel(run_some, range(0, runs, per_task), threads)
     peaks, infections, endings = tallies[:, [jumps.PEAK, jumps.INFECTIONS, jumps.ENDED]].T
     return Ensemble(grid, values, peaks, infections, endings, step)
 

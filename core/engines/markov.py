@@ -1,6 +1,7 @@
 """What a model must be like to run as a Markov chain, and the longest step that its chain can take."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..model.values import Floats
 from ..translation import _
 from . import schedule
 from .kernels import machine
+from .kernels.machine import Tape
 from .kernels.points import rates_at
 from .lowering import lower
 
@@ -55,6 +57,21 @@ def with_constant_population(model: Model, population: float) -> Model:
         return Number(population) if tree == Name("N") else tree
 
     return rewritten(model, fixed) if population and is_closed(model) else model
+
+
+def fused(tape: Tape) -> Tape:
+    """The tape with products of three done in one instruction, since each event has to wait for its rates."""
+    rows = tape.code.tolist()
+    reads = Counter(register for row in rows for register in set(row[2:]))
+    reads.update([*tape.flows[:, 0].tolist(), *tape.relays.ravel().tolist()])
+    code = rows[: tape.moving]
+    for operation, result, a, b, c in rows[tape.moving :]:
+        last = code[-1] if len(code) > tape.moving else [None, None]
+        if operation == last[0] == machine.MUL and last[1] == a != b and reads[a] == 1:
+            code[-1] = [machine.MUL3, result, last[2], last[3], b]
+        else:
+            code.append([operation, result, a, b, c])
+    return tape._replace(code=np.array(code, dtype=np.uint32).reshape(-1, 5))
 
 
 def flow_rates(model: Model, parameters: Floats, states: Floats, time: float = 0.0) -> Floats:

@@ -1,19 +1,18 @@
 """Random runs of any model: event by event, one move per step, or in leaps."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.np.random.distributions import random_poisson, random_standard_exponential
-from numba.np.random.generator_core import next_double
 
 from . import helper, inlined, kernel
 from . import machine as m
+from .draws import Bits, exponential, poisson, uniform
 from .machine import Floats, Tape
 from .ranges import bound
 
 CTMC, DTMC, TAU = range(3)
-FINE, BAD_RATE, EMPTY_SOURCE, STEP_TOO_LONG, OUT_OF_WORK, TOO_MANY = range(6)
+FINE, BAD_RATE, EMPTY_SOURCE, STEP_TOO_LONG, OUT_OF_WORK, TOO_MANY, GOING = range(7)
 # Entries of a run's tally. ILL and INFECTED are current sums; CULPRIT is the flow behind a failure.
 ILL, INFECTED, INFECTIONS, PEAK, ENDED, CLOCK, WORK_LEFT, CULPRIT = range(8)
 TALLY_SIZE = 8
@@ -37,8 +36,8 @@ class Rules(NamedTuple):
 @inlined
 def _total(tape: Tape, registers: Floats) -> float:
     """The sum of the rates, or NaN if one is negative."""
-    total, least = 0.0, 0.0
-    for flow in range(np.uint32(len(tape.flows))):
+    total = least = float(registers[tape.flows[0, 0]])
+    for flow in range(np.uint32(1), np.uint32(len(tape.flows))):
         rate = registers[tape.flows[flow, 0]]
         total, least = total + rate, min(least, rate)
     return total if least >= 0.0 else math.nan
@@ -90,28 +89,43 @@ def _fire(tape: Tape, registers: Floats, rules: Rules, tally: Floats, mark: floa
     return True
 
 
+@inlined
+def _event(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float) -> int:
+    """One event by Gillespie's direct method, unless `until` comes first."""
+    total = _update_rates(tape, registers)
+    if not total < math.inf:
+        return _blame(tape, registers, tally)
+    time = tally[CLOCK] + exponential(bits) / abs(total)
+    if not time < until:
+        tally[CLOCK] = until
+        return FINE
+    tally[CLOCK] = time
+    tally[WORK_LEFT] -= 1.0
+    return GOING if _fire(tape, registers, rules, tally, uniform(bits) * total, time) else EMPTY_SOURCE
+
+
 @helper
 def _steady_events(
-    tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any, until: float, most: int
+    tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float, most: int
 ) -> int:
-    """Gillespie's direct method, until a time or for `most` events."""
-    time, status, done = tally[CLOCK], FINE, 0
-    while done < most:
-        total = _update_rates(tape, registers)
-        if not total < math.inf:
-            status = _blame(tape, registers, tally)
-            break
-        time += random_standard_exponential(bits) / total
-        if not time < until:
-            time = until
-            break
-        if not _fire(tape, registers, rules, tally, next_double(bits) * total, time):
-            status = EMPTY_SOURCE
-            break
-        done += 1
-    tally[CLOCK] = time
-    tally[WORK_LEFT] -= done
-    return status
+    for _count in range(most):
+        status = _event(tape, registers, rules, tally, bits, until)
+        if status != GOING:
+            return status
+    return FINE
+
+
+@helper
+def _paired_events(
+    tape: Tape, registers: Floats, rules: Rules, tallies: Floats, streams: Bits, until: float
+) -> tuple[int, int]:
+    """Two runs in turn while both go on. Each event waits on the last, so the processor has room for another."""
+    one, other = registers[0], registers[1]
+    first = second = GOING
+    while first == second == GOING and tallies[0, WORK_LEFT] > 0.0:
+        first = _event(tape, one, rules, tallies[0], streams[0], until)
+        second = _event(tape, other, rules, tallies[1], streams[1], until)
+    return first, second
 
 
 @helper
@@ -129,7 +143,7 @@ def _ceiling(tape: Tape, registers: Floats, room: Floats, end: float) -> float:
 
 @helper
 def _varying_events(
-    tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any, until: float, most: int, room: Floats
+    tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float, most: int, room: Floats
 ) -> int:
     """Exact for rates that change smoothly: candidates come at a ceiling rate, and are thinned to the true one."""
     for _candidate in range(most):
@@ -148,10 +162,10 @@ def _varying_events(
             if end <= time:
                 return BAD_RATE
         tally[WORK_LEFT] -= 5.0
-        candidate = time + random_standard_exponential(bits) / ceiling if ceiling > 0.0 else end
+        candidate = time + exponential(bits) / ceiling if ceiling > 0.0 else end
         time = registers[m.TIME] = tally[CLOCK] = min(candidate, end)
         if candidate < end:
-            total, mark = _update_rates(tape, registers), next_double(bits) * ceiling
+            total, mark = _update_rates(tape, registers), uniform(bits) * ceiling
             if not total < math.inf:
                 return _blame(tape, registers, tally)
             if mark < total and not _fire(tape, registers, rules, tally, mark, time):
@@ -160,7 +174,7 @@ def _varying_events(
 
 
 @helper
-def _steps(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any, until: float) -> int:
+def _steps(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float) -> int:
     """At most one move per step. While rates stand still, the idle steps are skipped in one draw."""
     step = np.floor((tally[CLOCK] - rules.start) / rules.dt + 1e-7)
     last = np.floor((until - rules.start) / rules.dt + 1e-7)
@@ -175,11 +189,13 @@ def _steps(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any
         if total * rules.dt > 1.0 + 1e-5:
             return STEP_TOO_LONG
         chance = min(total * rules.dt, 1.0)
-        idle = np.floor(random_standard_exponential(bits) / -math.log1p(-chance)) if chance > 0.0 else math.inf
+        idle = np.floor(exponential(bits) / -math.log1p(-chance)) if chance > 0.0 else math.inf
         moves = idle == 0.0 if rules.timed else step + idle < last
         step += 1.0 if rules.timed else idle + 1.0
-        if moves and not _fire(tape, registers, rules, tally, next_double(bits) * total, rules.start + step * rules.dt):
+        if moves and not _fire(tape, registers, rules, tally, uniform(bits) * total, rules.start + step * rules.dt):
             return EMPTY_SOURCE
+    if step < last:
+        return OUT_OF_WORK
     tally[CLOCK] = until
     return FINE
 
@@ -207,7 +223,7 @@ def _leap_length(tape: Tape, registers: Floats, room: Floats) -> float:
 
 
 @helper
-def _leap(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any, length: float, room: Floats) -> bool:
+def _leap(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, length: float, room: Floats) -> bool:
     """Poisson counts at the rates of the leap's midpoint. False, with nothing changed, if they overdraw anyone."""
     middle, after, sums = room[1], room[2], room[3]
     for index in range(len(registers)):
@@ -222,7 +238,7 @@ def _leap(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any,
         mean = middle[tape.flows[flow, 0]] * length
         if not mean < _LARGEST:
             return False
-        count = float(random_poisson(bits, mean)) if mean > 0.0 else 0.0
+        count = poisson(bits, mean) if mean > 0.0 else 0.0
         after[tape.flows[flow, 1]] -= count
         after[tape.flows[flow, 2]] += count
         for entry in range(3):
@@ -238,7 +254,7 @@ def _leap(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any,
 
 
 @helper
-def _advance(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Any, until: float, room: Floats) -> int:
+def _advance(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float, room: Floats) -> int:
     while tally[CLOCK] < until:
         time, most = tally[CLOCK], 100_000
         if tally[WORK_LEFT] <= 0.0:
@@ -270,26 +286,31 @@ def _advance(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: A
 
 @kernel
 def simulate_runs(
-    tape: Tape, blank: Floats, rules: Rules, bits: Any, stops: Floats, times: Floats, values: Floats, tallies: Floats,
-    room: Floats,
+    tape: Tape, blank: Floats, rules: Rules, streams: Bits, stops: Floats, times: Floats, values: Floats,
+    tallies: Floats, lanes: Floats, room: Floats,
 ) -> tuple[int, int]:  # fmt: skip
     """Fill values[run, time]. `stops` holds the times and every switch. Returns a status and the run it is about."""
-    registers = room[4]
-    for run in range(len(values)):
-        for index in range(len(blank)):
-            registers[index] = blank[index]
-        tally, row = tallies[run], 0
+    for first in range(0, len(values), 2):
+        count, row = min(2, len(values) - first), 0
+        for lane in range(count):
+            for index in range(len(blank)):
+                lanes[lane, index] = blank[index]
         for stop in stops:
-            if rules.method == DTMC:
-                status = _steps(tape, registers, rules, tally, bits, stop)
-                status = OUT_OF_WORK if tally[WORK_LEFT] <= 0.0 else status
-            else:
-                m.set_switches(tape, registers, 0.5 * (tally[CLOCK] + stop))
-                status = _advance(tape, registers[: len(blank)], rules, tally, bits, stop, room)
-            for index in range(tape.size):
-                values[run, row, index] = registers[m.STATE + index]
-                status = TOO_MANY if registers[m.STATE + index] > _LARGEST else status
-            if status != FINE:
-                return status, run
+            for lane in range(count):
+                m.set_switches(tape, lanes[lane], 0.5 * (tallies[first + lane, CLOCK] + stop))
+            statuses = (GOING, GOING)
+            if count == 2 and rules.method == CTMC and not rules.smooth and stop > rules.start:
+                statuses = _paired_events(tape, lanes, rules, tallies[first:], streams[first:], stop)
+            for lane in range(count):
+                run, status, registers = first + lane, statuses[lane], lanes[lane]
+                if rules.method == DTMC:
+                    status = _steps(tape, registers, rules, tallies[run], streams[run], stop)
+                elif status == GOING:
+                    status = _advance(tape, registers, rules, tallies[run], streams[run], stop, room)
+                for index in range(tape.size):
+                    values[run, row, index] = registers[m.STATE + index]
+                    status = TOO_MANY if registers[m.STATE + index] > _LARGEST else status
+                if status != FINE:
+                    return status, run
             row += stop == times[row]
     return FINE, 0

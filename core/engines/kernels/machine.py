@@ -13,6 +13,8 @@ Indices = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
 
 MUL, ADD, DIV, MULADD, SUB, MIN, MAX, STEP, POW, EXP, LOG, SQRT, SIN, COS = range(14)
+# A product of three. Only `execute` knows it.
+MUL3 = 14
 
 # Registers: the two clocks, the compartments from STATE on, the parameters, then working values.
 # Switches in time read SWITCH_TIME, which an engine holds still between two switches.
@@ -59,6 +61,8 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
         a, b = registers[code[row, 2]], registers[code[row, 3]]
         if operation == MUL:
             result = a * b
+        elif operation == MUL3:
+            result = a * b * registers[code[row, 4]]
         elif operation == ADD:
             result = a + b
         elif operation == DIV:

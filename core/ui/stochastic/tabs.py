@@ -48,8 +48,8 @@ def _why_it_dies_out(study: Study) -> None:
     if study.branching and study.r0 and 1 < study.r0 < math.inf:
         wording = _(
             "Why does it die out, with R0 above 1? A case may recover before it infects anyone, and so may the next. "
-            "The chain that one case starts ends in this way with chance 1/R0 = {one}. All {count} first chains must "
-            "end, which has chance {all}. Once there are many cases, that almost never happens."
+            "The chain that one case starts ends in this way with chance 1/R0 = {one}. With {count} first cases, "
+            "every such chain must end, which has chance {all}. Once there are many cases, that almost never happens."
         )
         count = sum(study.setup.initial[name] for name in study.setup.model.infected)
         st.markdown(wording.format(one=percent(1 / study.r0), count=number(count), all=percent(study.branching)))
