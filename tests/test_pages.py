@@ -124,3 +124,31 @@ def test_every_stochastic_view_works(entries):
 def test_the_stochastic_page_opens_on_the_reference_case():
     assert numbers(open_page("stochastic"))["Exact chance"] == "26.4%"
     assert "0.0177778" in said(open_page("stochastic", {"method": "dtmc", "dt": "0.02"}).error)
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [{}, {"example": "core", "model": "sis", "time": "discrete"}, {"example": "line", "model": "si", "time": "random"},
+     {"example": "grid", "model": "sis", "time": "random"}, {"example": "country", "model": "seir", "r0": "2"},
+     {"cut": "100"}],
+    ids=str,
+)  # fmt: skip
+def test_every_view_of_groups_works(entries):
+    for tab in ("curves", "wave", "table", "matrix", "vaccinate", "edit"):
+        assert not said(open_page("groups", entries | {"tab": tab}).error)
+
+
+def test_a_survey_can_be_made_reciprocal():
+    app = open_page("groups", {"example": "country"})
+    assert "not reciprocal" in said(app.warning)
+    next(button for button in app.button if "reciprocal" in button.label).click().run()
+    assert not app.warning
+    assert numbers(open_page("groups", dict(app.query_params))) == numbers(app)
+
+
+@pytest.mark.parametrize(
+    "entries", [{}, {"p.m": "0"}, {"p.m": "4", "p.x": "0.5"}, {"model": "sis"}, {"model": "si", "p.beta": "9"}], ids=str
+)
+def test_every_view_of_chaos_works(entries):
+    for tab in ("cobweb", "series", "bifurcation", "lyapunov", "plane"):
+        assert not said(open_page("chaos", entries | {"tab": tab}).error)

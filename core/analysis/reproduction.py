@@ -36,6 +36,16 @@ def basic_numbers(system: System) -> Floats:
     return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
 
 
+def next_generation(system: System, state: Floats) -> Floats | None:
+    """The cases that arise in a row's infected compartment from one in a column's. None if a case lasts for ever."""
+    new, transitions = (matrices[0] for matrices in _infection_matrices(system, state[None]))
+    try:
+        matrix = new @ np.linalg.inv(transitions)
+    except np.linalg.LinAlgError:
+        return None
+    return matrix if np.isfinite(matrix).all() else None
+
+
 def infectious_periods(system: System) -> Floats:
     """For each parameter set, the mean time that a typical new case spends infectious. NaN where there is none."""
     periods = np.full(len(system.parameters), np.nan)

@@ -12,7 +12,7 @@ from ..formatting import number
 from ..model.notation import symbol
 from ..model.values import Floats
 from ..translation import _
-from . import charts, inputs, model_facts, model_inputs, outbreak_view, text, work
+from . import charts, inputs, model_facts, model_inputs, outbreak_view, shell, text, work
 from .charts import Guide, Note
 from .lessons import LESSONS, OWN_LESSON
 from .model_inputs import MODEL_ENTRIES, Setup, compartment_label
@@ -80,6 +80,15 @@ def explore(view: View, discrete: bool) -> None:
                 _formulas(name, setup, discrete)
         if conditions and all(condition.holds for condition in conditions):
             text.caption(_("No compartment can turn negative, because {reasons}.", reasons=_describe(conditions)))
+        if dt and name in ("si", "sis"):
+            _link_to_chaos(name, setup, dt)
+
+
+def _link_to_chaos(name: str, setup: Setup, dt: float) -> None:
+    values = {"p.beta": setup.params["beta"], "dt": dt, "share": 100 * setup.initial["I"] / setup.population}
+    values |= {"p.gamma": setup.params["gamma"] + setup.params["mu"]} if name == "sis" else {}
+    entries = {"model": name, **{key: f"{value:.12g}" for key, value in values.items()}}
+    shell.link_to("chaos", _("Stability and chaos for these values"), entries)
 
 
 def _describe(conditions: list[positivity.Condition]) -> str:

@@ -17,34 +17,45 @@ def draw(
     name: str,
     description: str,
     axes: tuple[Axis, Axis, Axis],
-    xs: Floats,
-    ys: Floats,
-    values: Floats,
+    xs: Floats | list[str],
+    ys: Floats | list[str],
+    values: np.ndarray,
     curve: tuple[Floats, Floats] | None = None,
     notes: Sequence[Note] = (),
+    classes: tuple[tuple[str, str], ...] = (),
 ) -> None:
-    """`axes` are x, y and colour. `values` is indexed by (y, x)."""
+    """`axes` are x, y and colour. `values` is indexed by (y, x), and may number `classes` of (label, colour)."""
     (left, right), (low, high) = _edges(xs, axes[0].log), _edges(ys, axes[1].log)
     column, row = (index.ravel() for index in np.meshgrid(np.arange(len(xs)), np.arange(len(ys))))
-    cells = pd.DataFrame({"at_x": xs[column], "at_y": ys[row], "value": values.ravel()})
+    cells = pd.DataFrame({"at_x": np.array(xs)[column], "at_y": np.array(ys)[row], "value": values.ravel()})
     drawn = cells.assign(kind="cell", x=left[column], x2=right[column], y=low[row], y2=high[row])
     parts = [drawn[np.isfinite(drawn["value"]) & ((drawn["value"] > 0) | (not axes[2].log))]]
+    if classes:
+        cells["value"] = parts[0]["value"] = [classes[index][0] for index in values.ravel()]
     if curve:
         parts.append(pd.DataFrame({"kind": "curve", "x": curve[0], "y": curve[1]}).dropna())
     parts += [pd.DataFrame({"kind": ["note"], "x": note.x, "y": note.y, "label": note.label}) for note in notes]
     rows = pd.concat(parts, ignore_index=True)
     rows = rows.astype(dict.fromkeys(rows.select_dtypes("float").columns, "float32"))
     titles = [axis.title for axis in axes]
-    charts.show(name, description, _spec(*axes), rows, lambda: cells.set_axis(titles, axis=1))
+    charts.show(
+        name,
+        description,
+        _spec(*axes, isinstance(xs, list), isinstance(ys, list), classes),
+        rows,
+        lambda: cells.set_axis(titles, axis=1),
+    )
 
 
-def _edges(centres: Floats, log: bool) -> tuple[Floats, Floats]:
+def _edges(centres: Floats | list[str], log: bool) -> tuple[Floats, Floats]:
+    if isinstance(centres, list):
+        return np.zeros(len(centres)), np.zeros(len(centres))
     middles = np.sqrt(centres[1:] * centres[:-1]) if log else (centres[1:] + centres[:-1]) / 2
     return np.append(centres[0], middles), np.append(middles, centres[-1])
 
 
 @lru_cache(maxsize=64)
-def _spec(x: Axis, y: Axis, value: Axis) -> Spec:
+def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: tuple[tuple[str, str], ...]) -> Spec:
     import altair as alt
 
     def only(kind: str) -> Any:
@@ -63,12 +74,22 @@ def _spec(x: Axis, y: Axis, value: Axis) -> Spec:
     }
     colour = {"field": "value", "type": "quantitative", "title": value.title, "scale": scale, "legend": legend}
     details = [tooltip("at_x", x), tooltip("at_y", y), tooltip("value", value)]
+    ends: Spec = {"x2": {"field": "x2"}, "y2": {"field": "y2"}}
+    for index, (channel, axis, is_named) in enumerate((("x", x, named_x), ("y", y, named_y))):
+        if is_named:
+            details[index] = {"field": f"at_{channel}", "type": "nominal", "title": axis.title}
+            place[channel] = {**details[index], "sort": None, "axis": {"labelOverlap": True, "labelLimit": 200}}
+            del ends[f"{channel}2"]
+    if classes:
+        details[2] = {"field": "value", "type": "nominal", "title": value.title}
+        scale = dict(zip(("domain", "range"), map(list, zip(*classes, strict=True)), strict=True))
+        colour = {**details[2], "scale": scale, "legend": {"title": None}}
     label = {"fontSize": 14, "fontWeight": "bold", "align": "left", "dx": 9, "dy": -11, "aria": False}
     text = {"field": "label", "type": "nominal"}
     return finished([
         # Cells overlap by half a pixel, or hairlines would show between them.
-        only("cell").mark_rect(aria=False, x2Offset=0.5, y2Offset=-0.5).encode(
-            **place, x2={"field": "x2"}, y2={"field": "y2"}, color=colour, tooltip=details
+        only("cell").mark_rect(aria=False, **({} if named_x else {"x2Offset": 0.5}), **({} if named_y else {"y2Offset": -0.5})).encode(
+            **place, **ends, color=colour, tooltip=details
         ),
         only("curve").mark_line(color="black", strokeWidth=4.5, aria=False).encode(**place),
         only("curve").mark_line(color="white", strokeWidth=2.5, aria=False).encode(**place),

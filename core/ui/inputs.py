@@ -2,6 +2,7 @@
 
 import math
 import re
+import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -165,6 +166,13 @@ def switch(view: View, name: str, label: str, default: bool, explanation: str) -
     binding = view.widget(name, current, lambda new: view.update({name: str(int(new))}))
     st.toggle(plain(label), help=plain(explanation), **binding)
     return current
+
+
+def new_draw(view: View) -> None:
+    def redraw() -> None:
+        view.update({"seed": str(secrets.randbelow(10**6))})
+
+    st.button(_("New draw"), on_click=redraw, icon=":material/casino:", width="stretch")
 
 
 def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], forget: tuple[str, ...]) -> None:

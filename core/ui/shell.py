@@ -44,6 +44,8 @@ PAGES = {
     "stochastic": Page(
         N_("Stochastic models"), "casino", _EXPLORE, N_("See why an outbreak that should grow may die out.")
     ),
+    "groups": Page(N_("Groups and places"), "groups", _EXPLORE, N_("Ages, towns and regions, and whom to vaccinate.")),
+    "chaos": Page(N_("Stability and chaos"), "cyclone", _EXPLORE, N_("Follow a discrete model from rest to chaos.")),
     "control": Page(
         N_("Control laws"),
         "vaccines",

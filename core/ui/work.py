@@ -29,13 +29,13 @@ class _AbandonedError(Exception):
     pass
 
 
-def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """`st.cache_data`, bounded in entries and in bytes."""
+def cached(function: Callable[Arguments, Result], *by_repr: type) -> Callable[Arguments, Result]:
+    """`st.cache_data`, bounded in entries and in bytes. Arguments of the types `by_repr` are keyed by their repr."""
     cache = st.cache_data(
         max_entries=_CACHE_ENTRIES,
         max_size=_CACHE_BYTES,
         show_spinner=False,
-        hash_funcs={Model: lambda model: model.fingerprint},
+        hash_funcs={Model: lambda model: model.fingerprint, **dict.fromkeys(by_repr, repr)},
     )
     return cache(function)
 

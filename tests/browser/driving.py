@@ -103,3 +103,17 @@ def numbers(page):
     texts = page.get_by_test_id("stMetric").all_inner_texts()
     lines = [text.replace("\u2060", "").strip().splitlines() for text in texts]
     return {line[0]: line[-1] for line in lines}
+
+
+def edit_cell(page, table, row, column, value):
+    """Tables are drawn on a canvas, so the cell is reached by keyboard from the first."""
+    page.get_by_test_id("stDataFrame").nth(table).click(position={"x": 60, "y": 50})
+    for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+        page.wait_for_timeout(150)
+        page.keyboard.press(key)
+    box = page.locator("#portal input, #portal textarea")
+    box.fill(value)
+    page.wait_for_timeout(150)
+    box.press("Enter")
+    page.wait_for_timeout(500)
+    settle(page)

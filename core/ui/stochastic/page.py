@@ -1,7 +1,5 @@
 """The stochastic page's inputs and headline."""
 
-import secrets
-
 import numpy as np
 import streamlit as st
 
@@ -49,7 +47,7 @@ def show(view: View) -> None:
         params = model_inputs.parameters(view, model.parameters)
         setup = Setup(model, params, model_inputs.initial_values(view, model, inputs.whole(0, 10**12)))
         days = model_inputs.horizon(view, 25 if name == "sis" else LESSONS.get(name, OWN_LESSON).horizon)
-        st.button(_("New draw"), on_click=_redraw, args=(view,), icon=":material/casino:", width="stretch")
+        inputs.new_draw(view)
         method, dt, runs, seed = _engine(view, setup, days)
     view.require_valid()
     with results:
@@ -62,10 +60,6 @@ def show(view: View) -> None:
         study = work.run(_("Drawing runs…"), _study, setup, times, runs, seed, method, dt)
         _headline(study)
         _tabs(view, study)
-
-
-def _redraw(view: View) -> None:
-    view.update({"seed": str(secrets.randbelow(10**6))})
 
 
 def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None, int, int]:

@@ -1,0 +1,1 @@
+"""Populations made of groups: their set-up, outbreaks and vaccination."""

@@ -1,0 +1,57 @@
+"""An editable table whose content lives elsewhere, such as in the link."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+Rows = list[list[Any]]
+
+
+@dataclass
+class _Editing:
+    base: Rows
+    latest: Rows | None
+    columns: list[str]
+    version: int
+
+
+def table(
+    name: str,
+    rows: Rows,
+    columns: Mapping[str, Any],
+    on_change: Callable[[Rows, list[int | None]], None],
+    description: str,
+    growable: bool = True,
+) -> None:
+    """`on_change` gets the new rows, and for each its place among the old ones. `columns` configures each column."""
+    editing: _Editing | None = st.session_state.get(f"editing:{name}")
+    # The widget is renewed only when its content changed from outside, so that typing keeps its place.
+    is_drawn = editing is not None and f"{name}-{editing.version}" in st.session_state
+    if editing is None or not is_drawn or editing.latest != rows or editing.columns != list(columns):
+        editing = _Editing(rows, rows, list(columns), editing.version + 1 if editing else 0)
+        st.session_state[f"editing:{name}"] = editing
+    key = f"{name}-{editing.version}"
+
+    def changed() -> None:
+        state = st.session_state[key]
+        edited = {
+            place: [
+                state["edited_rows"].get(place, {}).get(column, cell) for column, cell in zip(columns, row, strict=True)
+            ]
+            for place, row in enumerate(editing.base)
+            if place not in state["deleted_rows"]
+        }
+        new = [*edited.values(), *([added.get(column) for column in columns] for added in state["added_rows"])]
+        editing.latest = None if state["deleted_rows"] or state["added_rows"] else new
+        on_change(new, [*edited, *[None] * len(state["added_rows"])])
+
+    kinds = {
+        column: float if config["type_config"]["type"] == "number" else object for column, config in columns.items()
+    }
+    st.data_editor(
+        pd.DataFrame(editing.base, columns=list(columns)).astype(kinds), key=key, on_change=changed, hide_index=True,
+        column_config=dict(columns), num_rows="dynamic" if growable else "fixed", alt=description,
+    )  # fmt: skip
