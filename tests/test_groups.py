@@ -139,7 +139,8 @@ def test_a_matrix_is_read_however_it_is_labelled(content):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [("1,2\n3", "row 2, column 2 is missing"), ("1,2\n3,4,5", "row 2, column 3"), ("1,2,3\n4,5,6\n7,8,9", "row 1, column 3"),
+    [("1,2\n3", "row 2, column 2 is missing"), ("1,2\n3,4,5", "row 2, column 3"),
+     ("1,2,3\n4,5,6\n7,8,9", "row 1, column 3"),
      ("1,2\n3,-4", 'row "Town", column "Town"'), ("1,2\n3,x", "row 2, column 2"), ("1,2\n3,4\n5,6", "row 3"),
      ("g,population,a,b\na,0,1,2\nb,5,3,4", 'Group "a", size')],
 )  # fmt: skip

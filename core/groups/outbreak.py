@@ -14,9 +14,10 @@ from ..engines.discrete import step_count
 from ..engines.ensemble import expected_events, simulate_ensemble
 from ..engines.simulation import simulate
 from ..errors import InputError
-from ..model.declaration import MAX_COMPARTMENTS, Model
+from ..model.declaration import Model
 from ..model.editing import unused_name, with_values
 from ..model.grouping import grouped
+from ..model.reader import MAX_COMPARTMENTS
 from ..model.roles import main_compartment, roles, transmission_parameter
 from ..model.values import Floats, initial_state, parameter_values
 from ..translation import _

@@ -146,7 +146,7 @@ def _series(chosen: _Map) -> None:
 
 
 def _range(chosen: _Map) -> np.ndarray:
-    return np.union1d(np.linspace(2.5 if chosen.m > 2.5 else 0, 3.4, 90), np.linspace(3.4, 4, 240))
+    return np.union1d(np.linspace(2.5 if chosen.m > 2.5 else 0, 3.4, 300), np.linspace(3.4, 4, 240))
 
 
 def _bifurcations(chosen: _Map) -> None:

@@ -84,11 +84,12 @@ def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: 
         details[2] = {"field": "value", "type": "nominal", "title": value.title}
         scale = dict(zip(("domain", "range"), map(list, zip(*classes, strict=True)), strict=True))
         colour = {**details[2], "scale": scale, "legend": {"title": None}}
+    overlap = {f"{end}Offset": 0.5 if end == "x2" else -0.5 for end in ends}
     label = {"fontSize": 14, "fontWeight": "bold", "align": "left", "dx": 9, "dy": -11, "aria": False}
     text = {"field": "label", "type": "nominal"}
     return finished([
         # Cells overlap by half a pixel, or hairlines would show between them.
-        only("cell").mark_rect(aria=False, **({} if named_x else {"x2Offset": 0.5}), **({} if named_y else {"y2Offset": -0.5})).encode(
+        only("cell").mark_rect(aria=False, **overlap).encode(
             **place, **ends, color=colour, tooltip=details
         ),
         only("curve").mark_line(color="black", strokeWidth=4.5, aria=False).encode(**place),

@@ -33,11 +33,11 @@ def caption(message: str) -> None:
         st.caption(plain(message))
 
 
-def headline(sentence: str, numbers: Iterable[tuple[str, str, str]]) -> None:
+def headline(sentence: str, numbers: Sequence[tuple[str, str, str]]) -> None:
     """The sentence that says what the numbers mean, then each number as (label, value, help)."""
     with st.container(key="headline"):
         st.markdown(f"**{plain(sentence)}**")
-        with st.container(horizontal=True, gap="small"):
+        with st.container(horizontal=True, gap="medium" if len(numbers) <= 5 else "small"):
             for label, value, explanation in numbers:
                 st.metric(plain(label), plain(value), help=plain(explanation) or None, width="content")
 

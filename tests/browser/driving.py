@@ -107,7 +107,7 @@ def numbers(page):
 
 def edit_cell(page, table, row, column, value):
     """Tables are drawn on a canvas, so the cell is reached by keyboard from the first."""
-    page.get_by_test_id("stDataFrame").nth(table).click(position={"x": 60, "y": 50})
+    page.get_by_test_id("stDataFrame").nth(table).click(position={"x": 15, "y": 50})
     for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
         page.wait_for_timeout(150)
         page.keyboard.press(key)

@@ -56,7 +56,8 @@ def rare_operation(operation: int, a: float, b: float) -> float:
 
 @inlined
 def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
-    for row in range(np.uint32(first), np.uint32(last)):
+    row, end, one = np.uint64(first), np.uint64(last), np.uint64(1)
+    while row < end:
         operation = code[row, 0]
         a, b = registers[code[row, 2]], registers[code[row, 3]]
         if operation == MUL:
@@ -69,6 +70,11 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
             result = divide(a, b)
         elif operation == MULADD:
             result = a * b + registers[code[row, 4]]
+            # A long sum of products keeps its total out of memory's round trip.
+            while row + one < end and code[row + one, 4] == code[row, 1] and code[row + one, 0] == MULADD:
+                registers[code[row, 1]] = result
+                row += one
+                result += registers[code[row, 2]] * registers[code[row, 3]]
         elif operation == SUB:
             result = a - b
         elif operation == MIN:
@@ -78,6 +84,7 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
         else:
             result = rare_operation(operation, a, b)
         registers[code[row, 1]] = result
+        row += one
 
 
 @kernel

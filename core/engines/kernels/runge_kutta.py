@@ -26,6 +26,13 @@ _WEIGHTS = np.zeros((16, 16))
 _WEIGHTS[:12, :12], _WEIGHTS[12, :12], _WEIGHTS[13:] = DOP853.A, DOP853.B, DOP853.A_EXTRA
 _NODES = np.concatenate([DOP853.C, [1.0], DOP853.C_EXTRA])
 _ERROR_5, _ERROR_3, _DENSE = (np.array(table) for table in (DOP853.E5, DOP853.E3, DOP853.D))
+# Each stage's weights without the zeros, and then one zero to end them.
+_ENTRIES = [(earlier, row[earlier]) for row in _WEIGHTS for earlier in (*np.flatnonzero(row), 15)]
+_ENTRY_STAGES = np.array([earlier for earlier, _weight in _ENTRIES], dtype=np.uint64)
+_ENTRY_WEIGHTS = np.array([weight for _earlier, weight in _ENTRIES])
+_FIRST_ENTRY = np.append(0, np.flatnonzero(_ENTRY_WEIGHTS == 0) + 1).astype(np.uint64)
+# Stages 1 to 4 have no weight in a step's result, error or dense output.
+_STEP_STAGES, _DENSE_STAGES = np.array([0, *range(5, 12)]), np.array([0, *range(5, 16)])
 
 
 @kernel
@@ -51,16 +58,34 @@ def restart(tape: Tape, registers: Floats, pieces: Pieces, count: int, stop: flo
 
 
 @inlined
+def _trial_state(size: int, registers: Floats, step: float, work: Floats, stage: int) -> None:
+    """Four compartments at a time. The last four may read on into the next row, and drop what they find."""
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    for first in range(np.uint64(0), np.uint64(size), np.uint64(4)):
+        a = b = c = d = 0.0
+        entry = _FIRST_ENTRY[stage]
+        while _ENTRY_WEIGHTS[entry] != 0.0:
+            earlier, weight = _ENTRY_STAGES[entry], _ENTRY_WEIGHTS[entry]
+            a, b = a + weight * work[earlier, first], b + weight * work[earlier, first + one]
+            c, d = c + weight * work[earlier, first + two], d + weight * work[earlier, first + three]
+            entry += one
+        place, left = np.uint64(m.STATE) + first, np.uint64(size) - first
+        registers[place] = work[CURRENT, first] + step * a
+        if left > one:
+            registers[place + one] = work[CURRENT, first + one] + step * b
+        if left > two:
+            registers[place + two] = work[CURRENT, first + two] + step * c
+        if left > three:
+            registers[place + three] = work[CURRENT, first + three] + step * d
+
+
+@inlined
 def _stages(
     tape: Tape, registers: Floats, pieces: Pieces, count: int, step: float, work: Floats, first: int, last: int
 ) -> None:
     for stage in range(np.uint32(first), np.uint32(last)):
         registers[m.TIME] = pieces.knots[count] + _NODES[stage] * step
-        for index in range(np.uint32(tape.size)):
-            total = 0.0
-            for earlier in range(stage):
-                total += _WEIGHTS[stage, earlier] * work[earlier, index]
-            registers[np.uint32(m.STATE) + index] = work[CURRENT, index] + step * total
+        _trial_state(tape.size, registers, step, work, stage)
         if len(tape.lags):
             fill_lags(tape, registers, pieces, count)
         m.execute(tape.code, tape.moving, len(tape.code), registers)
@@ -73,7 +98,7 @@ def _error(work: Floats, step: float, tolerance: float, least_scale: float) -> f
     fifth, third = 0.0, 0.0
     for column in range(np.uint32(work.shape[1])):
         change, error_5, error_3 = 0.0, 0.0, 0.0
-        for stage in range(12):
+        for stage in _STEP_STAGES:
             change += _WEIGHTS[12, stage] * work[stage, column]
             error_5 += _ERROR_5[stage] * work[stage, column]
             error_3 += _ERROR_3[stage] * work[stage, column]
@@ -100,7 +125,7 @@ def _store(pieces: Pieces, count: int, size: int, step: float, work: Floats) -> 
         terms[3] = 2.0 * change - step * (work[0, column] + work[12, column])
         for row in range(4):
             total = 0.0
-            for stage in range(16):
+            for stage in _DENSE_STAGES:
                 total += _DENSE[row, stage] * work[stage, column]
             terms[4 + row] = step * total
 

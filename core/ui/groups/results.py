@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...errors import quote
 from ...formatting import number, percent
 from ...groups import outbreak, vaccination
 from ...groups.outbreak import Community, Spread
@@ -30,15 +31,16 @@ def headline(community: Community, run: Spread) -> None:
     rates, day = run.attack_rates, number(run.times[total.argmax()], 3)
     sentence = _("R0 = {r0}; the peak comes on day {day}.", r0=figure(run.r0), day=day)
     if np.isfinite(rates).all() and 0 <= rates.min() < rates.max() <= 1 + 1e-9:
-        wording = _("R0 = {r0}: {most} of {hardest} are infected, and {least} of {lightest}.")
+        wording = _("R0 = {r0}: {most} are infected in group {hardest}, and {least} in group {lightest}.")
         sentence = wording.format(
-            r0=figure(run.r0), most=percent(min(rates.max(), 1)), hardest=names[rates.argmax()],
-            least=percent(rates.min()), lightest=names[rates.argmin()],
+            r0=figure(run.r0), most=percent(min(rates.max(), 1)), hardest=quote(names[rates.argmax()]),
+            least=percent(rates.min()), 
+            lightest=quote(names[rates.argmin()]),
         )  # fmt: skip
     text.headline(sentence, [
-        ("R0", number(run.r0) if run.r0 else figure(run.r0), _("From the next-generation matrix, with nobody vaccinated.")),
+        ("R0", number(run.r0) if run.r0 else figure(run.r0), _("Cases per case, with nobody vaccinated.")),
         (_("R at the start"), figure(run.r_start), _("Allowing for those vaccinated or infected on day 0.")),
-        (_("Attack rate"), figure(rates @ sizes / sizes.sum(), True), _("Cases per head in this run, repeats included.")),
+        (_("Attack rate"), figure(rates @ sizes / sizes.sum(), True), _("Cases per head, repeats included.")),
         (_("Peak"), _("{people} on day {day}", people=number(total.max(), 3), day=day), _("In all groups together.")),
     ])  # fmt: skip
 
