@@ -1,3 +1,5 @@
+from urllib.parse import parse_qsl
+
 import pytest
 
 from core.control.outcome import outcome_of
@@ -152,3 +154,28 @@ def test_a_survey_can_be_made_reciprocal():
 def test_every_view_of_chaos_works(entries):
     for tab in ("cobweb", "series", "bifurcation", "lyapunov", "plane"):
         assert not said(open_page("chaos", entries | {"tab": tab}).error)
+
+
+@pytest.mark.parametrize("tab", ["growth", "rt", "tau", "period", "data"])
+def test_every_view_of_transmission_works(tab):
+    app = open_page("transmission", {"tab": tab})
+    assert not said(app.error)
+    assert 2 < float(numbers(app)["Doubling time"]) < 4
+
+
+def test_a_negative_tau_is_explained():
+    assert "too small" in said(open_page("transmission", {"tab": "tau", "period": "20"}).warning)
+
+
+@pytest.mark.parametrize("entries", [{}, {"data": "eyam"}, {"data": "hiv-balearic", "method": "discrete"},
+                                     {"transmission": "given", "changes": "6"}], ids=str)  # fmt: skip
+def test_a_fit_opens_on_the_other_pages(entries):
+    app = open_page("fit", entries)
+    links = [link.proto for link in app.main.get("page_link")]
+    assert len(links) >= 2
+    for link in links:
+        other = open_page(link.page, dict(parse_qsl(link.query_string)))
+        assert not said(other.error)
+        assert "link" not in said(other.warning)
+        if link.page == "continuous":
+            assert float(numbers(other)["R0"]) == pytest.approx(float(numbers(app)["R0"]), rel=5e-3)

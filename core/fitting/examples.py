@@ -68,3 +68,15 @@ EXAMPLES = {
         N_("week"),
     ),
 }
+
+# For the methods that need daily cases.
+CASE_SERIES = {
+    "austria": Example(
+        N_("COVID-19 in Austria, spring 2020"),
+        N_("Running total of confirmed cases. Source: JHU CSSE (Dong, Du and Gardner 2020), CC BY 4.0."),
+        "austria_2020.csv",
+        "sir",
+        Plan({"total_cases": "cumulative"}, 8_900_000, ("beta", "I0")),
+        N_("day"),
+    ),
+}

@@ -86,6 +86,14 @@ def new_cases(column: "pd.Series[float]", meaning: Meaning) -> "pd.Series[float]
     return column.diff() if meaning == "cumulative" else column
 
 
+def per_unit_time(cases: "pd.Series[float]", meaning: Meaning) -> "pd.Series[float]":
+    """New cases as a rate. A total's increment covers the whole gap since the row before, and a count one usual row."""
+    gaps = np.diff(day_numbers(cases.index))
+    if meaning == "current" or not len(gaps):
+        return cases
+    return cases / (np.append(np.nan, gaps) if meaning == "cumulative" else np.median(gaps))
+
+
 def running_total(column: "pd.Series[float]", meaning: Meaning) -> "pd.Series[float]":
     if meaning == "cumulative":
         return column

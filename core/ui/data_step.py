@@ -23,6 +23,8 @@ from .specs import Axis
 from .view import View
 
 MAX_COLUMNS = 12
+# The link entries that this step reads.
+DATA_ENTRIES = ("data", "r.", "time", "values", "filter", "w.", "combine", "m.", "from", "to", "corrections", "weekly")
 
 
 @dataclass(frozen=True, eq=False)

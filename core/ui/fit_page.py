@@ -151,7 +151,7 @@ def _results(view: View, outcome: _Outcome) -> None:
         for name, reason in outcome.comparison.excluded.items():
             text.caption(_("{model} is not ranked. {reason}", model=name, reason=reason))
     _downloads(view, outcome, sentence)
-    _onward(outcome)
+    _onward(view, outcome)
 
 
 def _default_rows(data: Data) -> int:
@@ -226,7 +226,7 @@ def _report(outcome: _Outcome, sentence: str, ahead: int) -> str:
     return report.html(_("{model} fitted to {data}", model=fit.model.name, data=data.source), sections)
 
 
-def _onward(outcome: _Outcome) -> None:
+def _onward(view: View, outcome: _Outcome) -> None:
     model, problem = outcome.fit.model, surface_of(outcome.fit).problem
     setup = Setup(
         model, {p.name: p.value for p in model.parameters}, dict(zip(model.compartments, model.initial, strict=True))
@@ -247,3 +247,5 @@ def _onward(outcome: _Outcome) -> None:
         shell.link_to("stochastic", entries=entries | whole)
         if scenario := from_model(model):
             shell.link_to("control", entries=entries_of(scenario, min(float(entries["days"]), MAX_DAYS)))
+        if not outcome.data.example and len(outcome.data.frame.columns) == 1:
+            shell.link_to("transmission", entries=view.entries(data_step.DATA_ENTRIES))

@@ -55,6 +55,9 @@ PAGES = {
     "fit": Page(
         N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
     ),
+    "transmission": Page(
+        N_("Transmission"), "trending_up", _DATA, N_("Doubling time, R0 and R over time, from case counts.")
+    ),
     "help": Page(N_("Help"), "help", N_("About")),
 }
 

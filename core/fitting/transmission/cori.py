@@ -25,6 +25,12 @@ def serial_interval(mean: float, sd: float, length: int) -> Floats:
     return np.maximum(np.diff(integral, 2), 0)
 
 
+def listed_interval(weights: list[float]) -> Floats:
+    if not weights or weights[0] != 0 or min(weights) < 0 or abs(sum(weights) - 1) > 0.01:
+        raise InputError(_("The weights must start with 0, for the same row, and add up to 1 with none negative."))
+    return np.array(weights)
+
+
 def reproduction_over_time(cases: "pd.Series[float]", weights: Floats, window: int = 7) -> pd.DataFrame:
     """The posterior of R in each window, indexed by its last row: mean, sd, low, high, and the window's cases.
 

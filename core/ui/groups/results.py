@@ -34,7 +34,7 @@ def headline(community: Community, run: Spread) -> None:
         wording = _("R0 = {r0}: {most} are infected in group {hardest}, and {least} in group {lightest}.")
         sentence = wording.format(
             r0=figure(run.r0), most=percent(min(rates.max(), 1)), hardest=quote(names[rates.argmax()]),
-            least=percent(rates.min()), 
+            least=percent(rates.min()),
             lightest=quote(names[rates.argmin()]),
         )  # fmt: skip
     text.headline(sentence, [

@@ -1,0 +1,4 @@
+from core.ui import shell, transmission
+
+with shell.page("transmission") as view:
+    transmission.show(view)
