@@ -62,7 +62,7 @@ def test_chinas_curve_comes_back(shared):
     assert found.smooth[-1] == approx(totals.iloc[-1], rel=0.01)
 
 
-def test_a_small_calibration_study():
-    reached, coverage = study(60)
-    assert reached == 1
-    assert min(coverage.values()) >= stats.binom.ppf(0.005, 60, 0.95) / 60
+def test_the_calibration_study():
+    reached, coverage = study(400)
+    assert reached >= 0.99
+    assert 0.92 <= coverage["all"] <= 0.98

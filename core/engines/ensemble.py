@@ -16,8 +16,8 @@ from ..progress import in_parallel
 from ..translation import _
 from . import markov, ode, schedule
 from .kernels import jumps, machine
-from .lowering import lower
 from .simulation import check_choice, check_model, checked_times
+from .tuning import prepared
 
 Method = Literal["ctmc", "dtmc", "tau"]
 METHODS = ("ctmc", "dtmc", "tau")
@@ -72,7 +72,7 @@ def simulate_ensemble(
         raise InputError(_('dt is the step of method="dtmc". Leave it out, or choose that method.'))
     step = _checked_step(model, parameters, state, start, end, dt) if method == "dtmc" else None
 
-    program = lower(markov.with_constant_population(model, float(state.sum())))
+    program, blank = prepared(model, parameters, state)
     timed = program.smooth_in_time or program.switches_in_time
     events = (end - start) / step if step and timed else expected_events(model, parameters, state, start, end)
     allowed = min(MAX_WORK / (runs * (len(model.flows) + len(program.tape.code))), MAX_EVENTS_PER_RUN)
@@ -80,7 +80,6 @@ def simulate_ensemble(
         message = _("Each run would take about {events} events, which is too many. Use tau-leaping, or fewer runs.")
         raise InputError(message.format(events=number(events, 2)))
 
-    blank = program.registers(parameters)
     stops = np.union1d(grid, schedule.stops(program, blank, start, end)) if end > start and not step else grid
     blank[machine.STATE :][: len(state)] = state
     effects, opening = _bookkeeping(model, state, start)
@@ -88,7 +87,6 @@ def simulate_ensemble(
     rules = jumps.Rules(METHODS.index(method), step or 0.0, start, end - start, program.smooth_in_time, timed, effects)
     values, tallies = np.empty((runs, len(grid), len(state))), np.tile(opening, (runs, 1))
     streams = np.random.default_rng(seed).bit_generator.random_raw((runs, 4))
-    tape = program.tape if program.smooth_in_time else markov.fused(program.tape)
     per_task = 2 * max(1, min(int(_EVENTS_PER_TASK / events / 2) if events > 1 else 4, 128))
 
     def run_some(first: int) -> None:
@@ -96,7 +94,9 @@ def simulate_ensemble(
         # Copies, so that threads do not write to one cache line.
         bits, counts = streams[rows].copy(), tallies[rows].copy()
         lanes = np.empty((2, len(blank)))
-        status, run = jumps.simulate_runs(tape, blank, rules, bits, stops, grid, values[rows], counts, lanes, room)
+        status, run = jumps.simulate_runs(
+            program.tape, blank, rules, bits, stops, grid, values[rows], counts, lanes, room
+        )
         if status != jumps.FINE:
             raise InputError(_failure(model, status, counts[run]))
         tallies[rows] = counts

@@ -27,7 +27,7 @@ class Program:
     smooth_in_time: bool
     switches_in_time: bool
 
-    def registers(self, parameters: Floats) -> Floats:
+    def registers(self, parameters: Floats | list[float]) -> Floats:
         """Fresh registers, ready for a run with these parameter values."""
         registers = self.blank_registers.copy()
         first = m.STATE + self.tape.size

@@ -1,20 +1,16 @@
 """What a model must be like to run as a Markov chain, and the longest step that its chain can take."""
 
 import itertools
-from collections import Counter
 
 import numpy as np
 
 from ..errors import InputError, quote
 from ..formatting import exact
 from ..model.declaration import Model
-from ..model.editing import rewritten
-from ..model.expression import Call, Expression, Name, Number
 from ..model.values import Floats
 from ..translation import _
 from . import schedule
 from .kernels import machine
-from .kernels.machine import Tape
 from .kernels.points import rates_at
 from .lowering import lower
 
@@ -40,38 +36,6 @@ def check_chain(model: Model, state: Floats) -> None:
             "A random run cannot follow a relay(...) of t, or a step(...) of both t and the state. Separate them."
         )
         raise InputError(message)
-
-
-def is_closed(model: Model) -> bool:
-    return all(flow.source and flow.target for flow in model.flows)
-
-
-def with_constant_population(model: Model, population: float) -> Model:
-    """A closed model with N as a number, which saves a sum and a division in every event."""
-
-    def fixed(tree: Expression) -> Expression:
-        if isinstance(tree, Call):
-            if tree.function == "/" and tree.arguments[1] == Name("N"):
-                return Call("*", (fixed(tree.arguments[0]), Number(1 / population)))
-            return Call(tree.function, tuple(map(fixed, tree.arguments)))
-        return Number(population) if tree == Name("N") else tree
-
-    return rewritten(model, fixed) if population and is_closed(model) else model
-
-
-def fused(tape: Tape) -> Tape:
-    """The tape with products of three done in one instruction, since each event has to wait for its rates."""
-    rows = tape.code.tolist()
-    reads = Counter(register for row in rows for register in set(row[2:]))
-    reads.update([*tape.flows[:, 0].tolist(), *tape.relays.ravel().tolist()])
-    code = rows[: tape.moving]
-    for operation, result, a, b, c in rows[tape.moving :]:
-        last = code[-1] if len(code) > tape.moving else [None, None]
-        if operation == last[0] == machine.MUL and last[1] == a != b and reads[a] == 1:
-            code[-1] = [machine.MUL3, result, last[2], last[3], b]
-        else:
-            code.append([operation, result, a, b, c])
-    return tape._replace(code=np.array(code, dtype=np.uint32).reshape(-1, 5))
 
 
 def flow_rates(model: Model, parameters: Floats, states: Floats, time: float = 0.0) -> Floats:

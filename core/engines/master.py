@@ -16,7 +16,8 @@ from ..progress import checkpoint, each
 from ..translation import _
 from .kernels.chain import mix_steps
 from .lowering import lower
-from .markov import flow_rates, is_closed
+from .markov import flow_rates
+from .tuning import is_closed
 
 MAX_CHAIN = 10_000
 MAX_FINAL_SIZE = 2_000

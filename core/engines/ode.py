@@ -13,9 +13,10 @@ from . import schedule
 from .integration import Integration
 from .kernels import runge_kutta as rk
 from .kernels.machine import Floats
-from .lowering import Program, lower
+from .lowering import Program
 from .solution import Solution
 from .stiff import advance_stiff
+from .tuning import prepared
 
 # Per step, so that thousands of steps still add up to less than 1e-6.
 TOLERANCE = 1e-10
@@ -35,8 +36,7 @@ def solve(
     max_steps: int | None = None,
 ) -> Solution:
     """Solve from `start` to `end`. With `max_steps`, give up early and never try the stiff solver."""
-    program = lower(model)
-    registers = program.registers(parameters)
+    program, registers = prepared(model, parameters, state)
     longest = longest_step(program, registers, end - start)
     stops = schedule.stops(program, registers, start, end)
     run = Integration(program.tape, registers, state, start, stops, roles(model).infected, tolerance, longest)

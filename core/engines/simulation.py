@@ -51,7 +51,8 @@ class Run:
 
     @cached_property
     def warnings(self) -> list[str]:
-        return negative_values(self._model, *self._steps) + underflow(self._model, *self._steps)
+        times, states = np.append(self._steps[0], self._times[-1]), np.vstack([self._steps[1], self._states[-1]])
+        return negative_values(self._model, times, states) + underflow(self._model, times, states)
 
 
 def simulate(
@@ -77,10 +78,8 @@ def simulate(
         steps, sampled = sample_steps(model, parameters, state, grid, step)
         return Run(model, grid, sampled.states, sampled.moved, (steps.times, steps.states))
     solution = solve(model, parameters, state, grid[0], grid[-1])
-
-    states, moved = solution.sample(grid)
-    at_knots = np.concatenate([solution.pieces.terms[: solution.count, : len(state), 0], states[-1:]])
-    return Run(model, grid, states, moved, (solution.knots, at_knots))
+    at_steps = (solution.knots[:-1], solution.pieces.terms[: solution.count, : len(state), 0].copy())
+    return Run(model, grid, *solution.sample(grid), at_steps)
 
 
 def underflow(model: Model, times: Floats, states: Floats) -> list[str]:

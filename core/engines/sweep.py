@@ -13,7 +13,7 @@ from .kernels.batch import Summaries, run_all
 from .kernels.machine import Floats
 from .kernels.peaks import highest
 from .kernels.pieces import TERMS
-from .lowering import lower
+from .tuning import prepared
 
 _CHUNK = 64
 _GROWTHS = 4
@@ -23,7 +23,7 @@ def sweep(
     model: Model, sets: Floats, state: Floats, times: Floats, weights: Floats, as_share: bool, tolerance: float
 ) -> Summaries:
     """Each run at `times`, and the peak of a weighted sum of its compartments."""
-    program, count = lower(model), len(sets)
+    (program, blank), count = prepared(model, sets[0], state), len(sets)
     shape = (count, len(times))
     out = Summaries(
         np.empty((count, 2)),
@@ -35,11 +35,11 @@ def sweep(
 
     def solve_chunk(first: int) -> None:
         chunk, room = slice(first, first + _CHUNK), np.empty((1, 2, TERMS))
-        registers = np.tile(program.blank_registers, (len(sets[chunk]), 1))
+        registers = np.tile(blank, (len(sets[chunk]), 1))
         registers[:, machine.STATE + len(state) :][:, : sets.shape[1]] = sets[chunk]
         varies = program.switches_in_time or len(program.tape.lags)
-        prepared = [program.registers(parameters) for parameters in (sets[chunk] if varies else sets[:1])]
-        schedules = [schedule.stops(program, own, start, end) for own in prepared]
+        ready = [prepared(model, parameters, state)[1] for parameters in (sets[chunk] if varies else sets[:1])]
+        schedules = [schedule.stops(program, own, start, end) for own in ready]
         stops = np.full((len(registers), max(map(len, schedules))), end)
         for row, own in enumerate(schedules):
             stops[row, : len(own)] = own
@@ -47,7 +47,7 @@ def sweep(
         for _growth in range(_GROWTHS):
             run.grow()
         controls = np.tile(run.control, (len(registers), 1))
-        controls[:, rk.LONGEST_STEP] = [ode.longest_step(program, own, end - start) for own in prepared]
+        controls[:, rk.LONGEST_STEP] = [ode.longest_step(program, own, end - start) for own in ready]
         part = Summaries(out.peaks[chunk], out.states[chunk], out.moved[chunk], out.done[chunk])
         run_all(
             program.tape, registers, run.pieces, stops, controls, run.work, run.work.copy(), weights, as_share, room,

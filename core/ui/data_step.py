@@ -47,6 +47,11 @@ class Data:
         return _(self.example.time_unit) if self.example else _("day") if self.dated else _("time unit")
 
     @property
+    def time_units(self) -> str:
+        plurals = {_("day"): _("days"), _("week"): _("weeks"), _("month"): _("months"), _("year"): _("years")}
+        return plurals.get(self.time_unit, _("time units"))
+
+    @property
     def axis(self) -> Axis:
         title = _("Date") if self.dated else self.time_unit.capitalize() if self.example else _("Time")
         return Axis(title, dates=self.dated, zero=False)
@@ -141,7 +146,7 @@ def _derived(view: View, data: Data) -> Data:
     explanation = _("Each case is infectious for a fixed time after its report, and recovered after that.")
     if not inputs.switch(view, "derive", _("Derive S, I and R from cases"), False, explanation):
         return data
-    label = _("Infectious period ({unit})", unit=data.time_unit)
+    label = _("Infectious period ({unit})", unit=data.time_units)
     period = inputs.number(view, "derive.period", label, 7, _("How long each case is infectious."), inputs.positive())
     population = inputs.number(view, "derive.N", _("Population N (people)"), 1e6, _("Everyone at risk."))
     view.require_valid()

@@ -59,7 +59,7 @@ def quantities(result: Fit, data: Data) -> list[Quantity]:
         found.append(Quantity(name, labels[name], short, estimate, error, (shown[0], shown[1], shown[2])))
     for name, estimate in result.derived.items():
         if name == "infectious_period":
-            label = short = _("Infectious period ({unit})", unit=data.time_unit)
+            label = short = _("Infectious period ({unit})", unit=data.time_units)
         else:
             label = short = "R0" if name == "r0" else _("R0 in period {number}", number=name.removeprefix("r0_"))
         if estimate.low < estimate.high:
@@ -146,8 +146,8 @@ def assumptions(result: Fit, data: Data) -> str:
         for parameter, value in zip(problem.model.parameters, problem.parameters, strict=True)
         if parameter.name not in skipped and value
     ]
-    wording = _('Assumed, not estimated: {values} (time in {unit}s). Change this under "Fit settings".')
-    return wording.format(values=", ".join(held), unit=data.time_unit) if held else ""
+    wording = _('Assumed, not estimated: {values} (time in {unit}). Change this under "Fit settings".')
+    return wording.format(values=", ".join(held), unit=data.time_units) if held else ""
 
 
 def ranking(comparison: Comparison) -> Rows:

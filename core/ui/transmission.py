@@ -56,7 +56,9 @@ def show(view: View) -> None:
         with st.container(), view.checking():
             rates = preparation.per_unit_time(study.cases, study.meaning)[study.early]
             gamma = growth.recovery_rate(study.period)
-            found = growth.log_linear(study.times(study.early), rates.to_numpy(), gamma, study.susceptible_share)
+            found = growth.log_linear(
+                study.times(study.early), rates.to_numpy(np.float64), gamma, study.susceptible_share
+            )
             _headline(study, found)
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
         tabs |= {"period": _("Infectious period"), "data": _("Data")}
@@ -84,11 +86,11 @@ def _study(view: View, data: Data) -> _Study:
     column = data.frame[name]
     if len(column) > MAX_ROWS:
         raise InputError(_("This page takes up to {limit:,} rows. Choose a window, or sum to weeks.", limit=MAX_ROWS))
-    label = _("Infectious period ({unit})", unit=data.time_unit)
+    label = _("Infectious period ({unit})", unit=data.time_units)
     period = inputs.number(view, "period", label, 5, _("Its mean. γ is one over it."), inputs.positive(), (0.5, 20))
     explanation = _("S₀/N, during the early growth.")
     share = inputs.number(view, "susceptible", _("Susceptible (%)"), 100, explanation, inputs.positive(100))
-    proposed = column.index[list(growth.early_window(preparation.new_cases(column, meaning).to_numpy()))]
+    proposed = column.index[list(growth.early_window(preparation.new_cases(column, meaning).to_numpy(np.float64)))]
     explanation = _("The rows over which cases grow exponentially.")
     first, last = (
         inputs.optional(view, key, label, explanation, data.moment, time_label(time))
@@ -109,13 +111,13 @@ def _interval(estimate: Estimate) -> str:
 
 def _headline(study: _Study, found: Growth) -> None:
     sentences = {
-        1: _("From {first} to {last} cases doubled every {time} {unit}s, which means R0 = {r0} ({interval})."),
-        -1: _("From {first} to {last} cases halved every {time} {unit}s, which means R = {r0} ({interval})."),
+        1: _("From {first} to {last} cases doubled every {time} {unit}, which means R0 = {r0} ({interval})."),
+        -1: _("From {first} to {last} cases halved every {time} {unit}, which means R = {r0} ({interval})."),
         0: _("From {first} to {last} cases were flat, as far as these rows can tell: R is {interval}."),
     }
     sentence = sentences[found.trend].format(
         first=time_label(study.early[0]), last=time_label(study.early[-1]), time=number(found.doubling.value, 3),
-        unit=study.data.time_unit, r0=number(found.r0.value, 3), interval=_interval(found.r0),
+        unit=study.data.time_units, r0=number(found.r0.value, 3), interval=_interval(found.r0),
     )  # fmt: skip
     numbers = [(label, number(item.value, 3), _interval(item)) for label, item in _estimates(found).items()]
     text.headline(sentence, [*numbers, ("γ", number(growth.recovery_rate(study.period), 3), _("Assumed."))])
@@ -150,7 +152,7 @@ def _growth(study: _Study, found: Growth) -> None:
 
 def _serial_interval(view: View, study: _Study) -> tuple[Floats, int]:
     spacing = float(np.median(np.diff(study.times(study.column.index)))) if len(study.column) > 1 else 1.0
-    unit, explanation = study.data.time_unit, _("The time from one case's onset to that of a case it causes.")
+    unit, explanation = study.data.time_units, _("The time from one case's onset to that of a case it causes.")
     mean = inputs.number(
         view, "serial.mean", _("Serial interval ({unit})", unit=unit), 5, explanation, inputs.positive()
     )
@@ -210,7 +212,7 @@ def _known(view: View, study: _Study) -> tuple[reported.Known, float]:
     share = inputs.number(
         view, "reported", _("Reported (%)"), 50, _("The share f of cases that is reported."), inputs.positive(100)
     )
-    label = _("Smoothing ({unit})", unit=study.data.time_unit)
+    label = _("Smoothing ({unit})", unit=study.data.time_units)
     smoothing = inputs.number(
         view, "smoothing", label, 10, _("The curve can bend about once in this time."), inputs.positive()
     )
@@ -220,7 +222,9 @@ def _known(view: View, study: _Study) -> tuple[reported.Known, float]:
 
 def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
     totals, axis = preparation.running_total(study.column, study.meaning), study.data.axis
-    found = work.run(_("Reconstructing…"), _reconstruct, study.times(totals.index), totals.to_numpy(), known, smoothing)
+    found = work.run(
+        _("Reconstructing…"), _reconstruct, study.times(totals.index), totals.to_numpy(np.float64), known, smoothing
+    )
     times = Clock.of(totals.index).index(found.times)
     y, marks = Axis(_("τ (per person and {unit})", unit=study.data.time_unit)), [Guide("", y=0.0)]
     charts.draw(
@@ -232,13 +236,13 @@ def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
         )
         text.warn(
             [
-                message.format(time=time_label(times[found.tau.argmin()])[:10])
+                message.format(time=time_label(times[int(found.tau.argmin())])[:10])
                 + " "
                 + _("Shorten the infectious period.")
             ]
         )
     try:
-        early = reported.early_phase(study.times(study.early), totals[study.early].to_numpy(), known)
+        early = reported.early_phase(study.times(study.early), totals[study.early].to_numpy(np.float64), known)
     except InputError as refusal:
         text.warn([str(refusal)])
     else:
@@ -261,6 +265,6 @@ def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
 
 def _cohort(study: _Study) -> None:
     trace = Trace(_("Still infectious"), *growth.still_infectious(study.period), RED)
-    x, marks = Axis(_("Time since infection ({unit})", unit=study.data.time_unit)), [Guide(_("mean"), x=study.period)]
+    x, marks = Axis(_("Time since infection ({unit})", unit=study.data.time_units)), [Guide(_("mean"), x=study.period)]
     charts.draw("cohort", _("The share of cases still infectious"), x, Axis(trace.label, percent=True), [trace], marks)
     text.caption(_("With a constant recovery rate γ, the share still infectious is exp(−γt)."))
