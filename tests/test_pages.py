@@ -6,6 +6,7 @@ from core.control.outcome import outcome_of
 from core.control.presets import PRESETS
 from core.fitting.examples import EXAMPLES
 from core.formatting import percent
+from core.model.library import GALLERY
 from core.ui import shell
 from core.ui.lessons import LESSONS
 
@@ -179,3 +180,33 @@ def test_a_fit_opens_on_the_other_pages(entries):
         assert "link" not in said(other.warning)
         if link.page == "continuous":
             assert float(numbers(other)["R0"]) == pytest.approx(float(numbers(app)["R0"]), rel=5e-3)
+
+
+@pytest.mark.parametrize("start", [*GALLERY, "sirpq", "si", "blank"])
+def test_the_builder_shows_every_model_and_hands_it_on(start):
+    for tab in ("equations", "equilibria", "export", "curves"):
+        app = open_page("builder", {"start": start, "tab": tab})
+        assert not said(app.error)
+    for link in (link.proto for link in app.main.get("page_link")):
+        other = open_page(link.page, dict(parse_qsl(link.query_string)))
+        assert "link" not in said(other.warning)
+        assert other.selectbox(key=f"{link.page}-model").value == "custom"
+
+
+def test_a_mistake_keeps_the_text_and_the_last_valid_model():
+    app = open_page("builder", {"editor": "text"})
+    wrong = app.text_area[0].value.replace("gamma * I", "gama * I")
+    app.text_area[0].set_value(wrong).run()
+    assert "recovery" in said(app.error)
+    assert "gama * I" in app.code[0].value
+    assert (app.text_area[0].value, numbers(app)["R0"]) == (wrong, "3")
+    app.text_area[0].set_value(wrong.replace("gama", "2 * gamma")).run()
+    assert numbers(app)["R0"] == "1.5"
+
+
+@pytest.mark.parametrize(
+    "entries", [{}, {"model": "hospital", "outcome": "deaths"}, {"model": "vector", "outcome": "r0"}], ids=str
+)
+def test_every_view_of_sensitivity_works(entries):
+    for tab in ("sweep", "tornado", "map", "sobol", "band"):
+        assert not said(open_page("sensitivity", entries | {"tab": tab}).error)

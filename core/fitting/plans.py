@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from ..engines.simulation import Method
 from ..model.declaration import Model
-from ..model.roles import main_compartment, roles
+from ..model.roles import main_compartment, roles, transmission_parameter
 from ..model.values import fill_population
 from .driver import set_up
 from .likelihoods import Likelihood
@@ -79,7 +79,13 @@ def propose_for_all(
 ) -> Plan:
     """One plan for several models: the `known` one for these data, or else the first model's with all their rates."""
     if known:
-        return replace(known, observe=dict(observe))
+        # Its first cases go to whichever compartment is infectious, and an unknown model still gets its β fitted.
+        seed, beta = models[0].compartments[(roles(models[0]).infectious or [0])[0]], transmission_parameter(models[0])
+        initial = {seed if name == "I" else name: size for name, size in known.initial.items()}
+        names = {"I0": f"{seed}0", "S0": f"{main_compartment(models[0])}0", "beta": beta or "beta"}
+        return replace(
+            known, observe=dict(observe), initial=initial, free=tuple(names.get(name, name) for name in known.free)
+        )
     proposals = [propose(model, frame, observe) for model in models if can_observe(model, observe)]
     proposals = proposals or [propose(models[0], frame, observe)]
     return replace(proposals[0], free=tuple(dict.fromkeys(name for plan in proposals for name in plan.free)))

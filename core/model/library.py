@@ -11,6 +11,8 @@ from .reader import MAX_TEXT, parse_model
 
 _FOLDER = Path(__file__).parent / "builtin"
 BUILT_IN = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
+_GALLERY = Path(__file__).parent / "gallery"
+GALLERY = tuple(sorted(path.stem for path in _GALLERY.glob("*.toml")))
 
 
 @cache
@@ -19,7 +21,17 @@ def built_in(name: str) -> Model:
     if name not in BUILT_IN:
         remedy = suggest(name, BUILT_IN)
         raise InputError(_("There is no built-in model {name}. {remedy}", name=quote(name), remedy=remedy))
-    return parse_model((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return parse_model(model_file(name))
+
+
+def model_file(name: str) -> str:
+    """The text of a built-in model, or of one in the gallery."""
+    return ((_GALLERY if name in GALLERY else _FOLDER) / f"{name}.toml").read_text(encoding="utf-8")
+
+
+@cache
+def from_gallery(name: str) -> Model:
+    return parse_model(model_file(name))
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:
@@ -34,7 +46,11 @@ def load_model(source: str | os.PathLike[str]) -> Model:
     except (OSError, ValueError):
         message = _("{name} is neither a built-in model nor a file that can be opened. {remedy}")
         raise InputError(message.format(name=quote(source, 200), remedy=suggest(source, BUILT_IN))) from None
+    return parse_model(decoded(content))
+
+
+def decoded(content: bytes) -> str:
     try:
-        return parse_model(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"))
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(_("The model file is not UTF-8 text. Save it again as UTF-8.")) from None

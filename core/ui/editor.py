@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-Rows = list[list[Any]]
+from ..model.sheets import Rows
+
+_KINDS = {"number": "float64", "checkbox": "bool"}
 
 
 @dataclass
@@ -48,9 +50,7 @@ def table(
         editing.latest = None if state["deleted_rows"] or state["added_rows"] else new
         on_change(new, [*edited, *[None] * len(state["added_rows"])])
 
-    kinds = {
-        column: float if config["type_config"]["type"] == "number" else object for column, config in columns.items()
-    }
+    kinds = {column: _KINDS.get(config["type_config"]["type"], "str") for column, config in columns.items()}
     st.data_editor(
         pd.DataFrame(editing.base, columns=list(columns)).astype(kinds), key=key, on_change=changed, hide_index=True,
         column_config=dict(columns), num_rows="dynamic" if growable else "fixed", alt=description,

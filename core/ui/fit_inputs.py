@@ -7,7 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
-from ..errors import InputError, quote
+from ..errors import quote
 from ..fitting import plans
 from ..fitting.likelihoods import LIKELIHOODS
 from ..fitting.observations import Moment
@@ -126,16 +126,11 @@ def _values(view: View, models: Sequence[Model], data: Data, plan: Plan) -> Plan
                 initial[name[:-1]] = value
     for name in free:
         label = _("Bounds of {name}", name=symbol(name) if name in parameters else labels[name])
-        if limits := inputs.optional(view, f"b.{name}", label, _("Two numbers: 0.1 0.5"), _bounds, _("Automatic")):
+        if limits := inputs.optional(
+            view, f"b.{name}", label, _("Two numbers: 0.1 0.5"), inputs.parse_range, _("Automatic")
+        ):
             bounds[name] = limits
     return replace(plan, free=tuple(free), params=params, initial=initial, bounds=bounds)
-
-
-def _bounds(typed: str, what: str) -> tuple[float, float]:
-    numbers = [inputs.parse_number(part, what) for part in re.split(r"\s*;\s*|,?\s+", typed)]
-    if len(numbers) != 2 or numbers[0] >= numbers[1]:
-        raise InputError(_("{what}: type the lower bound, a space and a higher one, such as 0.1 0.5.", what=what))
-    return numbers[0], numbers[1]
 
 
 def _plain(moment: object) -> Moment:

@@ -87,7 +87,7 @@ def show(view: View) -> None:
 
 def _choose_models(view: View, data: Data) -> dict[str, Model]:
     models = model_inputs.available_models(view)
-    options = {**{name: model.name for name, model in models.items()}, _BEST: _("Best model")}
+    options = {**model_inputs.titles(models), _BEST: _("Best model")}
     explanation = _("Best model fits SI, SIS, SIR, SIRS and SEIR, and ranks them by AICc.")
     default = data.example.model if data.example else "sir"
     name = inputs.choice(view, "model", _("Model"), options, default, explanation, fit_inputs.PLAN_ENTRIES)
@@ -228,9 +228,7 @@ def _report(outcome: _Outcome, sentence: str, ahead: int) -> str:
 
 def _onward(view: View, outcome: _Outcome) -> None:
     model, problem = outcome.fit.model, surface_of(outcome.fit).problem
-    setup = Setup(
-        model, {p.name: p.value for p in model.parameters}, dict(zip(model.compartments, model.initial, strict=True))
-    )
+    setup = Setup.of(model)
     entries = model_inputs.model_entries(CUSTOM if problem.changes else outcome.name, model) | setup.entries()
     entries["days"] = exact(float(problem.grid[-1] - problem.start))
     text.caption(_("Take the fitted model further. There, a day stands for one {unit}.", unit=outcome.data.time_unit))

@@ -47,6 +47,12 @@ def draw(
     )
 
 
+def label_of(curve: tuple[Floats, Floats], label: str) -> list[Note]:
+    """A note at the middle of a curve, if there is a curve."""
+    middle = len(curve[0]) // 2
+    return [Note(label, curve[0][middle], curve[1][middle])] if len(curve[0]) else []
+
+
 def _edges(centres: Floats | list[str], log: bool) -> tuple[Floats, Floats]:
     if isinstance(centres, list):
         return np.zeros(len(centres)), np.zeros(len(centres))
@@ -62,7 +68,7 @@ def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: 
         return alt.Chart().transform_filter(alt.FieldEqualPredicate(field="kind", equal=kind))
 
     place = {"x": position("x", x, True), "y": position("y", y, False)}
-    place["y"]["scale"]["nice"] = False
+    place["y"]["scale"] |= {"nice": False} if y.log else {"nice": False, "zero": False}
     scale: Spec = {"scheme": "viridis", "type": "log" if value.log else "linear", "clamp": True}
     scale |= {"domain": list(value.limits)} if value.limits else {}
     legend = {

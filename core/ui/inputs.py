@@ -43,6 +43,13 @@ def parse_number(typed: str, what: str) -> float:
         raise InputError(message.format(what=what, typed=quote(typed))) from None
 
 
+def parse_range(typed: str, what: str) -> tuple[float, float]:
+    numbers = [parse_number(part, what) for part in re.split(r"\s*;\s*|,?\s+", typed)]
+    if len(numbers) != 2 or numbers[0] >= numbers[1]:
+        raise InputError(_("{what}: type the lower end, a space and a higher one, such as 0.1 0.5.", what=what))
+    return numbers[0], numbers[1]
+
+
 def between(low: float = 0.0, high: float = MAX_VALUE) -> Check:
     return lambda value, what: checked(value, what, low, high)
 

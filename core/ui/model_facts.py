@@ -18,12 +18,18 @@ _MAX_DRAWN_FLOWS = 120
 
 
 def equations_and_diagram(model: Model, discrete: bool = False) -> None:
+    if diagram(model):
+        st.latex(notation.equations(model, discrete))
+
+
+def diagram(model: Model) -> bool:
+    """Whether the model was small enough to draw."""
     if len(model.flows) > _MAX_DRAWN_FLOWS:
         text.caption(_("Equations and diagram are drawn for up to {limit} flows.", limit=_MAX_DRAWN_FLOWS))
-        return
+        return False
     description = _("Flows between the compartments of {name}", name=model.name)
     st.mermaid_chart(notation.diagram(model, compartment_colours(model)), alt=description)
-    st.latex(notation.equations(model, discrete))
+    return True
 
 
 @work.cached

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..formatting import exact
 from ..model.declaration import MAX_VALUE, Model, Parameter
 from ..model.editing import with_values
-from ..model.library import built_in
+from ..model.library import GALLERY, built_in, from_gallery
 from ..model.notation import symbol
 from ..model.reader import parse_model
 from ..model.roles import main_compartment
@@ -28,7 +28,7 @@ CUSTOM = "custom"
 # Where the editor leaves its model for the other pages.
 OWN_MODEL = "own-model"
 # The link entries that belong to one model.
-MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt")
+MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt", "range.", "vary")
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,11 @@ class Setup:
     model: Model
     params: dict[str, float]
     initial: dict[str, float]
+
+    @classmethod
+    def of(cls, model: Model) -> "Setup":
+        params = {parameter.name: parameter.value for parameter in model.parameters}
+        return cls(model, params, dict(zip(model.compartments, model.initial, strict=True)))
 
     @property
     def population(self) -> float:
@@ -56,11 +61,15 @@ class Setup:
         }
 
 
-def choose_model(view: View, default: str = "sir", forget: tuple[str, ...] = MODEL_ENTRIES) -> tuple[str, Model]:
-    models = available_models(view)
-    options = {name: model.name for name, model in models.items()}
-    name = inputs.choice(view, "model", _("Model"), options, default, forget=forget)
+def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tuple[str, Model]:
+    models = available_models(view) | ({name: from_gallery(name) for name in GALLERY} if gallery else {})
+    name = inputs.choice(view, "model", _("Model"), titles(models), default, forget=MODEL_ENTRIES)
     return name, models[name]
+
+
+def titles(models: dict[str, Model]) -> dict[str, str]:
+    own = _("{name} (your model)")
+    return {name: own.format(name=model.name) if name == CUSTOM else _(model.name) for name, model in models.items()}
 
 
 def available_models(view: View) -> dict[str, Model]:

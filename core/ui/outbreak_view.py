@@ -51,7 +51,7 @@ def day_axis() -> Axis:
     return Axis(_("Time (days)"))
 
 
-def headline(outbreak: Outbreak) -> None:
+def headline(outbreak: Outbreak, brief: bool = False) -> None:
     model, peak, r0 = outbreak.setup.model, outbreak.course.peak, outbreak.r0
     ill = " + ".join(symbol(model.compartments[index]) for index in roles(model).infectious)
     if peak.where == "inside":
@@ -66,7 +66,7 @@ def headline(outbreak: Outbreak) -> None:
         _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
         _figure(_("Herd immunity"), herd_immunity(r0), _("The immune share above which cases decline."), True),
     ]
-    text.headline(_sentence(outbreak), numbers if model.infected else [])
+    text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
 
 def curves(outbreak: Outbreak, other: Outbreak | None = None, log: bool = False, height: int = charts.HEIGHT) -> None:

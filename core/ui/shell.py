@@ -29,7 +29,7 @@ _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#0B6E75"/>'
     '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
 )
-_EXPLORE, _DATA = N_("Explore"), N_("Work with data")
+_EXPLORE, _BUILD, _DATA = N_("Explore"), N_("Build"), N_("Work with data")
 PAGES = {
     "home": Page(N_("Home"), "home"),
     "continuous": Page(
@@ -52,6 +52,10 @@ PAGES = {
         _EXPLORE,
         N_("Vaccinate, quarantine or protect: what to do, when, and at what cost."),
     ),
+    "builder": Page(
+        N_("Model builder"), "construction", _BUILD, N_("Write your own model in tables, and use it on every page.")
+    ),
+    "sensitivity": Page(N_("Sensitivity"), "tune", _BUILD, N_("Find the parameters that an outcome depends on most.")),
     "fit": Page(
         N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
     ),

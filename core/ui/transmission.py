@@ -57,7 +57,7 @@ def show(view: View) -> None:
             rates = preparation.per_unit_time(study.cases, study.meaning)[study.early]
             gamma = growth.recovery_rate(study.period)
             found = growth.log_linear(
-                study.times(study.early), rates.to_numpy(np.float64), gamma, study.susceptible_share
+                study.times(study.early), np.asarray(rates, float), gamma, study.susceptible_share
             )
             _headline(study, found)
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
@@ -90,7 +90,7 @@ def _study(view: View, data: Data) -> _Study:
     period = inputs.number(view, "period", label, 5, _("Its mean. γ is one over it."), inputs.positive(), (0.5, 20))
     explanation = _("S₀/N, during the early growth.")
     share = inputs.number(view, "susceptible", _("Susceptible (%)"), 100, explanation, inputs.positive(100))
-    proposed = column.index[list(growth.early_window(preparation.new_cases(column, meaning).to_numpy(np.float64)))]
+    proposed = column.index[list(growth.early_window(np.asarray(preparation.new_cases(column, meaning), float)))]
     explanation = _("The rows over which cases grow exponentially.")
     first, last = (
         inputs.optional(view, key, label, explanation, data.moment, time_label(time))
@@ -223,7 +223,7 @@ def _known(view: View, study: _Study) -> tuple[reported.Known, float]:
 def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
     totals, axis = preparation.running_total(study.column, study.meaning), study.data.axis
     found = work.run(
-        _("Reconstructing…"), _reconstruct, study.times(totals.index), totals.to_numpy(np.float64), known, smoothing
+        _("Reconstructing…"), _reconstruct, study.times(totals.index), np.asarray(totals, float), known, smoothing
     )
     times = Clock.of(totals.index).index(found.times)
     y, marks = Axis(_("τ (per person and {unit})", unit=study.data.time_unit)), [Guide("", y=0.0)]
@@ -242,7 +242,7 @@ def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
             ]
         )
     try:
-        early = reported.early_phase(study.times(study.early), totals[study.early].to_numpy(np.float64), known)
+        early = reported.early_phase(study.times(study.early), np.asarray(totals[study.early], float), known)
     except InputError as refusal:
         text.warn([str(refusal)])
     else:

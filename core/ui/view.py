@@ -58,9 +58,9 @@ class View:
         st.session_state["page"] = page
         self._read_address(arrived)
 
-    def columns(self) -> tuple[DeltaGenerator, DeltaGenerator]:
+    def columns(self, widths: tuple[int, int] = (7, 3)) -> tuple[DeltaGenerator, DeltaGenerator]:
         """The results, and beside them the inputs. On a phone the results come first."""
-        self.main, inputs = self.main.columns([7, 3], gap="medium")
+        self.main, inputs = self.main.columns(widths, gap="medium")
         return self.main, inputs.container(gap="xsmall", key="inputs")
 
     def peek(self, name: str, default: str = "") -> str:

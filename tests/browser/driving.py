@@ -106,14 +106,25 @@ def numbers(page):
 
 
 def edit_cell(page, table, row, column, value):
-    """Tables are drawn on a canvas, so the cell is reached by keyboard from the first."""
-    page.get_by_test_id("stDataFrame").nth(table).click(position={"x": 15, "y": 50})
-    for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
-        page.wait_for_timeout(150)
+    """Tables are drawn on a canvas, so the cell is reached by keyboard from the first. Row -1 is the last."""
+    grid = page.get_by_test_id("stDataFrame").nth(table)
+    grid.click(position={"x": 45, "y": 50})
+    for key in ["Control+End"] * (row < 0) + ["Home"] + ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+        page.wait_for_timeout(120)
         page.keyboard.press(key)
     box = page.locator("#portal input, #portal textarea")
     box.fill(value)
     page.wait_for_timeout(150)
-    box.press("Enter")
-    page.wait_for_timeout(500)
+    box.press("Tab")
+    page.wait_for_timeout(400)
     settle(page)
+
+
+def add_row(page, table, cells):
+    grid = page.get_by_test_id("stDataFrame").nth(table)
+    grid.hover()
+    grid.get_by_role("button", name="Add row").click()
+    page.wait_for_timeout(400)
+    settle(page)
+    for column, value in enumerate(cells):
+        edit_cell(page, table, -1, column, value)

@@ -69,7 +69,7 @@ def gain_map(view: View, scenario: Scenario, days: float) -> None:
         )
         here = Note(_("now"), max(scenario.values["tau"], found.taus[0]), scenario.values["delta"])
         line = found.r0_line
-        notes = [here, *(Note("R0 = 1", x, y) for x, y in list(zip(*line, strict=True))[len(line[0]) // 2 :][:1])]
+        notes = [here, *heatmap.label_of(line, "R0 = 1")]
         values = found.r0 if shown == "r0" else found.peaks
         heatmap.draw("map", _("R0 or the peak, by τ and δ"), axes, found.taus, found.deltas, values, line, notes)
     text.caption(_("Above the line R0 < 1, which decides the long run, not the first wave. τ = 0 is at the left edge."))

@@ -69,7 +69,7 @@ def show(view: View) -> None:
 
 def _model(view: View) -> tuple[str, Model]:
     models = model_inputs.available_models(view)
-    options = {name: model.name for name, model in models.items() if name != "kermack-mckendrick"}
+    options = {name: title for name, title in model_inputs.titles(models).items() if name != "kermack-mckendrick"}
     name = inputs.choice(view, "model", _("Model"), options, "sir", forget=("p.",))
     model = models[name]
     shared = [item for item in model.parameters if item.name not in ("gamma", transmission_parameter(model))]

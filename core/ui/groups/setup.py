@@ -9,9 +9,9 @@ from ...formatting import percent
 from ...groups import presets
 from ...groups.matrix_file import with_file
 from ...groups.population import MAX_GROUPS, Group, Population, packed, unpacked
+from ...model.sheets import Rows
 from ...translation import _
 from .. import editor, inputs, text, work
-from ..editor import Rows
 from ..view import View
 
 _TOLERATED_IMBALANCE = 0.01

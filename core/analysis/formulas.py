@@ -1,0 +1,72 @@
+"""R0 and the disease-free state as formulas, where they can be derived in a bounded time."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..model.declaration import Model
+from ..model.values import initial_state, parameter_values
+from ..model.writer import model_text
+from ..progress import checkpoint
+from .reproduction import basic_number
+from .system import System
+
+MAX_SECONDS = 12
+MAX_COMPARTMENTS = 16
+_MAX_LATEX = 2_000
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """In LaTeX. Whatever could not be derived is empty."""
+
+    r0: str = ""
+    disease_free: dict[str, str] = field(default_factory=dict)
+    r0_text: str = ""
+
+
+def derive(model: Model) -> Formulas:
+    """Parameters at 0 count as slightly above it, so that they appear. R0 is given only if it matches the number."""
+    if not model.infected or len(model.compartments) > MAX_COMPARTMENTS:
+        return Formulas()
+    values = {p.name: p.value or (0.0 if p.max <= 1 else 1e-3 / (2 + i)) for i, p in enumerate(model.parameters)}
+    system = System(model, parameter_values(model, values), initial_state(model))
+    (free,), (is_settled,) = system.disease_free
+    if not is_settled:
+        return Formulas()
+    request = {"model": model_text(model), "parameters": values, "scale_free": bool(system.scale_free[0])}
+    found = _ask(request | {"free": dict(zip(model.compartments, free.tolist(), strict=True))})
+    r0 = basic_number(system).value
+    agrees = (
+        r0 is not None
+        and math.isclose(found.get("value", math.nan), r0, rel_tol=1e-7)
+        and len(found["r0"]) < _MAX_LATEX
+    )
+    states = found.get("free", {}) if len(str(found.get("free"))) < 2 * _MAX_LATEX else {}
+    return Formulas(found["r0"], states, found["text"]) if agrees else Formulas(disease_free=states)
+
+
+def _ask(request: dict[str, Any]) -> dict[str, Any]:
+    root = Path(__file__).parents[__name__.count(".")]
+    command, deadline = [sys.executable, "-m", f"{__package__}.algebra"], time.monotonic() + MAX_SECONDS
+    settings = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, cwd=root, env=settings, **pipes) as process:
+        message: bytes | None = json.dumps(request).encode()
+        try:
+            while process.poll() is None and time.monotonic() < deadline:
+                checkpoint()
+                try:
+                    process.communicate(message, timeout=0.2)
+                except subprocess.TimeoutExpired:
+                    message = None
+        finally:
+            process.kill()
+        lines = process.communicate()[0].split(b"\n")[:-1]
+    return {key: value for line in lines for key, value in json.loads(line).items()}

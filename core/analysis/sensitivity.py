@@ -1,0 +1,185 @@
+"""How an outcome of a model depends on its parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engines import ode
+from ..engines.kernels.batch import Summaries
+from ..engines.sweep import sweep
+from ..errors import InputError, quote
+from ..model.declaration import Model, Parameter
+from ..model.roles import roles
+from ..model.values import Floats, initial_state, parameter_values
+from ..progress import each
+from ..translation import _
+from .reproduction import basic_numbers
+from .system import System
+from .thresholds import critical_values
+
+MAX_VARIED = 12
+MAX_COMPARTMENTS = 60
+SOBOL_SAMPLES = 1024
+_SIDE = 31
+_POINTS = 121
+_TOLERANCE = 1e-7
+_NUDGE = 1e-4
+_R0_BATCH = 256
+Ranges = dict[str, tuple[float, float]]
+
+
+def outcomes_of(model: Model) -> dict[str, str]:
+    """The outcomes that can be studied, with their titles. Totals are over the run."""
+    titles = {"peak": _("Peak (people)"), "peak_day": _("Peak day")}
+    if roles(model).infections:
+        titles |= {"final_size": _("Final size (share ever infected)"), "r0": "R0"}
+    if _death_flows(model):
+        titles["deaths"] = _("Deaths (flows named death)")
+    return titles | {f"flow:{flow.name}": _("Total of {flow}", flow=flow.name) for flow in model.flows}
+
+
+def default_range(parameter: Parameter, spread: float) -> tuple[float, float]:
+    reach = spread * abs(parameter.value)
+    return max(parameter.value - reach, parameter.min), min(parameter.value + reach, parameter.max)
+
+
+@dataclass(frozen=True)
+class Question:
+    """A model at its own values, and the outcome that matters."""
+
+    model: Model
+    days: float
+    outcome: str
+
+    @property
+    def watched(self) -> list[int]:
+        return roles(self.model).infectious or list(range(len(self.model.compartments)))
+
+    def sets(self, values: dict[str, Floats]) -> Floats:
+        """A parameter set for each entry of the arrays."""
+        if len(self.model.compartments) > MAX_COMPARTMENTS:
+            raise InputError(_("Sensitivity takes models of up to {limit} compartments.", limit=MAX_COMPARTMENTS))
+        sets = np.tile(parameter_values(self.model), (max(map(np.size, values.values()), default=1), 1))
+        for name, column in values.items():
+            for end in (column.min(), column.max()):
+                parameter_values(self.model, {name: float(end)})
+            sets[:, self.model.parameter_index[name]] = column.ravel()
+        return sets
+
+    def run(self, sets: Floats, points: int = 2, tolerance: float = _TOLERANCE) -> Summaries:
+        weights = np.zeros(len(self.model.compartments))
+        weights[self.watched] = 1
+        return sweep(
+            self.model, sets, initial_state(self.model), np.linspace(0, self.days, points), weights, False, tolerance
+        )
+
+    def r0(self, sets: Floats) -> Floats:
+        if not roles(self.model).infections:
+            return np.full(len(sets), np.nan)
+        batches, state = np.array_split(sets, 1 + len(sets) // _R0_BATCH), initial_state(self.model)
+        return np.concatenate(each(lambda batch: basic_numbers(System(self.model, batch, state)), batches))
+
+    def answers(self, sets: Floats, tolerance: float = _TOLERANCE) -> Floats:
+        if self.outcome == "r0":
+            return self.r0(sets)
+        runs, model = self.run(sets, 2, tolerance), self.model
+        if self.outcome in ("peak", "peak_day"):
+            return runs.peaks[:, int(self.outcome == "peak")]
+        if self.outcome == "final_size":
+            state, role = initial_state(model), roles(model)
+            return np.asarray(
+                (state[role.infected].sum() + runs.moved[:, 1, role.infections].sum(axis=1)) / state.sum()
+            )
+        flows = (
+            _death_flows(model) if self.outcome == "deaths" else [model.flow_index[self.outcome.removeprefix("flow:")]]
+        )
+        return runs.moved[:, 1, flows].sum(axis=1)
+
+
+def elasticities(question: Question) -> tuple[float, dict[str, float]]:
+    """The outcome, and its change in per cent for 1% more of each parameter. None are given if it is 0 or infinite."""
+    parameters, own = question.model.parameters, question.sets({})
+    limits = [parameter.min for parameter in parameters], [parameter.max for parameter in parameters]
+    down, up = (np.clip(own * (1 + side * _NUDGE * np.eye(len(parameters))), *limits) for side in (-1, 1))
+    answers = question.answers(np.vstack([own, down, up]), ode.TOLERANCE / 10)
+    base, (lower, upper), gaps = float(answers[0]), answers[1:].reshape(2, -1), np.diag(up - down)
+    if not base or not np.isfinite(answers).all():
+        return base, {}
+    return base, {
+        parameter.name: float((high - low) / base * parameter.value / gap)
+        for parameter, low, high, gap in zip(parameters, lower, upper, gaps, strict=True)
+        if gap
+    }
+
+
+def along(question: Question, name: str, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Times, then for each value: the run, the outcome and R0."""
+    sets = question.sets({name: values})
+    times = np.linspace(0, question.days, _POINTS)
+    return times, question.run(sets, _POINTS).states, question.answers(sets), question.r0(sets)
+
+
+def plane(question: Question, ranges: Ranges) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
+    """For two parameters: their values, the outcome by (second, first), and the line on which R0 is 1."""
+    (across, xs), (upward, ys) = ((name, np.linspace(*ends, _SIDE)) for name, ends in ranges.items())
+    grid = question.answers(question.sets(dict(zip((across, upward), np.meshgrid(xs, ys), strict=True))))
+    line = np.empty((0, 2))
+    if roles(question.model).infections:
+        state = initial_state(question.model)
+        at_xs = critical_values(System(question.model, question.sets({across: xs}), state), upward)
+        at_ys = critical_values(System(question.model, question.sets({upward: ys}), state), across)
+        line = np.vstack([np.column_stack([xs, at_xs]), np.column_stack([at_ys, ys])])
+        line = np.unique(line[((line >= (xs[0], ys[0])) & (line <= (xs[-1], ys[-1]))).all(axis=1)], axis=0)
+    return xs, ys, grid.reshape(_SIDE, _SIDE), (line[:, 0], line[:, 1])
+
+
+def sobol(question: Question, ranges: Ranges, samples: int = SOBOL_SAMPLES) -> dict[str, Floats]:
+    """For each parameter: first-order and total index, each as (value, low, high) at 95%. Ranges are uniform."""
+    from scipy import stats
+
+    _check(ranges)
+
+    count = len(ranges)
+    lows, highs = np.array(list(ranges.values())).T
+    a, b = (lows + half * (highs - lows) for half in np.hsplit(stats.qmc.Sobol(2 * count, rng=1).random(samples), 2))
+    points = np.vstack([a, b, *(np.where(np.arange(count) == index, b, a) for index in range(count))])
+    values = question.answers(question.sets(dict(zip(ranges, points.T, strict=True)))).reshape(count + 2, samples)
+    if not np.isfinite(values).all():
+        raise InputError(_("The outcome is undefined or infinite within these ranges. Narrow them."))
+    if np.ptp(values) <= 1e-6 * np.abs(values).max():
+        raise InputError(_("The outcome does not change within these ranges. Widen them, or choose another."))
+
+    def indices(rows: np.ndarray) -> Floats:
+        runs = {"f_A": values[:1, rows], "f_B": values[1:2, rows], "f_AB": values[2:, None, rows]}
+        found = stats.sobol_indices(func=runs, n=samples)  # type: ignore[call-overload]
+        return np.reshape([found.first_order, found.total_order], (2, count))
+
+    # Resampled here because SciPy's own bootstrap takes no seed.
+    draws = [indices(rows) for rows in np.random.default_rng(1).integers(samples, size=(300, samples))]
+    table = np.array([indices(np.arange(samples)), *np.quantile(draws, [0.025, 0.975], axis=0)])
+    return dict(zip(ranges, table.T, strict=True))
+
+
+def band(question: Question, ranges: Ranges) -> tuple[Floats, Floats]:
+    """Times, and the 2.5, 25, 50, 75 and 97.5% points of the infectious over the ranges."""
+    from scipy.stats import qmc
+
+    _check(ranges)
+    points = qmc.scale(qmc.Sobol(len(ranges), rng=1).random(256), *zip(*ranges.values(), strict=True))
+    states = question.run(question.sets(dict(zip(ranges, points.T, strict=True))), _POINTS).states
+    levels = np.quantile(states[:, :, question.watched].sum(axis=2), [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
+    return np.linspace(0, question.days, _POINTS), levels
+
+
+def _check(ranges: Ranges) -> None:
+    if not 0 < len(ranges) <= MAX_VARIED:
+        raise InputError(_("Vary between 1 and {limit} parameters.", limit=MAX_VARIED))
+    for name, (low, high) in ranges.items():
+        if not low < high:
+            raise InputError(_("{name} has no range. Give it a lower and a higher end.", name=quote(name)))
+
+
+def _death_flows(model: Model) -> list[int]:
+    return [
+        index for index, flow in enumerate(model.flows) if "death" in flow.name.lower() or "muert" in flow.name.lower()
+    ]

@@ -1,0 +1,126 @@
+"""Writes a standalone SciPy script that reproduces a run."""
+
+import keyword
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.declaration import Model
+from ..model.editing import rewritten
+from ..model.expression import Call, Expression, Name
+from ..model.values import parameter_values
+from ..model.writer import source
+from ..translation import _
+from . import schedule
+from .lowering import lower
+
+_TAKEN = {
+    *keyword.kwlist, "np", "solve_ivp", "change", "state", "start", "edges", "pieces", "times", "first", "last", "row",
+    "past", "print", "zip", "next", "sum", "TITLE", "SETTINGS",
+    "COLUMNS", "piece", "range", "len", "min", "max",
+}  # fmt: skip
+_STEP = """
+
+def step(x):
+    return float(x >= 0)
+"""
+_LAG = """
+
+def past(index, t):
+    if t <= 0:
+        return start[index]
+    return next((piece for piece in pieces if t <= piece.t_max), pieces[-1])(t)[index]
+"""
+_SCRIPT = '''"""Solves an epidemic model with SciPy, and prints it as CSV. Written by Brote."""
+
+import numpy as np
+from numpy import cos, exp, log, pi, sin, sqrt
+from scipy.integrate import solve_ivp
+
+TITLE = {title}
+COLUMNS = {columns}
+{parameters}
+start = {start}
+SETTINGS = {settings}
+{helpers}
+
+def change(t, state):
+{body}
+
+
+# The solver restarts at each of these times.
+edges = {edges}
+pieces, state = [], start
+for first, last in zip(edges, edges[1:]):
+    piece = solve_ivp(change, (first, last), state, "LSODA", dense_output=True, **SETTINGS)
+    pieces.append(piece.sol)
+    state = piece.y[:, -1]
+
+print("t", *COLUMNS, sep=",")
+for t in np.linspace(0, edges[-1], 201):
+    print(t, *next(piece for piece in pieces if t <= piece.t_max)(t), sep=",")
+'''
+_MOST_EDGES = 5_000
+
+
+def script(model: Model, days: float) -> str:
+    """Users' text enters only as string literals, and names only after they are made safe."""
+    program = lower(model)
+    if any(low != high for _latch, _signal, low, high in program.tape.relays.tolist()):
+        raise InputError(_("A script cannot follow relay(...). Save the model file, and run that with Brote."))
+    registers = program.registers(parameter_values(model))
+    edges = [0.0, *schedule.stops(program, registers, 0.0, days).tolist()]
+    delays = schedule.delays(program, registers) if len(program.tape.lags) else []
+    if len(delays):
+        if days / min(delays) > _MOST_EDGES:
+            raise InputError(_("The delay is too short for a script over this duration. Shorten the run."))
+        # No piece may be longer than a delay, or it would need its own future.
+        regular = np.arange(0, days, min(delays))
+        edges = sorted([*edges, *regular[np.abs(regular[:, None] - edges).min(axis=1) > 1e-9].tolist()])
+    names = _identifiers(model)
+
+    def python(tree: Expression) -> Expression:
+        if isinstance(tree, Name):
+            return Name(names.get(tree.name, tree.name))
+        if not isinstance(tree, Call):
+            return tree
+        if tree.function == "lag" and isinstance(ill := tree.arguments[0], Name):
+            delay, index = source(python(tree.arguments[1])), model.compartment_index[ill.name]
+            return Name(f"(past({index}, t - ({delay})) if {delay} else {names[ill.name]})")
+        return Call(tree.function, tuple(map(python, tree.arguments)))
+
+    safe, states = rewritten(model, python), [names[name] for name in model.compartments]
+    rates = {flow.name: names[f"flow {flow.name}"] for flow in model.flows}
+    body = [f"[{', '.join(states)}] = state", "N = sum(state)"]
+    body += [f"{names[item.name]} = {source(item.value)}" for item in safe.definitions]
+    body += [f"{rates[flow.name]} = {source(flow.rate)}" for flow in safe.flows]
+    body.append("return [")
+    for name in model.compartments:
+        terms = [
+            f"{'+' if flow.target == name else '-'} {rates[flow.name]}"
+            for flow in model.flows
+            if name in (flow.source, flow.target)
+        ]
+        body.append(f"    {' '.join(terms).removeprefix('+ ') or '0'},")
+    code = "\n".join(f"    {line}" for line in [*body, "]"]).replace("^", "**")
+    return _SCRIPT.format(
+        title=ascii(model.name), columns=ascii(list(model.compartments)), start=list(model.initial), edges=edges, body=code,
+        parameters="\n".join(f"{names[item.name]} = {float(item.value)!r}" for item in model.parameters),
+        helpers=_STEP * ("step(" in code) + _LAG * ("past(" in code),
+        settings={"rtol": 1e-12, "atol": 1e-30, "first_step": 1e-10} | ({"max_step": days / 1000} if program.smooth_in_time else {}),
+    )  # fmt: skip
+
+
+def _identifiers(model: Model) -> dict[str, str]:
+    declared = [*model.compartments, *model.parameter_index, *(item.name for item in model.definitions)]
+    taken, names = _TAKEN | {"t", "N", "pi", "step", "cos", "sin", "exp", "log", "sqrt", "float"}, {}
+    for key, name in [
+        *zip(declared, declared, strict=True),
+        *((f"flow {flow.name}", flow.name) for flow in model.flows),
+    ]:
+        name = name if name.isascii() and name.isidentifier() and name[0] != "_" else f"x{len(names) + 1}"
+        while name in taken:
+            name += "_"
+        names[key] = name
+        taken.add(name)
+    return names

@@ -1,0 +1,81 @@
+"""A sweep whose slider lives inside the chart, so that it needs no trip to the server."""
+
+import json
+import math
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ...analysis import sensitivity
+from ...analysis.sensitivity import Question
+from ...formatting import number
+from ...model.notation import symbol
+from ...translation import _
+from .. import charts, work
+from ..model_inputs import compartment_label
+from ..outbreak_view import day_axis
+from ..palette import GREY, compartment_colours
+from ..specs import Axis, Spec, finished, position, tooltip
+
+_STEPS = 40
+_MOST_CURVES = 4
+_along = work.cached(sensitivity.along)
+
+
+def draw(question: Question, name: str, ends: tuple[float, float], title: str) -> None:
+    model, values = question.model, np.linspace(*ends, _STEPS + 1)
+    times, states, answers, r0 = work.run(_("Running the sweep…"), _along, question, name, values)
+    shown = (
+        range(len(model.compartments)) if len(model.compartments) <= _MOST_CURVES else question.watched[:_MOST_CURVES]
+    )
+    names = [model.compartments[index] for index in shown]
+    captions = [
+        f"{symbol(name)} = {number(value)}   ·   {title}: {number(answer)}"
+        + ("" if math.isnan(reproduction) or question.outcome == "r0" else f"   ·   R0 = {number(reproduction, 3)}")
+        for value, answer, reproduction in zip(values, answers, r0, strict=True)
+    ]
+    curves = {f"y{place}": states[:, :, index].ravel().astype("float32") for place, index in enumerate(shown)}
+    rows = pd.DataFrame(
+        {"value": values.repeat(len(times)), "x": np.tile(times, len(values)).astype("float32"), **curves}
+    )
+    rows["caption"] = pd.Series(captions, index=rows.index[:: len(times)])
+    legend = tuple((compartment_label(model, shown), compartment_colours(model)[shown]) for shown in names)
+    own = next(parameter.value for parameter in model.parameters if parameter.name == name)
+    start, top = float(values[np.abs(values - own).argmin()]), max(float(column.max()) for column in curves.values())
+    spec = _spec(symbol(name), ends, start, legend, float(f"{1.15 * top:.2g}"), day_axis(), _("People"))
+    table = rows.drop(columns="caption").set_axis([name, "t", *names], axis=1)
+    charts.show("sweep", _("The curves for each value of one parameter"), spec, rows, lambda: table, 350)
+
+
+@lru_cache(maxsize=64)
+def _spec(
+    name: str,
+    ends: tuple[float, float],
+    start: float,
+    legend: tuple[tuple[str, str], ...],
+    top: float,
+    x: Axis,
+    title: str,
+) -> Spec:
+    import altair as alt
+
+    step, y = (ends[1] - ends[0]) / _STEPS, Axis(title, limits=(0, top or 1))
+    # The slider counts steps, which keeps it exact. The caption in the chart gives the value.
+    slider = alt.param(
+        "chosen", round((start - ends[0]) / step), alt.binding_range(min=0, max=_STEPS, step=1, name=f"{name} ")
+    )
+    now = alt.Chart().transform_filter(f"round((datum.value - {ends[0]!r}) / {step!r}) == chosen")
+    labels, colours = (list(column) for column in zip(*legend, strict=True))
+    fields = [f"y{place}" for place in range(len(legend))]
+    look = {"title": None, "labelExpr": f"{json.dumps(labels)}[toNumber(slice(datum.value, 1))]"}
+    colour = {"field": "key", "type": "nominal", "scale": {"domain": fields, "range": colours}, "legend": look}
+    lines = now.transform_fold(fields, ["key", "y"]).mark_line(strokeWidth=2.5, aria=False)
+    caption = now.transform_filter("datum.caption").mark_text(
+        align="left", dx=8, dy=10, fontSize=14, color=GREY, aria=False
+    )
+    spec = finished([
+        lines.encode(x=position("x", x, True), y=position("y", y, False), color=colour, tooltip=[tooltip("x", x), tooltip("y", y)]),
+        caption.encode(x=alt.value(0), y=alt.value(0), text={"field": "caption", "type": "nominal"}),
+    ])  # fmt: skip
+    return {**spec, "params": [slider.param.to_dict(), *spec.get("params", [])]}

@@ -1,0 +1,55 @@
+import json
+
+from playwright.sync_api import expect
+
+from core.model.library import model_file
+from core.packing import pack
+
+from .driving import add_row, click, free_port, numbers, serving, visit
+
+
+def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
+    visit(page, f"{app}/builder")
+    assert numbers(page)["R0"] == "3"
+    add_row(page, 0, ["Q"])
+    add_row(page, 1, ["isolation", "I", "Q", "delta * I"])
+    expect(page.get_by_text('Row 3. Flow "isolation"')).to_be_visible()
+    assert numbers(page)["R0"] == "3"
+    add_row(page, 2, ["delta", "0.05"])
+    assert numbers(page)["R0"] == "2"
+    click(page, "Text", "tab")
+    assert "I -> Q : delta * I" in page.locator("textarea").input_value()
+
+    address = page.url.removeprefix(app)
+    with serving(free_port()) as fresh:
+        visit(page, fresh + address)
+        assert numbers(page)["R0"] == "2"
+        page.get_by_role("main").get_by_role("link", name="Fit data").click()
+        expect(page.get_by_test_id("stMetric").first).to_contain_text("1.669")
+        assert numbers(page)["γ"] == "0.3935"
+
+
+def test_users_text_stays_text(app, page):
+    name = '<img src=x> **b** $x$ [a](b) :red[c] "q" \\d `e` www.a.org'
+    source = model_file("sir").replace('"SIR"', json.dumps(name)).replace('"Susceptible"', json.dumps(name))
+    source = source.replace('"Transmission rate"', json.dumps(name)).replace("recovery =", f"{json.dumps(name)} =")
+    errors = []
+    page.on("pageerror", lambda error: errors.append(error))
+    for path in ("continuous?tab=equations&", "continuous?", "sensitivity?", "fit?tab=assumptions&"):
+        visit(page, f"{app}/{path}model=custom&spec={pack(source)}")
+        main = page.get_by_role("main")
+        assert name in main.inner_text().replace("\u2060", "")
+        expect(main.locator("img[src=x], a[href=b], a[href*='a.org'], .katex-error")).to_have_count(0)
+    assert not errors
+
+
+def test_the_live_sweep_needs_no_server(app, page):
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    visit(page, f"{app}/sensitivity")
+    chart = page.get_by_test_id("stVegaLiteChart")
+    expect(chart).to_contain_text("β = 0.3 ")
+    before = len(sent)
+    chart.locator("input[type=range]").fill("40")
+    expect(chart).to_contain_text("β = 0.45")
+    assert len(sent) == before
