@@ -30,7 +30,7 @@ def test_doubling_every_rate_halves_the_peak_day():
 def test_sobol_indices_of_the_ishigami_function():
     parameters = "[parameters]\n" + "\n".join(f"{name} = {{ value = 0, min = -4 }}" for name in "xyz")
     model = core.parse_model(one_compartment("20 + sin(x) + 7 * sin(y)^2 + 0.1 * z^4 * sin(x)", extra=parameters))
-    found = sensitivity.sobol(Question(model, 1, "flow:only"), dict.fromkeys("xyz", (-math.pi, math.pi)), 4096)
+    found = sensitivity.sobol(Question(model, 1, "flow:only"), dict.fromkeys("xyz", (-math.pi, math.pi)), 16_384)
     for name, known in {"x": (0.3139, 0.5576), "y": (0.4424, 0.4424), "z": (0, 0.2437)}.items():
         assert list(found[name][:, 0]) == approx(known, abs=0.01)
         assert (found[name][:, 1] < known).all()

@@ -113,6 +113,16 @@ class _Algebra:
         return trace  # right for rank 1, and the caller checks the value
 
 
+def _unsigned(product: Any) -> Any:
+    """With a leading minus sign taken into one of the brackets."""
+    factors = list(sympy.Mul.make_args(-product))
+    bracket = next((index for index, factor in enumerate(factors) if factor.is_Add), None)
+    if not product.could_extract_minus_sign() or bracket is None:
+        return product
+    factors[bracket] = -factors[bracket]
+    return sympy.Mul(*factors)
+
+
 def main() -> None:
     if sys.platform == "linux":
         import resource
@@ -127,7 +137,11 @@ def main() -> None:
     }
     print(json.dumps({"free": shown}), flush=True)
     r0 = algebra.r0(free)
-    print(json.dumps({"r0": sympy.latex(r0, symbol_names=algebra.latex), "text": str(r0), "value": algebra.value(r0)}))
+    print(
+        json.dumps(
+            {"r0": sympy.latex(_unsigned(r0), symbol_names=algebra.latex), "text": str(r0), "value": algebra.value(r0)}
+        )
+    )
 
 
 if __name__ == "__main__":

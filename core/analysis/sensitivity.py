@@ -1,6 +1,7 @@
 """How an outcome of a model depends on its parameters."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -150,9 +151,14 @@ def sobol(question: Question, ranges: Ranges, samples: int = SOBOL_SAMPLES) -> d
         raise InputError(_("The outcome does not change within these ranges. Widen them, or choose another."))
 
     def indices(rows: np.ndarray) -> Floats:
-        runs = {"f_A": values[:1, rows], "f_B": values[1:2, rows], "f_AB": values[2:, None, rows]}
-        found = stats.sobol_indices(func=runs, n=samples)  # type: ignore[call-overload]
-        return np.reshape([found.first_order, found.total_order], (2, count))
+        # SciPy fails on a single parameter, so it is given one more that changes nothing.
+        runs: Any = {
+            "f_A": values[:1, rows],
+            "f_B": values[1:2, rows],
+            "f_AB": values[[*range(2, count + 2), 0]][:, None, rows],
+        }
+        found = stats.sobol_indices(func=runs, n=samples)
+        return np.array([found.first_order, found.total_order])[:, :count]
 
     # Resampled here because SciPy's own bootstrap takes no seed.
     draws = [indices(rows) for rows in np.random.default_rng(1).integers(samples, size=(300, samples))]

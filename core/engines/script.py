@@ -70,7 +70,7 @@ def script(model: Model, days: float) -> str:
         raise InputError(_("A script cannot follow relay(...). Save the model file, and run that with Brote."))
     registers = program.registers(parameter_values(model))
     edges = [0.0, *schedule.stops(program, registers, 0.0, days).tolist()]
-    delays = schedule.delays(program, registers) if len(program.tape.lags) else []
+    delays = schedule.delays(program, registers) if len(program.tape.lags) else np.empty(0)
     if len(delays):
         if days / min(delays) > _MOST_EDGES:
             raise InputError(_("The delay is too short for a script over this duration. Shorten the run."))
@@ -103,17 +103,23 @@ def script(model: Model, days: float) -> str:
         ]
         body.append(f"    {' '.join(terms).removeprefix('+ ') or '0'},")
     code = "\n".join(f"    {line}" for line in [*body, "]"]).replace("^", "**")
+    settings = {"rtol": 1e-12, "atol": 1e-30, "first_step": 1e-10}
     return _SCRIPT.format(
-        title=ascii(model.name), columns=ascii(list(model.compartments)), start=list(model.initial), edges=edges, body=code,
+        title=ascii(model.name),
+        columns=ascii(list(model.compartments)),
         parameters="\n".join(f"{names[item.name]} = {float(item.value)!r}" for item in model.parameters),
+        start=list(model.initial),
+        settings=settings | ({"max_step": days / 1000} if program.smooth_in_time else {}),
         helpers=_STEP * ("step(" in code) + _LAG * ("past(" in code),
-        settings={"rtol": 1e-12, "atol": 1e-30, "first_step": 1e-10} | ({"max_step": days / 1000} if program.smooth_in_time else {}),
-    )  # fmt: skip
+        body=code,
+        edges=edges,
+    )
 
 
 def _identifiers(model: Model) -> dict[str, str]:
     declared = [*model.compartments, *model.parameter_index, *(item.name for item in model.definitions)]
-    taken, names = _TAKEN | {"t", "N", "pi", "step", "cos", "sin", "exp", "log", "sqrt", "float"}, {}
+    taken = _TAKEN | {"t", "N", "pi", "step", "cos", "sin", "exp", "log", "sqrt", "float"}
+    names: dict[str, str] = {}
     for key, name in [
         *zip(declared, declared, strict=True),
         *((f"flow {flow.name}", flow.name) for flow in model.flows),

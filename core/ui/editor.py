@@ -15,7 +15,7 @@ _KINDS = {"number": "float64", "checkbox": "bool"}
 @dataclass
 class _Editing:
     base: Rows
-    latest: Rows | None
+    latest: Rows
     columns: list[str]
     version: int
 
@@ -32,7 +32,12 @@ def table(
     editing: _Editing | None = st.session_state.get(f"editing:{name}")
     # The widget is renewed only when its content changed from outside, so that typing keeps its place.
     is_drawn = editing is not None and f"{name}-{editing.version}" in st.session_state
-    if editing is None or not is_drawn or editing.latest != rows or editing.columns != list(columns):
+    if (
+        editing is None
+        or not is_drawn
+        or _blanked(editing.latest) != _blanked(rows)
+        or editing.columns != list(columns)
+    ):
         editing = _Editing(rows, rows, list(columns), editing.version + 1 if editing else 0)
         st.session_state[f"editing:{name}"] = editing
     key = f"{name}-{editing.version}"
@@ -47,11 +52,23 @@ def table(
             if place not in state["deleted_rows"]
         }
         new = [*edited.values(), *([added.get(column) for column in columns] for added in state["added_rows"])]
-        editing.latest = None if state["deleted_rows"] or state["added_rows"] else new
-        on_change(new, [*edited, *[None] * len(state["added_rows"])])
+        origins, editing.latest = _origins(editing.latest, new), new
+        on_change(new, origins)
 
     kinds = {column: _KINDS.get(config["type_config"]["type"], "str") for column, config in columns.items()}
     st.data_editor(
         pd.DataFrame(editing.base, columns=list(columns)).astype(kinds), key=key, on_change=changed, hide_index=True,
-        column_config=dict(columns), num_rows="dynamic" if growable else "fixed", alt=description,
+        column_config=dict(columns), num_rows="dynamic" if growable else "fixed", alt=description, placeholder="",
     )  # fmt: skip
+
+
+def _blanked(rows: Rows) -> Rows:
+    return [["" if cell is None else cell for cell in row] for row in rows]
+
+
+def _origins(old: Rows, new: Rows) -> list[int | None]:
+    """One change either deletes rows, or edits and appends them."""
+    if len(new) >= len(old):
+        return [*range(len(old)), *[None] * (len(new) - len(old))]
+    places = iter(range(len(old)))
+    return [next((place for place in places if old[place] == row), None) for row in new]

@@ -109,7 +109,9 @@ def edit_cell(page, table, row, column, value):
     """Tables are drawn on a canvas, so the cell is reached by keyboard from the first. Row -1 is the last."""
     grid = page.get_by_test_id("stDataFrame").nth(table)
     grid.click(position={"x": 45, "y": 50})
-    for key in ["Control+End"] * (row < 0) + ["Home"] + ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+    for key in (
+        ["Control+End", "ArrowUp"] * (row < 0) + ["Home"] + ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]
+    ):
         page.wait_for_timeout(120)
         page.keyboard.press(key)
     box = page.locator("#portal input, #portal textarea")
@@ -126,5 +128,6 @@ def add_row(page, table, cells):
     grid.get_by_role("button", name="Add row").click()
     page.wait_for_timeout(400)
     settle(page)
+    page.keyboard.press("Escape")
     for column, value in enumerate(cells):
         edit_cell(page, table, -1, column, value)

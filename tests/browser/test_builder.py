@@ -50,6 +50,6 @@ def test_the_live_sweep_needs_no_server(app, page):
     chart = page.get_by_test_id("stVegaLiteChart")
     expect(chart).to_contain_text("β = 0.3 ")
     before = len(sent)
-    chart.locator("input[type=range]").fill("40")
+    chart.locator("input[type=range]").fill("0.45")
     expect(chart).to_contain_text("β = 0.45")
     assert len(sent) == before

@@ -123,10 +123,10 @@ def _tables(view: View, draft: Draft, tables: Sheets) -> None:
     layouts = {
         "compartments": (_("Compartments"), [
             words(_("Name")), words(_("Label")), figure(_("At the start")),
-            st.column_config.CheckboxColumn(_("Infected"), default=False, help=_("Carries the infection, even if latent.")),
+            st.column_config.CheckboxColumn(_("Infected"), default=False, help=_("Latent cases count too.")),
         ]),
         "flows": (_("Flows, in people per day. Leave an end empty for births or deaths."), [
-            words(_("Name")), words(_("From"), width=50), words(_("To"), width=50), words(_("Rate"), width="medium"),
+            words(_("Name")), words(_("From")), words(_("To")), words(_("Rate")),
         ]),
         "parameters": (_("Parameters"), [words(_("Name")), figure(_("Value")), words(_("Label")), words(_("Unit"))]),
         "definitions": (_("Definitions: names for parts of rates"), [words(_("Name")), words(_("Expression"))]),

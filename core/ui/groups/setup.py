@@ -60,11 +60,7 @@ def reciprocity(view: View, population: Population) -> None:
 
 def edit(view: View, population: Population) -> None:
     def regroup(rows: Rows, origins: list[int | None]) -> None:
-        spare = (name for n in range(1, 4 * MAX_GROUPS) if (name := _("Group {n}", n=n)) not in population.names)
-        groups = tuple(
-            Group(name or (next(spare) if origin is None else ""), *cells)
-            for (name, *cells), origin in zip(rows, origins, strict=True)
-        )
+        groups = tuple(Group(name or "", *cells) for name, *cells in rows)
         keep(view, population.regrouped(groups[: MAX_GROUPS + 1], origins[: MAX_GROUPS + 1]))
 
     def recontact(rows: Rows, _origins: list[int | None]) -> None:

@@ -61,21 +61,20 @@ def _spec(
     import altair as alt
 
     step, y = (ends[1] - ends[0]) / _STEPS, Axis(title, limits=(0, top or 1))
-    # The slider counts steps, which keeps it exact. The caption in the chart gives the value.
-    slider = alt.param(
-        "chosen", round((start - ends[0]) / step), alt.binding_range(min=0, max=_STEPS, step=1, name=f"{name} ")
-    )
-    now = alt.Chart().transform_filter(f"round((datum.value - {ends[0]!r}) / {step!r}) == chosen")
+    low, high, stride, start = (float(f"{value:.10g}") for value in (ends[0], ends[1] + step / 10, step, start))
+    slider = alt.param("chosen", start, alt.binding_range(min=low, max=high, step=stride, name=f"{name} "))
+    now = alt.Chart().transform_filter(f"abs(datum.value - chosen) < {step / 2!r}")
     labels, colours = (list(column) for column in zip(*legend, strict=True))
     fields = [f"y{place}" for place in range(len(legend))]
     look = {"title": None, "labelExpr": f"{json.dumps(labels)}[toNumber(slice(datum.value, 1))]"}
     colour = {"field": "key", "type": "nominal", "scale": {"domain": fields, "range": colours}, "legend": look}
-    lines = now.transform_fold(fields, ["key", "y"]).mark_line(strokeWidth=2.5, aria=False)
+    details = [tooltip("x", x), tooltip("y", y)]
+    lines = now.transform_fold([*fields], ["key", "y"]).mark_line(strokeWidth=2.5, aria=False)
     caption = now.transform_filter("datum.caption").mark_text(
         align="left", dx=8, dy=10, fontSize=14, color=GREY, aria=False
     )
     spec = finished([
-        lines.encode(x=position("x", x, True), y=position("y", y, False), color=colour, tooltip=[tooltip("x", x), tooltip("y", y)]),
+        lines.encode(x=position("x", x, True), y=position("y", y, False), color=colour, tooltip=details),
         caption.encode(x=alt.value(0), y=alt.value(0), text={"field": "caption", "type": "nominal"}),
     ])  # fmt: skip
     return {**spec, "params": [slider.param.to_dict(), *spec.get("params", [])]}
