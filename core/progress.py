@@ -14,6 +14,8 @@ Watcher = Callable[[float], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 # The part of the whole job that the work in hand spans.
 _span: ContextVar[tuple[float, float]] = ContextVar("span", default=(0.0, 1.0))
+# An entry for each kernel that is being compiled just now, by any thread.
+compiling: list[None] = []
 
 
 @contextmanager
@@ -53,10 +55,13 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     return results
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item], threads: int | None = None) -> list[Result]:
     """`each`, on all cores, for work that spends its time in compiled code."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = min(threads or cores, len(items))
+    count = min(threads or cores(), len(items))
     if count <= 1:
         return each(work, items)
     pool = ThreadPoolExecutor(count, "brote-work")

@@ -201,4 +201,4 @@ def test_the_command_line(tmp_path):
     assert done.stdout == "date,cases\n2020-03-01,4\n2020-03-02,7.5\n2020-03-13,\n2020-03-14,19\n"
     refused = subprocess.run([*command, "region"], cwd=ROOT, capture_output=True, text=True, check=False)
     assert (refused.returncode, refused.stdout) == (2, "")
-    assert "not a filter" in refused.stderr
+    assert "NAME=VALUE" in refused.stderr

@@ -81,9 +81,10 @@ class Question:
         return np.concatenate(each(lambda batch: basic_numbers(System(self.model, batch, state)), batches))
 
     def answers(self, sets: Floats, tolerance: float = _TOLERANCE) -> Floats:
-        if self.outcome == "r0":
-            return self.r0(sets)
-        runs, model = self.run(sets, 2, tolerance), self.model
+        return self.r0(sets) if self.outcome == "r0" else self.read(self.run(sets, 2, tolerance))
+
+    def read(self, runs: Summaries) -> Floats:
+        model = self.model
         if self.outcome in ("peak", "peak_day"):
             return runs.peaks[:, int(self.outcome == "peak")]
         if self.outcome == "final_size":

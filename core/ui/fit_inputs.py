@@ -21,7 +21,7 @@ from ..tables.meaning import MEANINGS, time_label
 from ..translation import _
 from . import inputs
 from .data_step import Data
-from .model_inputs import compartment_label, parameter_label
+from .labels import compartment_label, parameter_label
 from .view import View
 
 # The link entries that belong to one model.

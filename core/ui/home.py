@@ -1,38 +1,77 @@
-"""The home page: what Brote does, a live example, and a way into each task."""
+"""The home page: what Brote does, a live example, and a way into each task.
+
+It imports nothing compiled, so that a fresh install shows it at once.
+"""
+
+import threading
 
 import streamlit as st
 
+from ..engines import plain
+from ..formatting import number, percent
 from ..model.library import built_in
 from ..translation import _
-from . import model_inputs, outbreak_view, shell, text
-from .lessons import LESSONS
-from .model_inputs import Setup
+from . import charts, inputs, shell, text, work
+from .charts import Trace
+from .labels import compartment_label, day_axis, parameter_label
+from .palette import compartment_colours
+from .specs import Axis
 from .view import View
+
+_DAYS, _STEPS = 160, 320
+_FASTEST = {"beta": 1.0, "gamma": 0.5}
+_run = work.cached(plain.run)
 
 
 def live_example(view: View) -> None:
     view.notices.markdown(_("Explore epidemic models, fit them to your data, and share the result as a link."))
     results, controls = view.columns()
-    model = built_in("sir")
+    model, params = built_in("sir"), {}
     with controls:
         st.subheader(_("Try it"), anchor=False)
         st.markdown(_("Ten people in a town of 1,000 fall ill. Lower β until the outbreak no longer takes off."))
-        params = model_inputs.parameters(view, model.parameters)
-        st.markdown(_("Open a model in full:"))
-        for name in LESSONS:
-            shell.link_to("continuous", built_in(name).name, {"model": name})
+        for item in model.parameters:
+            ends = (0, _FASTEST[item.name])
+            label, check = parameter_label(item), inputs.between(*ends)
+            params[item.name] = inputs.number(view, f"p.{item.name}", label, item.value, _(item.help), check, ends)
+        shell.link_to("continuous", _("Open this model in full"), view.entries(("p.",)))
     view.require_valid()
     with results:
-        setup = Setup(model, params, dict(zip(model.compartments, model.initial, strict=True)))
-        outbreak = outbreak_view.compute(setup, LESSONS["sir"].horizon)
-        outbreak_view.headline(outbreak)
-        outbreak_view.curves(outbreak, height=300)
+        (times, states), r0 = _run(model, params, _DAYS, _STEPS), plain.basic_number(model, params)
+        facts = {"r0": number(r0, 3), "share": percent(1 - states[-1, 0] / states[0].sum()), "days": _DAYS}
+        if r0 > 1:
+            sentence = _("R0 = {r0}: each case infects more than one, and {share} are infected within {days} days.")
+        else:
+            sentence = _("R0 = {r0}: a case does not replace itself, so the outbreak fades with {share} infected.")
+        text.headline(sentence.format(**facts), [])
+        colours = compartment_colours(model)
+        traces = [
+            Trace(compartment_label(model, name), times, sizes, colours[name])
+            for name, sizes in zip(model.compartments, states.T, strict=True)
+        ]
+        charts.draw("curves", sentence.format(**facts), day_axis(), Axis(_("People")), traces, height=290)
 
 
 def ways_in() -> None:
-    grid = st.grid(3, min_column_width=230)
+    grid = st.grid(4, min_column_width=210)
     for name, page in shell.PAGES.items():
         if page.purpose:
             with grid.container(border=True, height="stretch", gap="xxsmall"):
                 shell.link_to(name)
                 text.caption(_(page.purpose))
+    if st.context.url:
+        _prepare_other_pages()
+
+
+@st.cache_resource(show_spinner=False)
+def _prepare_other_pages() -> None:
+    """Load, or compile, the solvers while the first visitor reads. The delay lets the browser fetch this page first."""
+
+    def prepare() -> None:
+        from ..analysis.report import analyse
+
+        analyse(built_in("sir"))
+
+    timer = threading.Timer(4, prepare)
+    timer.daemon = True
+    timer.start()

@@ -12,7 +12,6 @@ from ..formatting import exact
 from ..model.declaration import MAX_VALUE, Model, Parameter
 from ..model.editing import with_values
 from ..model.library import GALLERY, built_in, from_gallery
-from ..model.notation import symbol
 from ..model.reader import parse_model
 from ..model.roles import main_compartment
 from ..model.values import fill_population, initial_state, parameter_values
@@ -20,6 +19,7 @@ from ..model.writer import model_text
 from ..packing import pack, unpack
 from ..translation import _
 from . import inputs
+from .labels import compartment_label, parameter_label
 from .lessons import LESSONS
 from .view import View
 
@@ -98,17 +98,6 @@ def _unpacked_model(packed: str) -> Model:
 
 def with_defaults(model: Model, params: dict[str, float]) -> Model:
     return with_values(model, parameter_values(model, params), model.initial)
-
-
-def parameter_label(parameter: Parameter, time_unit: str = "") -> str:
-    label = f"{_(parameter.label)} {symbol(parameter.name)}" if parameter.label else symbol(parameter.name)
-    unit = _(parameter.unit).replace(_("day"), time_unit or _("day")) if parameter.unit else ""
-    return f"{label} ({unit})" if unit else label
-
-
-def compartment_label(model: Model, name: str) -> str:
-    label = model.label(name)
-    return symbol(name) if label == name else f"{_(label)} {symbol(name)}"
 
 
 def slider_range(parameter: Parameter) -> tuple[float, float]:

@@ -14,8 +14,9 @@ from ..model.values import Floats
 from ..translation import _
 from . import charts, text, work
 from .charts import Note, Trace
+from .labels import compartment_label, day_axis
 from .model_facts import find_equilibria
-from .model_inputs import Setup, compartment_label
+from .model_inputs import Setup
 from .palette import RED, compartment_colours
 from .specs import Axis
 
@@ -42,13 +43,7 @@ def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
 
 
 def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
-    return work.run(
-        _("Running the model. The first run after installing also compiles the solver."), _compute, setup, horizon, dt
-    )
-
-
-def day_axis() -> Axis:
-    return Axis(_("Time (days)"))
+    return work.run(_("Running the model…"), _compute, setup, horizon, dt)
 
 
 def headline(outbreak: Outbreak, brief: bool = False) -> None:

@@ -10,7 +10,7 @@ from typing import ParamSpec, TypeVar
 import streamlit as st
 
 from ..model.declaration import Model
-from ..progress import watched
+from ..progress import compiling, watched
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -70,7 +70,8 @@ def run(
         if not wait([outcome], _QUIET_SECONDS).done:
             bar = place.empty()
             while not outcome.done():
-                bar.progress(min(share, 1.0), waiting_for)
+                first_use = _("Compiling the solvers. This takes some seconds, once after installing.")
+                bar.progress(min(share, 1.0), first_use if compiling else waiting_for)
                 wait([outcome], 0.2)
             bar.empty()
     finally:

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from .driving import OFFLINE_FLAGS, free_port, serving
+from benchmarks.serving import OFFLINE_FLAGS, free_port, serving
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -24,7 +24,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def app(browser):
-    with serving(free_port()) as address:
+    with serving(free_port()) as (address, _server):
         yield address
 
 

@@ -2,10 +2,11 @@ import json
 
 from playwright.sync_api import expect
 
+from benchmarks.serving import free_port, serving
 from core.model.library import model_file
 from core.packing import pack
 
-from .driving import add_row, click, free_port, numbers, serving, visit
+from .driving import add_row, click, numbers, visit
 
 
 def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
@@ -21,7 +22,7 @@ def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
     assert "I -> Q : delta * I" in page.locator("textarea").input_value()
 
     address = page.url.removeprefix(app)
-    with serving(free_port()) as fresh:
+    with serving(free_port()) as (fresh, _server):
         visit(page, fresh + address)
         assert numbers(page)["R0"] == "2"
         page.get_by_role("main").get_by_role("link", name="Fit data").click()

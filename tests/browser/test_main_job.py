@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.serving import free_port, serving
 from core.ui import shell
 
-from .driving import choose, click, download, expand, free_port, numbers, serving, type_in, upload, visit
+from .driving import choose, click, download, expand, numbers, type_in, upload, visit
 
 
 def test_fit_an_example_then_a_file(app, page, tmp_path):
@@ -37,7 +38,7 @@ def test_fit_an_example_then_a_file(app, page, tmp_path):
 
 def test_a_link_is_a_restarted_servers_first_request(page):
     port = free_port()
-    with serving(port) as app:
+    with serving(port) as (app, _server):
         visit(page, f"{app}/continuous")
         choose(page, "Model", "SIRS")
         type_in(page, "Transmission rate", "0.47")

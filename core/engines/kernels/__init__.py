@@ -10,6 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from ...progress import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,6 +21,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _CACHE_TAG = hashlib.sha256(__name__.encode() + _SOURCES).hexdigest()[:10]
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+class _CompileWatch(event.Listener):  # type: ignore[misc]
+    def on_start(self, _event: object) -> None:
+        compiling.append(None)
+
+    def on_end(self, _event: object) -> None:
+        compiling.pop()
+
+
+event.register("numba:compile", _CompileWatch())
 
 
 def kernel(function: Function) -> Function:

@@ -14,7 +14,8 @@ from ...model.notation import symbol
 from ...translation import _
 from .. import charts, heatmap, inputs, model_facts, text, work
 from ..charts import Guide, Note, Trace
-from ..model_inputs import parameter_label, slider_range
+from ..labels import parameter_label
+from ..model_inputs import slider_range
 from ..palette import GREY, RED
 from ..specs import Axis
 from ..view import View

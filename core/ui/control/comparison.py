@@ -12,7 +12,7 @@ from ...progress import each
 from ...translation import _
 from .. import charts, inputs, text, work
 from ..charts import Trace
-from ..outbreak_view import day_axis
+from ..labels import day_axis
 from ..palette import series_colour
 from ..view import View
 from . import results

@@ -9,8 +9,7 @@ from ...formatting import compact, number, percent
 from ...translation import _
 from .. import charts, inputs, text, work
 from ..charts import Guide, Note, Trace
-from ..model_inputs import compartment_label
-from ..outbreak_view import day_axis
+from ..labels import compartment_label, day_axis
 from ..palette import GREY, RED, compartment_colours, series_colour
 from ..specs import Axis
 from ..view import View

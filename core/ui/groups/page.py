@@ -35,7 +35,8 @@ def show(view: View) -> None:
         top, community, run = st.container(), None, None
         with top, view.checking():
             population.check()
-            community = Community(model, population, _scale(model, population, chance, r0) * kept)
+            scale = work.run(_("Running the groups…"), _scale, model, population, chance, r0)
+            community = Community(model, population, scale * kept)
             run = work.run(_("Running the groups…"), _spread, community, days, time, dt, seed)
             results.headline(community, run)
         tabs = {

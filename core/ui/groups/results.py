@@ -13,7 +13,7 @@ from ...groups.outbreak import Community, Spread
 from ...translation import _
 from .. import charts, heatmap, inputs, text, work
 from ..charts import Trace
-from ..outbreak_view import day_axis
+from ..labels import day_axis
 from ..palette import GREY, series_colour
 from ..specs import Axis
 from ..view import View

@@ -13,8 +13,7 @@ from ...formatting import number
 from ...model.notation import symbol
 from ...translation import _
 from .. import charts, work
-from ..model_inputs import compartment_label
-from ..outbreak_view import day_axis
+from ..labels import compartment_label, day_axis
 from ..palette import GREY, compartment_colours
 from ..specs import Axis, Spec, finished, position, tooltip
 

@@ -15,9 +15,8 @@ from ...model.values import initial_state, parameter_values
 from ...translation import _
 from .. import charts, heatmap, inputs, model_inputs, text, work
 from ..charts import Note, Trace
+from ..labels import day_axis, parameter_label
 from ..lessons import GALLERY_DAYS, LESSONS, OWN_LESSON
-from ..model_inputs import parameter_label
-from ..outbreak_view import day_axis
 from ..palette import ORANGE, RED
 from ..specs import Axis
 from ..view import View

@@ -33,6 +33,7 @@ _PRESETS = {
     },
 }
 _study = work.cached(study_of)
+_expected_events = work.cached(ensemble.expected_events)
 _longest_step = work.cached(ensemble.longest_step)
 
 
@@ -53,7 +54,8 @@ def show(view: View) -> None:
     with results:
         values = (model, parameter_values(model, params), initial_state(model, setup.initial))
         with st.container():
-            if method != "tau" and runs * ensemble.expected_events(*values, 0.0, days) > _SLOW_EVENTS:
+            events = work.run(_("Running the model…"), _expected_events, *values, 0.0, days)
+            if method != "tau" and runs * events > _SLOW_EVENTS:
                 st.info(_("Exact runs are slow for so many people. Tau-leaping is approximate, and far quicker."))
                 st.button(_("Use tau-leaping"), on_click=view.update, args=({"method": "tau"},))
         times = np.linspace(0, days, _POINTS)
@@ -71,7 +73,8 @@ def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None
     method, dt = inputs.choice(view, "method", _("Method"), methods, forget=("dt",)), None
     if method == "dtmc" and view.valid:
         values = (parameter_values(setup.model, setup.params), initial_state(setup.model, setup.initial))
-        longest = _("{dt}, the longest valid", dt=number(_longest_step(setup.model, *values, 0.0, days), 6))
+        step = work.run(_("Running the model…"), _longest_step, setup.model, *values, 0.0, days)
+        longest = _("{dt}, the longest valid", dt=number(step, 6))
         explanation = _("The chance of a move in one step is its rate × Δt, which must not pass 1.")
         dt = inputs.optional_number(view, "dt", _("Time step Δt (days)"), explanation, inputs.positive(), longest)
     runs = inputs.number(

@@ -12,7 +12,7 @@ from ...model.values import Floats
 from ...translation import _
 from .. import charts, heatmap, inputs, text, work
 from ..charts import Guide, Trace
-from ..outbreak_view import day_axis
+from ..labels import day_axis
 from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..specs import Axis
 from ..view import View

@@ -1,0 +1,100 @@
+"""From an input to a repainted chart in Chromium, as a ratio to a minimal Streamlit app.
+
+Run: python -m benchmarks.feel FLOOR_APP, where FLOOR_APP is a script with one slider and one chart.
+"""
+
+import os
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from .serving import OFFLINE_FLAGS, free_port, serving
+from .timing import machine, verdict
+
+ROUNDS = 15
+_CURVE = "[data-testid=stVegaLiteChart] svg .role-mark path"
+# Address, target, and the text box to type in where a page has no slider.
+PAGES = {
+    "home": ("", 1.5, None),
+    "continuous": ("continuous", 1.5, None),
+    "discrete": ("discrete", 1.5, None),
+    "control": ("control", 1.5, None),
+    "stochastic": ("stochastic", 2.5, None),
+    "groups": ("groups", 2.5, None),
+    "chaos": ("chaos", 2.5, None),
+    "sensitivity": ("sensitivity", 2.5, None),
+    "transmission": ("transmission?tab=tau", 2.5, None),
+    "builder": ("builder", 2.5, "Duration"),
+    "fit": ("fit", 2.5, "Population"),
+    "live sweep": ("sensitivity", 0.25, None),
+}
+_WATCH = """selector => {
+    const look = () => [...document.querySelectorAll(selector)].slice(0, 40).map(path => path.getAttribute("d")).join();
+    const before = look();
+    window.repainted = new Promise(resolve => addEventListener("keydown", event => {
+        const check = () => look() && look() !== before
+            ? setTimeout(() => resolve(performance.now() - event.timeStamp)) : requestAnimationFrame(check);
+        requestAnimationFrame(check);
+    }, {once: true, capture: true}));
+}"""
+
+
+def opened(browser: Browser, address: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(address)
+    page.wait_for_selector(_CURVE, state="attached", timeout=120_000)
+    return page
+
+
+def repaint(page: Page, name: str, box: str | None, turn: int) -> float:
+    """Milliseconds. Every move is to a value that has not been cached."""
+    if box:
+        page.get_by_role("textbox", name=box).fill(str(800 + turn))
+    else:
+        inside = "[data-testid=stVegaLiteChart]" if name == "live sweep" else "[data-testid=stSlider]"
+        page.locator(f"{inside} input[type=range]").first.focus()
+    page.wait_for_timeout(500)
+    page.evaluate(_WATCH, _CURVE)
+    page.keyboard.press("Enter" if box else "ArrowRight")
+    return float(page.evaluate("window.repainted"))
+
+
+def cold_start(browser: Browser, script: str) -> float:
+    """Seconds from launching a server with no compiled kernels to its first chart."""
+    with tempfile.TemporaryDirectory() as empty:
+        start = time.perf_counter()
+        with serving(free_port(), script=script, env=os.environ | {"NUMBA_CACHE_DIR": empty}) as (address, _server):
+            page = opened(browser, address)
+            seconds = time.perf_counter() - start
+            page.close()
+    return seconds
+
+
+def main(floor_app: str, names: list[str]) -> None:
+    print(machine())
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE_FLAGS)
+        if not names:
+            starts = [(cold_start(browser, "app.py"), cold_start(browser, floor_app)) for _round in range(5)]
+            ours, floor = map(statistics.median, zip(*starts, strict=True))
+            print(f"cold start    {ours:.1f} s against {floor:.1f} s: {verdict(ours / floor, 2, at_least=False)}")
+        with serving(free_port()) as (app, _ours), serving(free_port(), script=floor_app) as (baseline, _theirs):
+            for name in names or PAGES:
+                path, target, box = PAGES[name]
+                page, peer = opened(browser, f"{app}/{path}"), opened(browser, baseline)
+                page.wait_for_timeout(8000 if name == "home" else 1000)
+                pairs = [(repaint(page, name, box, turn), repaint(peer, "", None, turn)) for turn in range(ROUNDS)]
+                ours, floor = map(statistics.median, zip(*pairs, strict=True))
+                print(
+                    f"{name:13} {ours:.0f} ms against {floor:.0f} ms: {verdict(ours / floor, target, at_least=False)}"
+                )
+                page.close()
+                peer.close()
+
+
+if __name__ == "__main__":
+    main(os.path.abspath(sys.argv[1]), sys.argv[2:])

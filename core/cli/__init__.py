@@ -1,0 +1,1 @@
+"""The command line: `brote`, or `python -m core` in a checkout."""

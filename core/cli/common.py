@@ -1,0 +1,91 @@
+"""The options and the output that commands share."""
+
+import argparse
+import json
+import math
+import sys
+import time
+from collections.abc import Callable
+
+import pandas as pd
+
+from ..errors import InputError, quote
+from ..model.expression import constant_value
+from ..tables.export import to_csv
+from ..translation import _
+
+AddParser = Callable[..., argparse.ArgumentParser]
+
+
+def command(add: AddParser, name: str, about: str, run: Callable[[argparse.Namespace], int]) -> argparse.ArgumentParser:
+    parser = add(name, help=about, description=about)
+    parser.add_argument("--format", choices=("csv", "json"), default="csv")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", help=_("a built-in model's name, or a model file"))
+    parser.add_argument("--param", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--initial", action="append", default=[], metavar="NAME=PEOPLE")
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help=_("run on this Dask cluster, and not on the local cores")
+    )
+
+
+def pairs(settings: list[str]) -> list[tuple[str, str]]:
+    for setting in settings:
+        if "=" not in setting:
+            raise InputError(_("{setting} has no value. Write it as NAME=VALUE.", setting=quote(setting)))
+    return [(name, value) for name, _sign, value in (setting.partition("=") for setting in settings)]
+
+
+def number(text: str, what: str) -> float:
+    try:
+        return constant_value(text)
+    except InputError:
+        message = _("{what}: {typed} is not a usable number. Type one such as 0.3, 2e-5 or 1/7.")
+        raise InputError(message.format(what=what, typed=quote(text))) from None
+
+
+def numbers(settings: list[str]) -> dict[str, float]:
+    return {name: number(value, name) for name, value in pairs(settings)}
+
+
+def tell(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
+
+
+def write(table: pd.DataFrame, form: str, index: bool = True) -> None:
+    """JSON is a list of rows, in which a missing or infinite number is null."""
+    if form == "csv":
+        content = to_csv(table, index)
+    else:
+        rows = (table.reset_index(allow_duplicates=True) if index else table).to_dict("records")
+        cells = [{name: _plain(cell) for name, cell in row.items()} for row in rows]
+        content = json.dumps(cells, ensure_ascii=False) + "\n"
+    sys.stdout.buffer.write(content.encode())
+    sys.stdout.flush()
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, pd.Timestamp):
+        return cell.isoformat().removesuffix("T00:00:00")
+    return None if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+
+def progress_teller() -> Callable[[float], None]:
+    """A watcher that reports every other second."""
+    told = time.monotonic()
+
+    def watch(share: float) -> None:
+        nonlocal told
+        if time.monotonic() - told > 2:
+            told = time.monotonic()
+            tell(f"{share:.0%}")
+
+    return watch

@@ -1,0 +1,42 @@
+"""Chooses the command. With none, it starts the dashboard."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..translation import _
+from ..version import VERSION
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    if not given or (given[0].startswith("--") and "." in given[0].partition("=")[0]):
+        return _dashboard(given)
+    from . import fit, read, simulate
+
+    about = _("With no command, start the dashboard. Streamlit's options, such as --server.port, are passed on.")
+    parser = argparse.ArgumentParser(prog="brote", description=about)
+    parser.add_argument("--version", action="version", version=VERSION)
+    commands = parser.add_subparsers(required=True)
+    for module in (read, simulate, fit):
+        module.add_commands(commands.add_parser)
+    options = parser.parse_args(given)
+    try:
+        return int(options.run(options))
+    except InputError as refusal:
+        print(refusal, file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _dashboard(options: list[str]) -> int:
+    from streamlit.web.cli import main as streamlit
+
+    return int(streamlit(["run", str(Path(__file__).parents[2] / "app.py"), *options], "brote") or 0)

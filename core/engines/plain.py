@@ -1,0 +1,67 @@
+"""A small, slow engine in plain Python, for a first chart while the compiled one is not ready.
+
+It takes fixed steps, so it suits gentle rates only, and it knows only arithmetic.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from functools import reduce
+
+import numpy as np
+
+from ..model.declaration import Model
+from ..model.expression import Expression, Name, Number
+from ..model.values import Floats
+
+Scope = Mapping[str, float]
+_OPERATORS = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
+
+
+def run(model: Model, params: Scope, days: float, steps: int) -> tuple[Floats, Floats]:
+    """Times and states, by the classical Runge-Kutta method."""
+    rates = _rates(model, params)
+    moves = np.array(
+        [[(flow.target == name) - (flow.source == name) for name in model.compartments] for flow in model.flows]
+    )
+    dt, states = days / steps, [np.array(model.initial)]
+    for _step in range(steps):
+        now = states[-1]
+        a = rates(now) @ moves
+        b = rates(now + dt / 2 * a) @ moves
+        c = rates(now + dt / 2 * b) @ moves
+        states.append(now + dt / 6 * (a + 2 * (b + c) + rates(now + dt * c) @ moves))
+    return np.linspace(0, days, steps + 1), np.array(states)
+
+
+def basic_number(model: Model, params: Scope) -> float:
+    """For a model with one infected compartment, whose first is the susceptible one."""
+    [ill] = model.infected
+    state = np.zeros(len(model.compartments))
+    state[0], state[model.compartment_index[ill]] = sum(model.initial), 1e-9
+    rates = _rates(model, params)(state)
+    gain, loss = (
+        sum(rate for rate, flow in zip(rates, model.flows, strict=True) if getattr(flow, end) == ill)
+        for end in ("target", "source")
+    )
+    return float(gain / loss) if loss else math.inf if gain else 0.0
+
+
+def _rates(model: Model, params: Scope) -> Callable[[Floats], Floats]:
+    functions, scope = [_function(flow.rate) for flow in model.flows], dict(params)
+
+    def rates(state: Floats) -> Floats:
+        sizes = state.tolist()
+        scope.update(zip(model.compartments, sizes, strict=True), N=sum(sizes))
+        return np.array([function(scope) for function in functions])
+
+    return rates
+
+
+def _function(tree: Expression) -> Callable[[Scope], float]:
+    if isinstance(tree, Number):
+        return lambda _scope: tree.value
+    if isinstance(tree, Name):
+        return operator.itemgetter(tree.name)
+    combine = _OPERATORS[tree.function]
+    return reduce(lambda a, b: lambda scope: combine(a(scope), b(scope)), map(_function, tree.arguments))
