@@ -1,6 +1,7 @@
 """From an input to a repainted chart in Chromium, as a ratio to a minimal Streamlit app.
 
-Run: python -m benchmarks.feel FLOOR_APP, where FLOOR_APP is a script with one slider and one chart.
+Run: python -m benchmarks.feel FLOOR_APP, where FLOOR_APP is a script with one slider and one chart. It runs with
+Streamlit's defaults, and once more "tuned": without the collection after each run, which Brote also turns off.
 """
 
 import os
@@ -9,10 +10,11 @@ import statistics
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from .serving import OFFLINE_FLAGS, free_port, serving
+from .serving import OFFLINE_FLAGS, ROOT, free_port, serving
 from .timing import machine, verdict
 
 ROUNDS = 15
@@ -63,7 +65,7 @@ def repaint(page: Page, name: str, box: str | None, turn: int) -> float:
     return float(page.evaluate("window.repainted"))
 
 
-def cold_start(browser: Browser, script: str) -> float:
+def cold_start(browser: Browser, script: Path) -> float:
     """Seconds from launching a server with no compiled kernels to its first chart."""
     with tempfile.TemporaryDirectory() as empty:
         start = time.perf_counter()
@@ -74,27 +76,32 @@ def cold_start(browser: Browser, script: str) -> float:
     return seconds
 
 
-def main(floor_app: str, names: list[str]) -> None:
+def main(floor_app: Path, names: list[str]) -> None:
     print(machine())
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE_FLAGS)
         if not names:
-            starts = [(cold_start(browser, "app.py"), cold_start(browser, floor_app)) for _round in range(5)]
+            starts = [(cold_start(browser, ROOT / "app.py"), cold_start(browser, floor_app)) for _round in range(5)]
             ours, floor = map(statistics.median, zip(*starts, strict=True))
             print(f"cold start    {ours:.1f} s against {floor:.1f} s: {verdict(ours / floor, 2, at_least=False)}")
-        with serving(free_port()) as (app, _ours), serving(free_port(), script=floor_app) as (baseline, _theirs):
+        with (
+            serving(free_port()) as (app, _ours),
+            serving(free_port(), script=floor_app) as (plain, _theirs),
+            serving(free_port(), "--runner.postScriptGC=false", script=floor_app) as (tuned, _tuned),
+        ):
+            peers = [opened(browser, plain), opened(browser, tuned)]
             for name in names or PAGES:
                 path, target, box = PAGES[name]
-                page, peer = opened(browser, f"{app}/{path}"), opened(browser, baseline)
+                page = opened(browser, f"{app}/{path}")
                 page.wait_for_timeout(8000 if name == "home" else 1000)
-                pairs = [(repaint(page, name, box, turn), repaint(peer, "", None, turn)) for turn in range(ROUNDS)]
-                ours, floor = map(statistics.median, zip(*pairs, strict=True))
-                print(
-                    f"{name:13} {ours:.0f} ms against {floor:.0f} ms: {verdict(ours / floor, target, at_least=False)}"
-                )
+                turns = [
+                    (repaint(page, name, box, turn), *(repaint(peer, "", None, turn) for peer in peers))
+                    for turn in range(ROUNDS)
+                ]
+                ours, floor, lower = map(statistics.median, zip(*turns, strict=True))
+                print(f"{name:13} {ours:.0f} ms: {verdict(ours / floor, target, False)}; {ours / lower:.2f}x tuned")
                 page.close()
-                peer.close()
 
 
 if __name__ == "__main__":
-    main(os.path.abspath(sys.argv[1]), sys.argv[2:])
+    main(Path(sys.argv[1]).resolve(), sys.argv[2:])

@@ -48,9 +48,9 @@ def loopback(port: int) -> list[str]:
 
 @contextmanager
 def serving(
-    port: int, *options: str, script: str = "app.py", env: Mapping[str, str] | None = None
+    port: int, *options: str, script: Path = ROOT / "app.py", env: Mapping[str, str] | None = None
 ) -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
-    with listening(
-        [sys.executable, "-m", "streamlit", "run", script, *loopback(port), *options], port, env=env
-    ) as found:
+    """A Streamlit script, run from its own folder and so with its own configuration."""
+    command = [sys.executable, "-m", "streamlit", "run", script.name, "--browser.gatherUsageStats=false"]
+    with listening([*command, *loopback(port), *options], port, script.parent, env) as found:
         yield found

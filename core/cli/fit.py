@@ -110,7 +110,7 @@ def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
         return clock.index(np.array([clock.time(text, _("A time"))]))[0]
 
     frame = preparation.window(series.frame, moment(options.first), moment(options.last))
-    named = {name: found for name in frame.columns if (found := plans.compartment_named(model, name))}
+    named = {name: own for name in frame.columns if (own := plans.compartment_named(model, name))}
     guessed = {name: named.get(name, kind) for name, kind in series.meanings.items()}
     observe = (guessed if options.values else named or dict(list(guessed.items())[:1])) | dict(
         common.pairs(options.observe)
@@ -124,7 +124,8 @@ def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
     plan = replace(
         plan, population=population, params=plan.params | params, initial=plan.initial | initial,
         free=tuple(options.free or (name for name in plan.free if name not in given)), method=options.method,
-        start=plan.start if options.start is None else moment(options.start), likelihood=options.likelihood or plan.likelihood,
+        start=plan.start if options.start is None else moment(options.start),
+        likelihood=options.likelihood or plan.likelihood,
         changes="auto" if options.change == ["auto"] else tuple(map(moment, options.change)),
     )  # fmt: skip
     result = fit_plan(model, frame, plan)

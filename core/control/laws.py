@@ -1,5 +1,7 @@
 """Writes a scenario as a model, in the same language as any model file."""
 
+from functools import lru_cache
+
 from ..formatting import exact
 from ..model.declaration import Model
 from ..model.library import BUILT_IN, built_in
@@ -9,6 +11,7 @@ from ..translation import N_
 from .scenario import LAWS, Limits, Period, Scenario
 
 _ROUTES = {"protection": ("S", "P"), "quarantine": ("I", "Q"), "vaccination": ("S", "P")}
+_parsed = lru_cache(maxsize=32)(parse_model)
 
 
 def model_of(scenario: Scenario) -> Model:
@@ -46,7 +49,7 @@ def model_of(scenario: Scenario) -> Model:
         flows |= {"onset": "E -> I : sigma * E", "death_E": "E -> : mu * E"}
     if scenario.imported:
         flows["importation"] = flow_text(None, entry, exact(scenario.imported))
-    return parse_model(document_text(document))
+    return _parsed(document_text(document))
 
 
 def from_model(model: Model) -> Scenario | None:

@@ -22,8 +22,8 @@ from .specs import Axis, Shape, xy_spec
 Style = Literal["line", "dashed", "faint", "beads", "points", "bars", "band", "dust"]
 
 HEIGHT = 370
-_BUCKETS = 150
-_HOVER_POINTS = 300
+_BUCKETS = 70
+_HOVER_POINTS = 150
 
 
 @dataclass(frozen=True, eq=False)

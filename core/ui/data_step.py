@@ -79,7 +79,7 @@ def choose(view: View, examples: Mapping[str, Example], one_column: bool = False
         data = Data(
             source.name, series.frame, _meanings(view, series), series, list(series.warnings), None, tuple(kept)
         )
-    with st.expander(_("Prepare the data")):
+    with inputs.section(view, "prepare", _("Prepare the data")):
         data = _prepared(view, data, may_derive=not one_column)
     view.require_valid()
     return data

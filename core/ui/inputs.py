@@ -73,9 +73,11 @@ def number(
 ) -> float:
     """A box for an exact number, with a slider beside it if a range is given. NaN while it is refused."""
     typed, value = view.entry(name, exact(default)), math.nan
-    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    row = None if view.is_folded else st.container(horizontal=True, vertical_alignment="center", wrap=False)
     with view.checking():
         value = (check or between())(parse_number(typed, label), label)
+    if row is None:
+        return value
     if slider:
         shown = default if math.isnan(value) else value
         low, high = min(slider[0], shown), max(slider[1], _round_up(shown) if shown > slider[1] else shown)
@@ -91,7 +93,8 @@ def number(
 def typed(view: View, name: str, label: str, default: str, explanation: str, placeholder: str = "") -> str:
     """A line of text, for the caller to check."""
     current = view.entry(name, default)
-    st.text_input(plain(label), help=plain(explanation), placeholder=placeholder, **_binding(view, name, current))
+    if not view.is_folded:
+        st.text_input(plain(label), help=plain(explanation), placeholder=placeholder, **_binding(view, name, current))
     return current.strip()
 
 
@@ -125,6 +128,8 @@ def choice(
 ) -> Key:
     """One of `options`, which maps link values to what is shown. A change forgets the inputs that depend on it."""
     current = chosen(view, name, options, default)
+    if view.is_folded:
+        return current
     binding = view.widget(name, current, lambda new: view.update({name: new}, forget))
     hint = plain(explanation) or None
     if buttons:
@@ -196,6 +201,18 @@ def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], fo
         place.selectbox(label, list(options), index=None, placeholder=_("Your own values"), **binding)
 
     view.deferred.append(draw)
+
+
+@contextmanager
+def section(view: View, name: str, title: str) -> Iterator[None]:
+    """Inputs that unfold on request. Until then they are not drawn, since every widget slows every rerun."""
+    expander = st.expander(title, key=f"{view.page}-section-{name}", on_change="rerun")
+    view.is_folded = not expander.open
+    try:
+        with expander:
+            yield
+    finally:
+        view.is_folded = False
 
 
 @contextmanager

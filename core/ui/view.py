@@ -45,6 +45,8 @@ class View:
     def __init__(self, page: str) -> None:
         self.page = page
         self.valid = True
+        # Inside a closed section, inputs are read and checked but not drawn.
+        self.is_folded = False
         # Entries with these prefixes stay in the link while their tab is closed.
         self.kept: tuple[str, ...] = ()
         self.notices = st.container()

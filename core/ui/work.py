@@ -11,6 +11,7 @@ import streamlit as st
 
 from ..model.declaration import Model
 from ..progress import compiling, watched
+from ..translation import _
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

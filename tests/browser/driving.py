@@ -45,6 +45,7 @@ def click(page, text, role="button"):
 
 def expand(page, title):
     page.locator("summary", has_text=title).click()
+    settle(page)
 
 
 def upload(page, path):

@@ -32,7 +32,7 @@ def choose(view: View) -> tuple[Scenario, float]:
     days = inputs.number(
         view, "days", _("Duration (days)"), _OPENING.days, _("Up to a century."), inputs.positive(MAX_DAYS)
     )
-    with st.expander(_("Real-world limits")):
+    with inputs.section(view, "limits", _("Real-world limits")):
         limits = {}
         for law, tab in zip(LAWS, st.tabs([_(title) for title in LAWS.values()]), strict=True):
             with tab:
@@ -42,12 +42,12 @@ def choose(view: View) -> tuple[Scenario, float]:
             inputs.switch(view, "p.unlimited", _("Follow the laws to the letter"), False, explanation)
         )
         params |= model_inputs.parameters(view, [item for item in model.parameters if item.name == "limit"], False)
-    with st.expander(_("Contact reduction")):
+    with inputs.section(view, "contact", _("Contact reduction")):
         cut = inputs.optional_number(
             view, "contact", _("Fewer contacts (%)"), _("Lowers β by this share."), inputs.between(0, 100), "0"
         )
         periods = _periods(view, "contact.days")
-    with st.expander(_("Disease and population")):
+    with inputs.section(view, "disease", _("Disease and population")):
         params |= model_inputs.parameters(view, [item for item in model.parameters if item.name not in params], False)
         opening = _OPENING.scenario
         population = inputs.number(

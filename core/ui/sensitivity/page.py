@@ -36,12 +36,12 @@ def show(view: View) -> None:
         titles = sensitivity.outcomes_of(model)
         outcome = inputs.choice(view, "outcome", _("Outcome"), titles, explanation=_("Totals count only this run."))
         params = model_inputs.parameters(view, model.parameters)
-        with st.expander(_("Population and duration")):
+        with inputs.section(view, "population", _("Population and duration")):
             initial = model_inputs.initial_values(view, model)
             days = model_inputs.horizon(view, GALLERY_DAYS.get(name, LESSONS.get(name, OWN_LESSON).horizon))
         view.require_valid()
         model = with_values(model, parameter_values(model, params), initial_state(model, initial))
-        with st.expander(_("Ranges")):
+        with inputs.section(view, "ranges", _("Ranges")):
             ranges = _ranges(view, model)
     view.require_valid()
     if not ranges:

@@ -1,0 +1,86 @@
+"""Each stated limit, just past it, under a cap of 1 GB. Run: python -m benchmarks.limits"""
+
+import io
+import resource
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import core
+from core.analysis import sensitivity
+from core.control import planning, storage
+from core.control.outcome import outcome_of
+from core.control.scenario import Limits, Period, Scenario
+from core.groups.population import Group, Population
+from core.model.library import model_file
+from core.packing import pack, unpack
+
+SIR, TEXT = core.load_model("sir"), model_file("sir")
+
+
+def read(content: bytes) -> object:
+    return core.read_series(io.BytesIO(content))
+
+
+def with_rate(rate: str) -> object:
+    return core.parse_model(TEXT.replace("gamma * I", rate))
+
+
+def fit(rows: int) -> object:
+    return core.fit(SIR, pd.DataFrame({"y": np.ones(rows)}), {"y": "I"}, ["beta"])
+
+
+ATTEMPTS: dict[str, Callable[[], object]] = {
+    "model text": lambda: core.parse_model(TEXT.ljust(200_001)),
+    "compartments": lambda: core.parse_model(
+        TEXT.replace('"R"]', '"R"' + "".join(f', "X{n}"' for n in range(498)) + "]")
+    ),
+    "entries": lambda: core.parse_model(TEXT + "".join(f'f{n} = "I -> R : I"\n' for n in range(1999))),
+    "expression length": lambda: with_rate("I+" * 5000 + "I"),
+    "nesting": lambda: with_rate("exp(" * 51 + "I" + ")" * 51),
+    "value": lambda: core.simulate(SIR, [0, 1], {"beta": 1.01e15}),
+    "discrete steps": lambda: core.simulate(SIR, [0, 1_000_001], method="discrete", dt=1),
+    "runs": lambda: core.simulate_ensemble(SIR, [0, 1], runs=1_000_001),
+    "ensemble values": lambda: core.simulate_ensemble(SIR, range(201), runs=100_000),
+    "events per run": lambda: core.simulate_ensemble(SIR, [0, 500], initial={"S": 1.1e8}, runs=1),
+    "ensemble work": lambda: core.simulate_ensemble(SIR, [0, 500], initial={"S": 165_000}, runs=20_000),
+    "file size": lambda: read(b"1" * (100 * 2**20 + 1)),
+    "file rows": lambda: read(b"1,2\n" * 3_000_002),
+    "file columns": lambda: read(b"1," * 5000 + b"1\n"),
+    "file cells": lambda: read((b"1," * 3999 + b"1\n") * 10_001),
+    "fitted rows": lambda: fit(5001),
+    "control days": lambda: outcome_of(Scenario(), 40_001),
+    "periods": lambda: Scenario(limits={"quarantine": Limits(tuple(Period(n, n + 1) for n in range(25)))}).check(),
+    "plan days": lambda: planning.find_plan(Scenario(), 1001, planning.Brief(0.3)),
+    "plan stages": lambda: planning.find_plan(Scenario(), 30, planning.Brief(0.3, stages=7)),
+    "scenarios": lambda: storage.load(storage.dump({str(n): Scenario() for n in range(7)})),
+    "groups": lambda: Population(tuple(Group(str(n), 9) for n in range(101)), ()).check(),
+    "varied parameters": lambda: sensitivity.band(
+        sensitivity.Question(SIR, 9, "peak"), {str(n): (0, 1) for n in range(13)}
+    ),
+    "packed link": lambda: unpack("A" * 60_001),
+    "unpacked link": lambda: unpack(pack("a" * 400_001)),
+}
+
+
+def main() -> None:
+    core.simulate(SIR, [0, 1])
+    read(b"t,n\n1,2\n2,3\n")
+    # Libraries reserve address space that they never touch, so the cap is counted from here.
+    reserved = int(Path("/proc/self/status").read_text().partition("VmData:")[2].split()[0]) * 1024
+    resource.setrlimit(resource.RLIMIT_DATA, (reserved + 2**30,) * 2)
+    for name, attempt in ATTEMPTS.items():
+        start = time.perf_counter()
+        try:
+            attempt()
+        except core.InputError as refusal:
+            print(f"{name:18} {time.perf_counter() - start:5.2f} s  {refusal}")
+        else:
+            raise SystemExit(f"{name}: not refused")
+
+
+if __name__ == "__main__":
+    main()
