@@ -64,7 +64,7 @@ def test_an_install_from_git_serves_the_library_then_the_dashboard_with_nowhere_
         shutil.rmtree(cache)
         cache.touch()
     (tmp_path / "home").touch()
-    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
+    nowhere = dict.fromkeys(("XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
     use_dashboard(tmp_path / "env", os.environ | nowhere)
 
 

@@ -70,6 +70,7 @@ def without_gains(scenario: Scenario) -> Scenario:
 
 
 def find_plan(scenario: Scenario, horizon: float, brief: Brief) -> Proposal:
+    _check(horizon, brief)
     constant = _Search(scenario, horizon, replace(brief, stages=1))
     with part(0.0, 1.0 if brief.stages == 1 else 0.3):
         best = constant.cheapest(brief.ceiling, constant.survey())
