@@ -2,13 +2,15 @@
 
 import math
 
+from .translation import thousands_mark
+
 
 def number(value: float, digits: int = 4) -> str:
     """A number to a few significant digits, with whole people never rounded away."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     if 10 ** (digits - 1) <= abs(value) < 1e12:
-        return f"{value:,.0f}"
+        return f"{value:,.0f}".replace(",", thousands_mark())
     return _short_exponent(f"{value + 0.0:.{digits}g}")
 
 

@@ -3,17 +3,74 @@
 It sits below every layer because refusals are worded where they are found.
 """
 
-import gettext
+import os
+import string
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
 
-_catalogue = gettext.NullTranslations()
+LANGUAGES = {"en": "English", "es": "Español"}
+LOCALE_FOLDER = Path(__file__).parent / "locale"
+_THIN_SPACE = "\u202f"
+
+_chosen: ContextVar[str] = ContextVar("language", default="")
+# Asked in turn when no language was chosen for the work in hand.
+fallbacks: list[Callable[[], str]] = [lambda: os.environ.get("BROTE_LANGUAGE", "")]
+
+
+def language() -> str:
+    return _chosen.get() or next((code for ask in fallbacks if (code := ask()) in LANGUAGES), "en")
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    token = _chosen.set(code)
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
+
+
+def thousands_mark() -> str:
+    """Outside English a comma would read as a decimal mark."""
+    return "," if language() == "en" else _THIN_SPACE
 
 
 def _(message: str, /, **values: object) -> str:
     """Translate a message, then fill in its {placeholders}."""
-    text = _catalogue.gettext(message)
+    code = language()
+    text = message if code == "en" else _Translated(_catalogue(code).get(message, message))
     return text.format(**values) if values else text
 
 
 def N_(message: str) -> str:
     """Mark a message that is stored now and translated when it is shown."""
     return message
+
+
+def catalogue_path(code: str) -> Path:
+    return LOCALE_FOLDER / code / "LC_MESSAGES" / "brote.po"
+
+
+@cache
+def _catalogue(code: str) -> dict[str, str]:
+    """Read from the .po file itself, so that there is no compiled copy to go stale."""
+    from babel.messages.pofile import read_po
+
+    with catalogue_path(code).open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
+
+
+class _Formatter(string.Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text.replace(",", _THIN_SPACE) if "," in format_spec else text
+
+
+class _Translated(str):
+    __slots__ = ()
+
+    def format(self, *arguments: object, **values: object) -> str:
+        return _Formatter().vformat(self, arguments, values)

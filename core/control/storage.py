@@ -63,6 +63,16 @@ def with_scenario(scenarios: Mapping[str, Scenario], name: str, scenario: Scenar
     return {**scenarios, name: scenario}
 
 
+def merged(scenarios: Mapping[str, Scenario], more: Mapping[str, Scenario]) -> dict[str, Scenario]:
+    """With those of `more` that are new. A name that is taken gets a number."""
+    result = dict(scenarios)
+    for name, scenario in more.items():
+        names = (name, *(f"{name} {number}" for number in range(2, MAX_SCENARIOS + 3)))
+        if scenario not in result.values():
+            result[next(free for free in names if free not in result)] = scenario
+    return result
+
+
 def _scenario(fields: dict[str, Any]) -> Scenario:
     def periods(listed: Any) -> tuple[Period, ...]:
         return tuple(Period(*period) for period in listed)

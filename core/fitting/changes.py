@@ -13,7 +13,7 @@ from ..model.expression import Call, Name, parse_expression, walk
 from ..model.roles import transmission_parameter
 from ..model.values import Floats
 from ..progress import each, part
-from ..translation import _
+from ..translation import N_, _
 from .optimise import Misfit, Optimum, refit, search
 from .problem import Changes, Problem, Unknown
 
@@ -136,7 +136,7 @@ def _stepped(model: Model, count: int) -> tuple[Model, Changes]:
     parameters = (
         *model.parameters,
         *(replace(original, name=rate) for rate in rates[1:]),
-        *(Parameter(time, 0.0, -MAX_VALUE, label=_("Time of change"), unit=_("day")) for time in times),
+        *(Parameter(time, 0.0, -MAX_VALUE, label=N_("Time of change"), unit=N_("day")) for time in times),
     )
     stepped = replace(stepped, parameters=parameters, definitions=(Definition(now, value), *stepped.definitions))
     return stepped, Changes(model, rates, times)

@@ -152,7 +152,7 @@ class _Extraction:
             raise InputError(_("No column of counts was found. Choose one (values), or add one to the file."))
         self.leave_out_untimed(np.flatnonzero(~timed), chosen, np.flatnonzero(timed)[-1], names)
         if counted:
-            data = {_("cases"): np.ones(len(rows))}
+            data = {"cases": np.ones(len(rows))}
         else:
             data = {name: self.reader.values([name], rows)[:, 0] for name in names}
         return pd.DataFrame(data, index=pd.Index(times[rows], name=" ".join(self.time_columns) or "t")), rows

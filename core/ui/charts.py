@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..model.values import Floats
 from ..tables.export import to_csv
-from ..translation import _
+from ..translation import _, thousands_mark
 from .palette import GREY
 from .specs import Axis, Shape, xy_spec
 
@@ -85,7 +85,7 @@ def draw(
     labels = dict.fromkeys(trace.label for trace in traces)
     kinds = tuple(sorted({str(part["kind"][0]) for part in parts if len(part["kind"])} | {t.style for t in traces}))
     shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), kinds)
-    show(name, description, xy_spec(shape), rows, lambda: _table(x, y, traces), height)
+    show(name, description, xy_spec(shape, _("Series")), rows, lambda: _table(x, y, traces), height)
 
 
 def show(
@@ -98,6 +98,8 @@ def show(
 ) -> None:
     """Any chart, with the strip under it that offers its data."""
     with st.container(gap=None, key=f"chart-{name}"):
+        numbers = {"decimal": ".", "thousands": thousands_mark(), "grouping": [3], "currency": ["", ""]}
+        spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
         st.vega_lite_chart(rows, spec, height=height, alt=description)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(_("Ctrl + scroll zooms; double-click resets. The chart's toolbar saves an image."))

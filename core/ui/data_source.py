@@ -9,7 +9,7 @@ import streamlit as st
 
 from ..errors import quote
 from ..tables.grid import MAX_BYTES
-from ..translation import _
+from ..translation import _, language
 from . import inputs, text, work
 from .view import Halt, View
 
@@ -49,7 +49,7 @@ def choose(view: View, examples: Mapping[str, str]) -> str | Upload:
 
 def remembered(name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
     """The last result under `name`, kept with the session: a large file would crowd out the shared cache."""
-    slot = f"remembered:{name}"
+    slot, key = f"remembered:{name}", (key, language())
     # Drawn every time: elements that shift place lose their state.
     with st.container():
         if st.session_state.get(slot, (None,))[0] != key:

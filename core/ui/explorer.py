@@ -62,9 +62,7 @@ def explore(view: View, discrete: bool) -> None:
         with st.container(), inputs.open_tab(view, tabs) as tab:
             if tab == "curves":
                 chart = st.container()
-                log = inputs.switch(
-                    view, "log", _("Logarithmic axis"), False, _("Exponential growth is then a straight line.")
-                )
+                log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
                 with chart:
                     outbreak_view.curves(outbreak, other, log)
             elif tab == "incidence":

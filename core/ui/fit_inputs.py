@@ -106,7 +106,9 @@ def _changes(view: View, data: Data) -> tuple[Moment, ...] | Literal["auto"]:
 def _values(view: View, models: Sequence[Model], data: Data, plan: Plan) -> Plan:
     labels, parameters = unknown_labels(models, data.time_unit), _parameters(models)
     proposed = [name for name in plan.free if name in labels]
-    free = inputs.several(view, "free", _("Estimate"), labels, proposed, _("Everything else is fixed, below."))
+    free = inputs.several(
+        view, "free", _("Values to estimate"), labels, proposed, _("Everything else is fixed, below.")
+    )
     params, initial, bounds = dict(plan.params), dict(plan.initial), {}
     explanation = _("Held at this value during the fit.")
     for name, label in labels.items():

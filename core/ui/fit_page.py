@@ -98,7 +98,9 @@ def _is_asked(view: View) -> bool:
     if inputs.chosen(view, "fit", {"0": "", "1": ""}) == "1":
         return True
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(_("Fit"), type="primary", on_click=view.update, args=({"fit": "1"},), icon=":material/play_arrow:")
+        st.button(
+            _("Fit the model"), type="primary", on_click=view.update, args=({"fit": "1"},), icon=":material/play_arrow:"
+        )
         text.caption(_("Check the chart and what the columns count, then fit."))
     return False
 

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ..translation import _
+from ..translation import _, language
 from ..version import VERSION
 from .charts import Chart
 
@@ -39,10 +39,10 @@ class Section:
     rows: Sequence[Mapping[str, str]] = field(default=())
 
 
-def html(title: str, sections: Sequence[Section], language: str = "en") -> str:
+def html(title: str, sections: Sequence[Section]) -> str:
     footer = _("Made with Brote {version}.", version=VERSION)
     template = jinja2.Environment(autoescape=True).from_string(_TEMPLATE)
-    return template.render(title=title, sections=sections, footer=footer, image=_image, language=language)
+    return template.render(title=title, sections=sections, footer=footer, image=_image, language=language())
 
 
 def _image(chart: Chart) -> str:

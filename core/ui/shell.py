@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import streamlit as st
 
 from ..errors import InputError
-from ..translation import N_, _
-from . import text
+from ..translation import N_, _, speaking
+from . import language, text
 from .view import Halt, View
 
 
@@ -72,6 +72,7 @@ def script(name: str) -> str:
 
 def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -> None:
     page = PAGES[name]
+    entries = {**(entries or {}), **({language.LINK_NAME: language.chosen()} if language.chosen() else {})}
     st.page_link(
         script(name), label=text.plain(label or _(page.title)), icon=f":material/{page.icon}:", query_params=entries
     )
@@ -79,6 +80,16 @@ def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -
 
 @contextmanager
 def page(name: str, heading: str = "") -> Iterator[View]:
+    is_known = language.follow_link()
+    with speaking(language.current()), _page(name, heading) as view:
+        if not is_known:
+            with view.notices:
+                text.warn([_("The link's language is not available, and was not used.")])
+        yield view
+
+
+@contextmanager
+def _page(name: str, heading: str) -> Iterator[View]:
     title = _(PAGES[name].title)
     st.set_page_config(f"{title} · Brote", _ICON, layout="wide", initial_sidebar_state=215)
     _navigation()
@@ -106,3 +117,5 @@ def _navigation() -> None:
                 st.space("xsmall")
                 st.caption(_(group))
             link_to(name)
+        st.space("xsmall")
+        language.switch()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..translation import _
 from .palette import GREY
 
 Spec = dict[str, Any]
@@ -90,7 +89,7 @@ def finished(layers: list[Any]) -> Spec:
 
 
 @lru_cache(maxsize=256)
-def xy_spec(shape: Shape) -> Spec:
+def xy_spec(shape: Shape, series_title: str) -> Spec:
     import altair as alt
 
     x, y = position("x", shape.x, True), position("y", shape.y, False)
@@ -119,7 +118,7 @@ def xy_spec(shape: Shape) -> Spec:
     }
     own_colour = {"field": "colour", "type": "nominal", "scale": None}
     name = {"field": "series", "type": "nominal"}
-    details = [{**name, "title": _("Series")}, tooltip("x", shape.x), tooltip("y", shape.y)]
+    details = [{**name, "title": series_title}, tooltip("x", shape.x), tooltip("y", shape.y)]
     path = {"x": x, "y": y, "color": colour, "detail": {"field": "trace", "type": "nominal"}}
     order = {"field": "order", "type": "quantitative"}
 

@@ -14,7 +14,8 @@ from streamlit.delta_generator import DeltaGenerator
 from ..errors import InputError, quote
 from ..packing import MAX_PACKED
 from ..translation import _
-from . import text
+from ..translation import language as current_language
+from . import language, text
 
 LINK_VERSION = "1"
 MAX_LINK_VALUE = MAX_PACKED
@@ -90,7 +91,8 @@ class View:
 
     def widget(self, name: str, state: Value, on_change: Callable[[Value], None]) -> dict[str, Any]:
         """The arguments that make a Streamlit widget show `state` and report changes."""
-        key = f"{self.page}-{name}"
+        # A widget's state holds its labels, so each language has widgets of its own.
+        key = f"{self.page}-{name}-{current_language()}".removesuffix("-en")
         # Setting an unchanged state would interrupt a drag or an edit that is under way.
         if key not in st.session_state or st.session_state[key] != state:
             st.session_state[key] = state
@@ -144,12 +146,13 @@ class View:
         shown = {name: value for name, value in self._shown.items() if value or name in memory.entries}
         address = {"v": LINK_VERSION, **shown}
         if memory.owns_address and address != memory.address:
-            st.query_params.from_dict(address)
+            st.query_params.from_dict(address | ({language.LINK_NAME: language.chosen()} if language.chosen() else {}))
             memory.address = address
         memory.edited = False
 
     def _read_address(self, arrived: bool) -> None:
         memory, address = self._memory, st.query_params.to_dict()
+        address.pop(language.LINK_NAME, None)
         if arrived and memory.entries and not address:
             memory.address, memory.owns_address = address, True
         # During quick edits the browser's address lags behind, and must not undo them.

@@ -1,17 +1,18 @@
 """Runs `core` for a page: cached, with progress, and abandoned when an input changes."""
 
 import contextvars
+import functools
 import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import streamlit as st
 
 from ..model.declaration import Model
 from ..progress import compiling, watched
-from ..translation import _
+from ..translation import _, language
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -38,7 +39,14 @@ def cached(function: Callable[Arguments, Result], *by_repr: type) -> Callable[Ar
         show_spinner=False,
         hash_funcs={Model: lambda model: model.fingerprint, **dict.fromkeys(by_repr, repr)},
     )
-    return cache(function)
+
+    # Results hold sentences, so the language is part of the key.
+    @cache
+    @functools.wraps(function)
+    def in_language(*args: Any, language_key: str, **kwargs: Any) -> Result:
+        return function(*args, **kwargs)
+
+    return lambda *args, **kwargs: in_language(*args, language_key=language(), **kwargs)
 
 
 def run(

@@ -1,5 +1,4 @@
 import io
-import re
 
 import pandas as pd
 import pytest
@@ -26,7 +25,7 @@ def test_fit_an_example_then_a_file(app, page, tmp_path):
     file.write_text("t,S,I,R\n0,990,10,0\n10,905,65,30\n20,584,238,178\n30,248,291,461\n40,124,183,693\n60,69,39,892\n")
     choose(page, "Data", "Upload your own file")
     upload(page, file)
-    click(page, re.compile("Fit$"))
+    click(page, "Fit the model")
     expect(page.get_by_test_id("stMetric").first).to_be_visible()
     assert (float(numbers(page)["β"]), float(numbers(page)["γ"])) == pytest.approx((0.3, 0.1), rel=0.03)
 
@@ -62,7 +61,7 @@ def test_from_a_ministrys_file_to_a_report(app, page, shared):
     expand(page, "Prepare the data")
     type_in(page, "From", "2020-03-05")
     type_in(page, "To", "2020-04-15")
-    click(page, re.compile("Fit$"))
+    click(page, "Fit the model")
     expect(page.get_by_role("columnheader", name="95% interval")).to_be_visible()
     assert 1.5 < float(numbers(page)["R0"]) < 4
     click(page, "Forecast", "tab")

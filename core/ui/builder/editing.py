@@ -126,7 +126,7 @@ def _tables(view: View, draft: Draft, tables: Sheets) -> None:
             st.column_config.CheckboxColumn(_("Infected"), default=False, help=_("Latent cases count too.")),
         ]),
         "flows": (_("Flows, in people per day. Leave an end empty for births or deaths."), [
-            words(_("Name")), words(_("From")), words(_("To")), words(_("Rate")),
+            words(_("Name")), words(_("Source")), words(_("Target")), words(_("Rate")),
         ]),
         "parameters": (_("Parameters"), [words(_("Name")), figure(_("Value")), words(_("Label")), words(_("Unit"))]),
         "definitions": (_("Definitions: names for parts of rates"), [words(_("Name")), words(_("Expression"))]),

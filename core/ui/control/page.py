@@ -41,7 +41,7 @@ def show(view: View) -> None:
             elif tab == "map":
                 analysis.gain_map(view, scenario, days)
             elif tab == "plan":
-                planner.show(view, scenario, days)
+                planner.show(view, saved, scenario, days)
             elif tab == "compare":
                 comparison.show(view, saved, scenario, days)
             else:

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from ...control import planning
+from ...control import planning, storage
 from ...control.planning import MAX_STAGES, Brief, Proposal
 from ...control.scenario import GAINS, LAWS, Scenario
 from ...formatting import compact, exact, number, percent
 from ...model.notation import symbol
+from ...packing import pack
 from ...translation import _
 from .. import charts, inputs, text, work
 from ..charts import Guide, Note, Trace
@@ -19,7 +20,7 @@ _find_plan = work.cached(planning.find_plan)
 _trade_off = work.cached(planning.trade_off)
 
 
-def show(view: View, scenario: Scenario, days: float) -> None:
+def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float) -> None:
     brief = _brief(view, scenario)
     view.require_valid()
     if inputs.chosen(view, "plan", {"0": "", "1": ""}) == "0":
@@ -38,7 +39,15 @@ def show(view: View, scenario: Scenario, days: float) -> None:
         text.warn([message.format(**facts)])
     text.table(_stages(plan), _("The plan's gains"))
     loaded = (entries_of(plan.scenario, days) | {"tab": "curves"}, SCENARIO_ENTRIES)
-    st.button(_("Load this plan into the explorer"), type="primary", on_click=view.update, args=loaded)
+    pair = {_("No control"): plan.scenario.uncontrolled(), _("The plan"): plan.scenario}
+    compared = (
+        loaded[0] | {"tab": "compare", "set": pack(storage.dump(storage.merged(saved, pair)))},
+        SCENARIO_ENTRIES,
+    )
+    with st.container(horizontal=True):
+        st.button(_("Load this plan into the explorer"), type="primary", on_click=view.update, args=loaded)
+        is_full = len(saved) > storage.MAX_SCENARIOS - 2
+        st.button(_("Compare with doing nothing"), on_click=view.update, args=compared, disabled=is_full)
 
     frontier = work.run(_("Tracing cost against peak…"), _trade_off, base, days, brief)
     trace = Trace(

@@ -44,7 +44,7 @@ def choose(view: View) -> tuple[Scenario, float]:
         params |= model_inputs.parameters(view, [item for item in model.parameters if item.name == "limit"], False)
     with inputs.section(view, "contact", _("Contact reduction")):
         cut = inputs.optional_number(
-            view, "contact", _("Fewer contacts (%)"), _("Lowers β by this share."), inputs.between(0, 100), "0"
+            view, "contact", _("Contact cut (%)"), _("Lowers β by this share."), inputs.between(0, 100), "0"
         )
         periods = _periods(view, "contact.days")
     with inputs.section(view, "disease", _("Disease and population")):

@@ -1,0 +1,48 @@
+"""The visitor's language: the link's, or else the one they chose, or else their browser's."""
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from .. import translation
+from ..translation import LANGUAGES
+
+LINK_NAME = "lang"
+_CHOICE, _SEEN = "language", "language-in-address"
+
+
+def chosen() -> str:
+    """Empty while the browser decides."""
+    return str(st.session_state.get(_CHOICE, ""))
+
+
+def current() -> str:
+    if get_script_run_ctx(suppress_warning=True) is None:
+        return ""
+    preferred = (st.context.locale or "").partition("-")[0].lower()
+    return chosen() or (preferred if preferred in LANGUAGES else "en")
+
+
+def follow_link() -> bool:
+    """False if the link names a language that there is no catalogue for."""
+    asked = st.query_params.get(LINK_NAME, "")
+    if asked in LANGUAGES and asked != st.session_state.get(_SEEN):
+        st.session_state[_CHOICE] = asked
+    st.session_state[_SEEN] = asked
+    return not asked or asked in LANGUAGES
+
+
+def switch() -> None:
+    def change() -> None:
+        st.session_state[_CHOICE] = st.query_params[LINK_NAME] = st.session_state["language-switch"]
+
+    st.session_state["language-switch"] = code = current()
+    st.segmented_control(
+        "Language · Idioma", list(LANGUAGES), format_func=LANGUAGES.__getitem__, key="language-switch",
+        on_change=change, required=True, label_visibility="collapsed",
+    )  # fmt: skip
+    # Screen readers take their voice from this.
+    st.html(f"<script>document.documentElement.lang = '{code}'</script>", unsafe_allow_javascript=True)
+
+
+# Callbacks run before a page has set its language.
+translation.fallbacks.insert(0, current)

@@ -1,0 +1,94 @@
+"""What newcomers come to do. The analyst and the researcher are in test_main_job.py and test_builder.py."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from core.ui import shell
+
+from .driving import choose, click, download, expand, numbers, settle, type_in, visit
+
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
+
+
+def test_a_student_sees_why_r0_below_1_ends_an_outbreak_and_saves_the_figure(app, page):
+    visit(page, app)
+    type_in(page, "Transmission rate", "0.08")
+    expect(page.get_by_text("a case does not replace itself").first).to_be_visible()
+    click(page, "Open this model in full", "link")
+    assert numbers(page)["R0"] == "0.8"
+    click(page, "R over time", "tab")
+    page.get_by_test_id("stVegaLiteChart").hover()
+    assert download(page, "Download as PNG").startswith(b"\x89PNG")
+
+
+def test_a_lecturers_link_opens_the_same_on_a_phone(app, page):
+    visit(page, f"{app}/stochastic")
+    choose(page, "Example", "SIS with R0 = 1")
+    type_in(page, "Seed", "12")
+    with page.context.browser.new_context(**PHONE) as phone:
+        student = phone.new_page()
+        visit(student, page.url)
+        assert numbers(student) == numbers(page)
+        assert numbers(student)["Exact chance"] == "97.4%"
+        expect(student.get_by_test_id("stVegaLiteChart")).to_be_in_viewport()
+
+
+def test_a_planner_with_few_doses_beats_doing_nothing(app, page):
+    visit(page, f"{app}/control?tab=plan")
+    expand(page, "Costs, capacities")
+    type_in(page, "Vaccination (people/day)", "300000")
+    click(page, "Find the cheapest plan")
+    click(page, "Compare with doing nothing")
+    rows = page.get_by_test_id("stTable").locator("tbody tr")
+    expect(rows).to_have_count(2)
+    expect(rows.nth(0)).to_contain_text("67.8%")
+    expect(rows.nth(1)).to_contain_text("25%")
+
+
+def test_the_language_follows_the_browser_and_a_switch_keeps_the_inputs(app, browser):
+    with browser.new_context(locale="es-MX") as context:
+        page = context.new_page()
+        visit(page, f"{app}/continuous?model=seir&tab=phase")
+        type_in(page, "Tasa de contacto", "0,45")
+        expect(page.locator("html")).to_have_attribute("lang", "es")
+        click(page, "English", "radio")
+        expect(page.get_by_role("tab", name="Phase plane")).to_have_attribute("aria-selected", "true")
+        assert numbers(page)["R0"] == "4.5"
+        address = page.url
+        click(page, "Help", "link")
+        assert "lang=en" in page.url
+        visit(other := context.new_page(), address)
+        expect(other.locator("h1")).to_have_text("Continuous models")
+        assert numbers(other)["R0"] == "4.5"
+
+
+def test_the_keyboard_alone_reaches_a_slider_and_moves_it(app, page):
+    visit(page, f"{app}/continuous")
+    for _press in range(90):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.type") == "range":
+            break
+    page.keyboard.press("ArrowRight")
+    settle(page)
+    assert numbers(page)["R0"] == "3.1"
+
+
+@pytest.mark.parametrize(
+    ("look", "code"), [({"color_scheme": "light"}, "en"), ({"color_scheme": "dark", **PHONE}, "es")]
+)
+def test_every_page_fits_its_screen_and_passes_axe(app, browser, look, code):
+    found = []
+    with browser.new_context(**look) as context:
+        page = context.new_page()
+        for name in shell.PAGES:
+            visit(page, f"{app}/{name.replace('home', '')}?lang={code}")
+            main = page.get_by_test_id("stMain")
+            assert main.evaluate("element => element.scrollWidth <= element.clientWidth"), name
+            found += [
+                (name, violation["id"], node["html"][:150], node["any"][:1] and node["any"][0]["message"])
+                for violation in Axe().run(page).response["violations"]
+                if violation["impact"] in ("serious", "critical")
+                for node in violation["nodes"][:2]
+            ]
+    assert found == [], "\n".join(map(str, found))
