@@ -34,10 +34,9 @@ def _short_exponent(text: str) -> str:
 
 def compact(value: float) -> str:
     """A count in few characters: 41.2M."""
-    for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
-        if size <= abs(value) < 1e15:
-            return f"{number(value / size, 3)}{suffix}"
-    return number(round(value) if abs(value) < 1e15 else value, 3)
+    if 1e6 <= abs(value) < 1e12:
+        return f"{number(value / 1e6, 3)}M"
+    return number(round(value) if abs(value) < 1e6 else value, 3)
 
 
 def number_from_log(logarithm: float) -> str:

@@ -11,6 +11,7 @@ import core
 from core.analysis.course import continuous_course, effective_course
 from core.analysis.reproduction import growth_rate
 from core.analysis.system import System
+from core.model.library import model_file
 from core.model.values import initial_state, parameter_values
 
 rates = st.floats(0.02, 3)
@@ -84,3 +85,9 @@ def test_an_endemic_disease_has_no_final_size_and_says_why(name):
     report = core.analyse(core.load_model(name))
     assert report.final_size is None
     assert report.notes["final_size"]
+
+
+def test_a_latent_stage_that_is_not_marked_infected_is_pointed_out():
+    report = core.analyse(core.parse_model(model_file("seir").replace('infected = ["E", "I"]', 'infected = ["I"]')))
+    assert report.r0 is None
+    assert "marked as infected" in report.notes["r0"]

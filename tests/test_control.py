@@ -212,6 +212,15 @@ def test_a_plan_costs_no_more_than_the_combined_preset_and_a_schedule_less():
     assert outcome_of(staged.scenario, 30).peak.size <= 0.2795
 
 
+@pytest.mark.parametrize("doses", [0, 5e6])
+def test_a_plan_keeps_within_its_doses(doses):
+    free, scarce = (find_plan(Scenario(), 15, Brief(0.25, costs=(1, 1, 0.01), doses=most)) for most in (None, doses))
+    assert scarce.meets_ceiling
+    assert scarce.cost > free.cost
+    used = [outcome_of(plan.scenario, 15).totals["vaccination"] for plan in (free, scarce)]
+    assert used[1] <= doses < used[0]
+
+
 def test_an_impossible_ceiling_gives_the_lowest_peak():
     plan = find_plan(Scenario(), 15, Brief(0.05, start=1))
     assert not plan.meets_ceiling

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..engines.kernels.machine import Floats
+from ..model.roles import unmarked_stages
 from ..translation import _
 from .system import Derived, System
 
@@ -16,6 +17,9 @@ def basic_number(system: System) -> Derived:
     """R0, with any caveat on how it was found."""
     if not system.roles.infections:
         return Derived(None, _("R0 does not exist: no flow leads from an uninfected into an infected compartment."))
+    if stages := unmarked_stages(system.model):
+        message = _("R0 needs {name} to be marked as infected: people enter it by infection, and fall ill from there.")
+        return Derived(None, message.format(name=stages[0]))
     value = float(basic_numbers(system)[0])
     if math.isnan(value):
         return Derived(None, _("R0 cannot be derived: the rates have no usable slope when nobody is infected."))

@@ -40,6 +40,7 @@ class Brief:
     # A schedule changes its gains after each `stage_days`, and its last stage runs to the end.
     stages: int = 1
     stage_days: float = 2.0
+    doses: float | None = None  # in all
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ class _Search:
         return np.array([float(f"{value:.6g}") for value in np.where(point < 1e-9, 0.0, point) * self.scale])
 
     def run(self, values: Floats, tolerance: float) -> Floats:
-        """Cost per inhabitant, the peak, and the highest point of each stage."""
+        """Cost per inhabitant, the share of the doses used, the peak, and the highest point of each stage."""
         checkpoint()
         self.parameters[self.slots] = values
         solution = ode.solve(self.model, self.parameters, self.state, 0.0, self.horizon, tolerance)
@@ -139,7 +140,8 @@ class _Search:
         cost = cost_of(totals, quarantine_days(solution), self.brief.costs) / self.base.population
         ill, states = self.model.compartment_index["I"], solution.states(self.grid)
         tops = (states[:, ill] / states.sum(axis=1)).reshape(-1, 40).max(axis=1)
-        return np.array([cost, peak(solution, [ill], as_share=True).size, *(tops[1:] if len(tops) > 2 else ())])
+        used = 0.0 if self.brief.doses is None else totals["vaccination"] / max(self.brief.doses, 1e-9)
+        return np.array([cost, used, peak(solution, [ill], as_share=True).size, *(tops[1:] if len(tops) > 2 else ())])
 
     def look(self, point: Floats) -> Floats:
         key = point.tobytes()
@@ -148,11 +150,15 @@ class _Search:
         return self.seen[key]
 
     def peak(self, point: Floats) -> float:
-        return float(self.look(point)[1])
+        """Above 1, and so above any ceiling, for a plan that needs more doses than there are."""
+        _cost, used, top = self.look(point)[:3].tolist()
+        return float(top if used <= 1 else used)
 
     def proposal(self, point: Floats, ceiling: float) -> Proposal:
-        cost, top = self.run(self.values(point), ode.TOLERANCE)[:2].tolist()
-        return Proposal(self.scenario(point), cost * self.base.population, top, top <= ceiling * (1 + 1e-12))
+        cost, used, top = self.run(self.values(point), ode.TOLERANCE)[:3].tolist()
+        return Proposal(
+            self.scenario(point), cost * self.base.population, top, top <= ceiling * (1 + 1e-12) and used <= 1
+        )
 
     def survey(self) -> list[Floats]:
         """Cheap plans tend to use few laws, so the edges of the box are covered as well as its inside."""
@@ -170,7 +176,14 @@ class _Search:
 
     def lowest(self, points: list[Floats]) -> Floats:
         start = min(points, key=self.peak)
-        found = minimize(self.peak, start, method="SLSQP", bounds=[(0, 1)] * len(start), options=_OPTIONS).x
+        within = NonlinearConstraint(lambda point: self.look(point)[1], -np.inf, 1 - _MARGIN)
+
+        def top(point: Floats) -> float:
+            return float(self.look(point)[2])
+
+        found = minimize(
+            top, start, method="SLSQP", bounds=[(0, 1)] * len(start), constraints=within, options=_OPTIONS
+        ).x
         return min(start, found.clip(0, 1), key=self.peak)
 
     def cheapest(self, ceiling: float, points: list[Floats], starts: int = _STARTS) -> Floats:
@@ -199,7 +212,8 @@ class _Search:
         return point
 
     def polish(self, start: Floats, ceiling: float) -> Floats:
-        unit, aim = float(self.look(start)[0]) or 1.0, ceiling * (1 - _MARGIN)
+        unit = float(self.look(start)[0]) or 1.0
+        aim = np.append(1.0, np.full(len(self.look(start)) - 2, ceiling)) * (1 - _MARGIN)
         under = NonlinearConstraint(lambda point: self.look(point)[1:] / aim, -np.inf, 1.0)
 
         def cost(point: Floats) -> float:
@@ -218,5 +232,6 @@ def _check(horizon: float, brief: Brief) -> None:
     )
     if last >= horizon:
         raise InputError(_("The plan would start or change after the run ends. Lengthen the run, or act earlier."))
+    checked(brief.doses or 0, _("Doses"))
     if not any(checked(cost, _("A cost")) for cost in brief.costs):
         raise InputError(_("Every cost is zero, so no plan is cheaper than another. Give at least one a cost."))

@@ -175,7 +175,14 @@ class _Parser:
             return _Term(Name("pi"), 1, math.pi)
         if token.text not in self.known:
             remedy = suggest(token.text, self.known)
-            self.refuse(token, _("unknown name {name}. {remedy}", name=quote(token.text), remedy=remedy))
+            self.refuse(
+                token,
+                _(
+                    "unknown name {name}. {remedy} If it is new, declare it first.",
+                    name=quote(token.text),
+                    remedy=remedy,
+                ),
+            )
         return _Term(Name(token.text), 1, None)
 
     def function(self, name: _Token, bracket: _Token) -> _Term:

@@ -80,3 +80,12 @@ def _nearest(start: str, goals: set[str], upstream: dict[str, set[str]]) -> set[
         frontier = set().union(*(upstream[name] for name in frontier)) - seen
         seen |= frontier
     return frontier & goals
+
+
+def unmarked_stages(model: Model) -> list[str]:
+    """Compartments that cases fill and that lead on to infection by themselves, yet are not listed as infected."""
+    infected = set(model.infected)
+    moves = [(flow.source, flow.target, bool(model.inputs_of(flow.rate) & infected)) for flow in model.flows]
+    filled = {target for source, target, by_cases in moves if by_cases and source and source not in infected}
+    leading = {source for source, target, by_cases in moves if target in infected and not by_cases}
+    return [name for name in model.compartments if name in filled & leading and name not in infected]

@@ -116,3 +116,11 @@ def telling_keys(table: Table, time_columns: Sequence[str]) -> list[str]:
 def _split_groups(table: Table, groups: Rows, name: str) -> Rows:
     distinct, codes = table.coded(name)
     return pd.factorize(groups * len(distinct) + codes)[0]
+
+
+def filled_first(table: Table, names: list[str], where: Mapping[str, object]) -> list[str]:
+    """The columns in their order, but with those that are mostly empty in the chosen rows last."""
+    rows = np.flatnonzero(matching_rows(table, where))
+    rows = rows[:: 1 + len(rows) // 500]
+    filled = {name: sum(map(bool, table.cells(name, rows).to_pylist())) for name in names[:_MAX_KEYS]}
+    return sorted(names, key=lambda name: 2 * filled.get(name, 0) < max(filled.values()))

@@ -10,9 +10,9 @@ from ..analysis.logistic import Fate
 from ..formatting import number
 from ..translation import _
 from . import charts, heatmap, inputs, text, work
-from .charts import Guide, Note, Trace
 from .palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from .specs import Axis
+from .traces import Guide, Note, Trace
 from .view import View
 
 _STEPS = 60

@@ -5,8 +5,7 @@ The Altair spec is built once per shape and cached; only the data changes as inp
 
 import contextvars
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,56 +15,14 @@ from numpy.typing import ArrayLike
 from ..model.values import Floats
 from ..tables.export import to_csv
 from ..translation import _, thousands_mark
+from . import figures
 from .palette import GREY
 from .specs import Axis, Shape, xy_spec
-
-Style = Literal["line", "dashed", "faint", "beads", "points", "bars", "band", "dust"]
+from .traces import Chart, Guide, Note, Trace
 
 HEIGHT = 370
 _BUCKETS = 70
 _HOVER_POINTS = 150
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """One thing to draw. A band reaches from `y` to `high`. Traces with one label share a legend entry."""
-
-    label: str
-    x: ArrayLike
-    y: ArrayLike
-    colour: str
-    style: Style = "line"
-    high: ArrayLike | None = None
-
-
-@dataclass(frozen=True)
-class Guide:
-    """A labelled line across the chart, at one x or one y."""
-
-    label: str
-    x: float | None = None
-    y: float | None = None
-
-
-@dataclass(frozen=True)
-class Note:
-    """A labelled point."""
-
-    label: str
-    x: float
-    y: float
-    colour: str = GREY
-
-
-class Chart(NamedTuple):
-    """The arguments of `draw`, for a chart that also goes into a report."""
-
-    name: str
-    description: str
-    x: Axis
-    y: Axis
-    traces: Sequence[Trace]
-    marks: Sequence[Guide | Note] = ()
 
 
 def draw(
@@ -85,7 +42,15 @@ def draw(
     labels = dict.fromkeys(trace.label for trace in traces)
     kinds = tuple(sorted({str(part["kind"][0]) for part in parts if len(part["kind"])} | {t.style for t in traces}))
     shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), kinds)
-    show(name, description, xy_spec(shape, _("Series")), rows, lambda: _table(x, y, traces), height)
+    show(
+        name,
+        description,
+        xy_spec(shape, _("Series"), _is_phone()),
+        rows,
+        lambda: _table(x, y, traces),
+        height,
+        Chart(name, description, x, y, traces, marks),
+    )
 
 
 def show(
@@ -95,6 +60,7 @@ def show(
     rows: pd.DataFrame,
     table: Callable[[], pd.DataFrame],
     height: int = HEIGHT,
+    figure: Chart | None = None,
 ) -> None:
     """Any chart, with the strip under it that offers its data."""
     with st.container(gap=None, key=f"chart-{name}"):
@@ -102,7 +68,10 @@ def show(
         spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
         st.vega_lite_chart(rows, spec, height=height, alt=description)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(_("Ctrl + scroll zooms; double-click resets. The chart's toolbar saves an image."))
+            hint = _("Ctrl + scroll zooms; double-click resets.")
+            st.caption(hint if figure else f"{hint} {_('Point at the chart to save its image.')}")
+            if figure:
+                download(name, _("Image (PNG)"), "png", lambda: figures.image(figure, "png", titled=True))
             download_csv(name, _("Data (CSV)"), table)
 
 
@@ -117,12 +86,18 @@ def download(name: str, label: str, extension: str, content: Callable[[], str | 
         label,
         lambda: context.copy().run(content),
         f"brote-{name}.{extension}",
-        {"csv": "text/csv", "html": "text/html", "json": "application/json"}.get(extension, "text/plain"),
+        {"csv": "text/csv", "html": "text/html", "json": "application/json", "png": "image/png"}.get(
+            extension, "text/plain"
+        ),
         key=f"download-{name}-{extension}",
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",
     )
+
+
+def _is_phone() -> bool:
+    return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
 def thin(x: Floats, y: Floats, buckets: int = _BUCKETS) -> np.ndarray:

@@ -8,7 +8,7 @@ import streamlit as st
 from ..errors import InputError, quote
 from ..tables.columns import Spelling
 from ..tables.delimited import SEPARATORS
-from ..tables.selection import matching_rows, telling_keys
+from ..tables.selection import filled_first, matching_rows, telling_keys
 from ..tables.series import Aggregate, Series, extract
 from ..tables.table import Table, open_table
 from ..translation import _
@@ -40,7 +40,7 @@ def read(view: View, upload: Upload, one_column: bool) -> Series:
         proposed = remembered("keys", (key, *time), lambda: telling_keys(table, time))
         where = _filters(view, table, time, proposed)
         aggregate = _combination(view, table, time)
-        values = [] if table.periods or aggregate == "count" else _values(view, table, time, one_column)
+        values = [] if table.periods or aggregate == "count" else _values(view, table, time, where, one_column)
     waiting = [name for name, kept in where.items() if not kept]
     where = {name: kept for name, kept in where.items() if kept}
     if waiting and not where and aggregate is None:
@@ -105,8 +105,8 @@ def _time(view: View, table: Table) -> list[str]:
     return inputs.several(view, "time", _("Time"), _as_options(table.names), table.time_columns, explanation)
 
 
-def _values(view: View, table: Table, time: list[str], one_column: bool) -> list[str]:
-    counts = table.counts(time)
+def _values(view: View, table: Table, time: list[str], where: dict[str, list[str]], one_column: bool) -> list[str]:
+    counts = filled_first(table, table.counts(time), {name: kept for name, kept in where.items() if kept})
     options = _as_options([name for name in table.names if name not in time])
     if not options:
         return []

@@ -17,9 +17,9 @@ from ..tables.preparation import Time
 from ..tables.series import Series
 from ..translation import _
 from . import charts, data_reading, data_source, inputs, text
-from .charts import Chart, Trace
 from .palette import series_colour
 from .specs import Axis
+from .traces import Chart, Trace
 from .view import View
 
 MAX_COLUMNS = 12
@@ -133,7 +133,8 @@ def _prepared(view: View, data: Data, may_derive: bool) -> Data:
         treatment = inputs.choice(view, "corrections", _("Corrections"), options, explanation=explanation)
         frame = pd.DataFrame({n: preparation.treated(frame[n], kind, treatment) for n, kind in data.meanings.items()})
         chosen = _('Chosen under "Prepare the data": {choice}.', choice=options[treatment].lower())
-        odd = [f"{line} {chosen}" for line in odd]
+        offer = _('You can treat them under "Prepare the data".')
+        odd = [f"{line} {offer if treatment == 'keep' else chosen}" for line in odd]
     if inputs.switch(view, "weekly", _("Sum to weeks"), False, _("Removes the weekend dips of daily reports.")):
         with view.checking():
             frame = preparation.weekly(frame, data.meanings)

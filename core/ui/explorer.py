@@ -13,13 +13,13 @@ from ..model.notation import symbol
 from ..model.values import Floats
 from ..translation import _
 from . import charts, inputs, model_facts, model_inputs, outbreak_view, shell, text, work
-from .charts import Guide, Note
 from .labels import compartment_label, day_axis
 from .lessons import LESSONS, OWN_LESSON
 from .model_inputs import MODEL_ENTRIES, Setup
 from .outbreak_view import Outbreak, trace_of
 from .palette import PURPLE, RED
 from .specs import Axis
+from .traces import Guide, Note
 from .view import View
 
 

@@ -6,10 +6,10 @@ import pandas as pd
 from ..fitting.forecast import smooth_curve
 from ..fitting.result import Fit, surface_of
 from ..translation import _
-from .charts import Chart, Guide, Trace
 from .data_step import Data
 from .palette import RED, compartment_colours, series_colour
 from .specs import Axis
+from .traces import Chart, Guide, Trace
 
 
 def fitted(result: Fit, data: Data) -> Chart:

@@ -42,9 +42,11 @@ class _Outcome:
     def cautions(self) -> list[str]:
         return [*self.fit.warnings, *self.data.warnings]
 
-    def forecast(self, rows: int) -> charts.Chart:
-        table = _forecast(self.model, self.data.frame, self.plan, rows)
-        return fit_charts.forecast("forecast", self.fit, self.data, table, self.fit.frame.index.max())
+    def forecast(self, rows: int) -> Section:
+        table, last = _forecast(self.model, self.data.frame, self.plan, rows), self.fit.frame.index.max()
+        note = _("Bands from {count} refits to simulated data. They hold if the model does, and nothing changes.")
+        chart = fit_charts.forecast("forecast", self.fit, self.data, table, last)
+        return Section(_("Forecast"), [note.format(count=_REFITS)], chart, fit_tables.forecast(table, last, self.data))
 
 
 @work.cached
@@ -123,6 +125,8 @@ def _results(view: View, outcome: _Outcome) -> None:
     opening = f"{fit_tables.verdict(outcome.comparison)} " if outcome.comparison else ""
     sentence = opening + fit_tables.sentence(fit, data, len(outcome.cautions))
     text.headline(sentence, fit_tables.headline_numbers(fit, data))
+    with st.container():
+        text.warn(outcome.cautions[:1])
     tabs = {
         "fit": _("Fit"),
         "residuals": _("Residuals"),
@@ -145,7 +149,7 @@ def _results(view: View, outcome: _Outcome) -> None:
             text.table(fit_tables.settings(fit, data), _("The settings of this fit"))
         else:
             data_step.show(data)
-    text.warn(outcome.cautions)
+    text.warn(outcome.cautions[1:])
     text.table(fit_tables.estimates(fit, data), _("Estimates with 95% profile-likelihood intervals"))
     text.caption(f"{fit_tables.assumptions(fit, data)} {data_step.understood(data)}")
     if outcome.comparison:
@@ -157,22 +161,21 @@ def _results(view: View, outcome: _Outcome) -> None:
 
 
 def _default_rows(data: Data) -> int:
-    return max(min(len(data.frame) // 4, 28), 1)
+    return max(min(len(data.frame) // 3, 14), 1)
 
 
 def _forecast_tab(view: View, outcome: _Outcome) -> None:
-    place, explanation = st.container(), _("How far to look beyond the last row.")
+    explanation = _("How far to look beyond the last row.")
     default, check = _default_rows(outcome.data), inputs.whole(0, MAX_AHEAD)
     rows = inputs.number(view, "ahead", _("Rows to forecast"), default, explanation, check)
-    with place, view.checking():
+    with view.checking():
         if view.valid:
-            charts.draw(*work.run(_("Refitting for the bands…"), outcome.forecast, int(rows)))
-            text.caption(_band_note())
-
-
-def _band_note() -> str:
-    wording = _("Bands from {count} refits to simulated data. They hold if the model does, and nothing changes.")
-    return wording.format(count=_REFITS)
+            ahead = work.run(_("Refitting for the bands…"), outcome.forecast, int(rows))
+            if ahead.chart:
+                charts.draw(*ahead.chart)
+            text.caption(" ".join(ahead.lines))
+            with st.container(height=260, border=False):
+                text.table(ahead.rows, _("Forecast"))
 
 
 def _backtest_tab(view: View, outcome: _Outcome) -> None:
@@ -209,7 +212,7 @@ def _downloads(view: View, outcome: _Outcome, sentence: str) -> None:
 def _report(outcome: _Outcome, sentence: str, ahead: int) -> str:
     fit, data = outcome.fit, outcome.data
     try:
-        forecast = Section(_("Forecast"), [_band_note()], outcome.forecast(ahead))
+        forecast = outcome.forecast(ahead)
     except InputError as refusal:
         forecast = Section(_("Forecast"), [str(refusal)])
     sections = [

@@ -19,6 +19,7 @@ from .data_step import Data
 from .fit_inputs import unknown_labels
 
 Rows = list[dict[str, str]]
+_MOST_ROWS = 120
 
 
 @dataclass(frozen=True)
@@ -169,3 +170,18 @@ def verdict(comparison: Comparison) -> str:
         wording = _("No clear winner: {best} ranks first, but the data support {rivals} about as well.")
         return wording.format(best=best.model, rivals=", ".join(rivals))
     return _("Best model: {best}, with {weight} of the AICc weight.", best=best.model, weight=percent(best.weight))
+
+
+def forecast(table: pd.DataFrame, last_seen: object, data: Data) -> Rows:
+    ahead = table[table.index > last_seen]  # type: ignore[operator]
+    return [
+        {
+            data.axis.title: time_label(time),
+            _("Counts"): row["column"],
+            _("Forecast"): number(row["fitted"], 3),
+            _("95% for the data"): _(
+                "{low} to {high}", low=number(row["predicted_low"], 3), high=number(row["predicted_high"], 3)
+            ),
+        }
+        for time, row in ahead.head(_MOST_ROWS).iterrows()
+    ]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..model.values import Floats
 from . import charts
-from .charts import Note
 from .specs import Axis, Spec, finished, position, tooltip
+from .traces import Note
 
 
 def draw(

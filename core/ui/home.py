@@ -12,10 +12,10 @@ from ..formatting import number, percent
 from ..model.library import built_in
 from ..translation import _
 from . import charts, inputs, shell, text, work
-from .charts import Trace
 from .labels import compartment_label, day_axis, parameter_label
 from .palette import compartment_colours
 from .specs import Axis
+from .traces import Trace
 from .view import View
 
 _DAYS, _STEPS = 160, 320

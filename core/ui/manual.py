@@ -78,7 +78,7 @@ def questions() -> None:
             "Uploaded data is never part of it: the link then carries the settings and asks for the file."
         ),
         _("How do I save a figure?"): _(
-            "Point at a chart, or tap it, and choose Download as PNG in its toolbar. The link under it saves its data."
+            "Use the links under a chart, or point at it and choose Download as PNG in its toolbar."
         ),
         _("Why does an outbreak end while some people are still susceptible?"): _(
             "One case causes R0 × S/N more. Once that is below 1, every generation of cases is smaller than the last, "

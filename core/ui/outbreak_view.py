@@ -13,12 +13,12 @@ from ..model.roles import roles
 from ..model.values import Floats
 from ..translation import _
 from . import charts, text, work
-from .charts import Note, Trace
 from .labels import compartment_label, day_axis
 from .model_facts import find_equilibria
 from .model_inputs import Setup
 from .palette import RED, compartment_colours
 from .specs import Axis
+from .traces import Note, Trace
 
 _MOST_DOTS = 170
 
@@ -61,6 +61,8 @@ def headline(outbreak: Outbreak, brief: bool = False) -> None:
         _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
         _figure(_("Herd immunity"), herd_immunity(r0), _("The immune share above which cases decline."), True),
     ]
+    if r0.value is not None and r0.value <= 1:
+        numbers[-1] = (numbers[-1][0], _("not needed"), numbers[-1][2])
     text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
 

@@ -1,17 +1,15 @@
 """One HTML file that needs nothing else: no scripts, and no requests."""
 
 import base64
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import jinja2
-import numpy as np
 
 from ..translation import _, language
 from ..version import VERSION
-from .charts import Chart
+from . import figures
+from .traces import Chart
 
 _TEMPLATE = """<!doctype html>
 <html lang="{{ language }}"><head><meta charset="utf-8"><title>{{ title }}</title>
@@ -46,28 +44,4 @@ def html(title: str, sections: Sequence[Section]) -> str:
 
 
 def _image(chart: Chart) -> str:
-    # Imported here, since it takes half a second and few visits need it.
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(9, 4), layout="constrained")
-    axes = figure.subplots()
-    handles: list[Any] = []
-    for trace in chart.traces:
-        x, y = np.asarray(trace.x), np.asarray(trace.y)
-        if trace.high is not None:
-            handles.append(axes.fill_between(x, y, np.asarray(trace.high), color=trace.colour, alpha=0.18, lw=0))
-        else:
-            handles.append(axes.plot(x, y, "o" if trace.style == "points" else "-", color=trace.colour, ms=3.5)[0])
-    for mark in chart.marks:
-        if mark.x is not None:
-            axes.axvline(mark.x, color="grey", lw=0.8, ls="--")
-        elif mark.y is not None:
-            axes.axhline(mark.y, color="grey", lw=0.8, ls="--")
-    labels = [axes.set_xlabel(chart.x.title), axes.set_ylabel(chart.y.title)]
-    labels += axes.legend(handles, [f" {trace.label}" for trace in chart.traces], frameon=False).get_texts()
-    for label in labels:
-        label.set_parse_math(False)
-    axes.spines[["top", "right"]].set_visible(False)
-    content = io.BytesIO()
-    figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
+    return f"data:image/svg+xml;base64,{base64.b64encode(figures.image(chart, 'svg')).decode()}"

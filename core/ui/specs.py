@@ -89,7 +89,7 @@ def finished(layers: list[Any]) -> Spec:
 
 
 @lru_cache(maxsize=256)
-def xy_spec(shape: Shape, series_title: str) -> Spec:
+def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
     import altair as alt
 
     x, y = position("x", shape.x, True), position("y", shape.y, False)
@@ -98,7 +98,7 @@ def xy_spec(shape: Shape, series_title: str) -> Spec:
     properties = ("symbolType", "symbolOpacity")
     legend = {
         "title": None,
-        "columns": max(2, min(5, 700 // (40 + 7 * max(map(len, labels))))),
+        "columns": max(1 if is_narrow else 2, min(5, (300 if is_narrow else 700) // (40 + 7 * max(map(len, labels))))),
         "symbolSize": 400,
         "symbolStrokeWidth": 3,
         **{

@@ -18,10 +18,10 @@ from ..tables import preparation
 from ..tables.meaning import Meaning, time_label
 from ..translation import _
 from . import charts, data_step, inputs, text, work
-from .charts import Guide, Trace
 from .data_step import Data
 from .palette import BLUE, GREEN, GREY, RED
 from .specs import Axis
+from .traces import Guide, Trace
 from .view import View
 
 _reconstruct = work.cached(reported.reconstruct)

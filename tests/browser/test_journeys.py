@@ -8,7 +8,7 @@ from core.ui import shell
 
 from .driving import choose, click, download, expand, numbers, settle, type_in, visit
 
-PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "user_agent": "Mozilla/5.0 Mobile"}
 
 
 def test_a_student_sees_why_r0_below_1_ends_an_outbreak_and_saves_the_figure(app, page):
@@ -18,8 +18,7 @@ def test_a_student_sees_why_r0_below_1_ends_an_outbreak_and_saves_the_figure(app
     click(page, "Open this model in full", "link")
     assert numbers(page)["R0"] == "0.8"
     click(page, "R over time", "tab")
-    page.get_by_test_id("stVegaLiteChart").hover()
-    assert download(page, "Download as PNG").startswith(b"\x89PNG")
+    assert download(page, "Image (PNG)").startswith(b"\x89PNG")
 
 
 def test_a_lecturers_link_opens_the_same_on_a_phone(app, page):
@@ -38,6 +37,7 @@ def test_a_planner_with_few_doses_beats_doing_nothing(app, page):
     visit(page, f"{app}/control?tab=plan")
     expand(page, "Costs, capacities")
     type_in(page, "Vaccination (people/day)", "300000")
+    type_in(page, "Doses in all", "2e6")
     click(page, "Find the cheapest plan")
     click(page, "Compare with doing nothing")
     rows = page.get_by_test_id("stTable").locator("tbody tr")

@@ -13,11 +13,11 @@ from ...model.library import built_in
 from ...model.notation import symbol
 from ...translation import _
 from .. import charts, heatmap, inputs, model_facts, text, work
-from ..charts import Guide, Note, Trace
 from ..labels import parameter_label
 from ..model_inputs import slider_range
 from ..palette import GREY, RED
 from ..specs import Axis
+from ..traces import Guide, Note, Trace
 from ..view import View
 from .results import resting_states
 

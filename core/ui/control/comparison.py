@@ -1,5 +1,7 @@
 """The "Compare" tab. Its scenarios travel in the link as `set`."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ...control import storage
@@ -11,12 +13,14 @@ from ...packing import pack, unpack
 from ...progress import each
 from ...translation import _
 from .. import charts, inputs, text, work
-from ..charts import Trace
 from ..labels import day_axis
 from ..palette import series_colour
+from ..traces import Trace
 from ..view import View
 from . import results
 from .scenario_inputs import SCENARIO_ENTRIES, entries_of
+
+_LAW_SWITCHES = {"limit": 0.0, "unlimited": 0.0}
 
 
 def saved(view: View) -> dict[str, Scenario]:
@@ -56,9 +60,18 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
             _("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME, key="scenario-name"
         )
         st.form_submit_button(_("Add to the comparison"), type="primary", on_click=add)
+        idle = storage.merged(scenarios, {_("No control"): current.uncontrolled()})
+        is_open = len(scenarios) < len(idle) <= storage.MAX_SCENARIOS
+        st.form_submit_button(_("Add it with no control"), on_click=keep, args=(idle,), disabled=not is_open)
     with st.container():
         if refusal := st.session_state.pop("comparison-refusal", None):
             text.error(refusal)
+        settings = [
+            replace(item.uncontrolled(), params=item.uncontrolled().values | _LAW_SWITCHES)
+            for item in scenarios.values()
+        ]
+        if any(other != settings[0] for other in settings):
+            text.warn([_("These scenarios differ in disease or population, not only in their laws.")])
     if scenarios:
         _side_by_side(view, scenarios, days)
         for index, (name, scenario) in enumerate(scenarios.items()):

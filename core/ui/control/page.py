@@ -17,6 +17,9 @@ def show(view: View) -> None:
     saved = comparison.saved(view)
     with controls:
         scenario, days = scenario_inputs.choose(view)
+        text.caption(
+            _("The examples are illustrations, not estimates. Immunity wanes, so people can be infected again.")
+        )
     view.require_valid()
     with main:
         run = work.run(_("Running the scenario…"), results.outcome, scenario, days)

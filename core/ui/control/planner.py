@@ -10,10 +10,11 @@ from ...model.notation import symbol
 from ...packing import pack
 from ...translation import _
 from .. import charts, inputs, text, work
-from ..charts import Guide, Note, Trace
 from ..palette import BLUE, RED
 from ..specs import Axis
+from ..traces import Guide, Note, Trace
 from ..view import View
+from . import results
 from .scenario_inputs import SCENARIO_ENTRIES, entries_of
 
 _find_plan = work.cached(planning.find_plan)
@@ -37,6 +38,10 @@ def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float
             "the plan below. Start earlier, or raise a capacity or the ceiling."
         )
         text.warn([message.format(**facts)])
+    run = results.outcome(plan.scenario, days)
+    wording = _("It protects {protected} people, gives {doses} doses and takes {days} days of quarantine.")
+    efforts = {"protected": run.totals["protection"], "doses": run.totals["vaccination"], "days": run.quarantine_days}
+    st.markdown(wording.format(**{name: compact(total) for name, total in efforts.items()}))
     text.table(_stages(plan), _("The plan's gains"))
     loaded = (entries_of(plan.scenario, days) | {"tab": "curves"}, SCENARIO_ENTRIES)
     pair = {_("No control"): plan.scenario.uncontrolled(), _("The plan"): plan.scenario}
@@ -64,6 +69,10 @@ def _brief(view: View, scenario: Scenario) -> Brief:
         explanation = _("The most that may be infected at once, as a share of the living.")
         ceiling = inputs.number(view, "plan.ceiling", _("Ceiling (% infected)"), 25, explanation, inputs.positive(100))
         start = inputs.number(view, "plan.start", _("Start day"), 0, _("No law acts before this day."))
+        explanation = _("The most that can be given over the whole run.")
+        doses = inputs.optional_number(
+            view, "plan.doses", _("Doses in all"), explanation, inputs.between(), _("No limit")
+        )
     with right:
         explanation = _("1 gives constant gains. More give a schedule, whose last stage runs to the end.")
         stages = inputs.number(view, "plan.stages", _("Stages"), 1, explanation, inputs.whole(1, MAX_STAGES))
@@ -94,9 +103,8 @@ def _brief(view: View, scenario: Scenario) -> Brief:
                 for name, most in zip(GAINS, default.strongest, strict=True)
             )  # fmt: skip
     view.require_valid()
-    return Brief(
-        ceiling / 100, start, capacities, (costs[0], costs[1], costs[2]), (tau, delta, eps1, eps2), int(stages), length
-    )
+    prices, strongest = (costs[0], costs[1], costs[2]), (tau, delta, eps1, eps2)
+    return Brief(ceiling / 100, start, capacities, prices, strongest, int(stages), length, doses)
 
 
 def _stages(plan: Proposal) -> list[dict[str, str]]:

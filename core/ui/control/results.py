@@ -8,10 +8,10 @@ from ...control.scenario import LAWS, Scenario
 from ...formatting import compact, number, percent
 from ...translation import _
 from .. import charts, inputs, text, work
-from ..charts import Guide, Note, Trace
 from ..labels import compartment_label, day_axis
 from ..palette import GREY, RED, compartment_colours, series_colour
 from ..specs import Axis
+from ..traces import Guide, Note, Trace
 from ..view import View
 
 outcome = work.cached(outcome_of)

@@ -12,10 +12,10 @@ from ...groups import outbreak, vaccination
 from ...groups.outbreak import Community, Spread
 from ...translation import _
 from .. import charts, heatmap, inputs, text, work
-from ..charts import Trace
 from ..labels import day_axis
 from ..palette import GREY, series_colour
 from ..specs import Axis
+from ..traces import Trace
 from ..view import View
 from .setup import convention
 

@@ -14,11 +14,11 @@ from ...model.notation import symbol
 from ...model.values import initial_state, parameter_values
 from ...translation import _
 from .. import charts, heatmap, inputs, model_inputs, text, work
-from ..charts import Note, Trace
 from ..labels import day_axis, parameter_label
 from ..lessons import GALLERY_DAYS, LESSONS, OWN_LESSON
 from ..palette import ORANGE, RED
 from ..specs import Axis
+from ..traces import Note, Trace
 from ..view import View
 from . import bars, live
 

@@ -11,10 +11,10 @@ from ...formatting import number, number_from_log, percent
 from ...model.values import Floats
 from ...translation import _
 from .. import charts, heatmap, inputs, text, work
-from ..charts import Guide, Trace
 from ..labels import day_axis
 from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..specs import Axis
+from ..traces import Guide, Trace
 from ..view import View
 from .study import Study
 
