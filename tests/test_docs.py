@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 
 import core
+from core.ui import shell
+from tools import validation
 
 ROOT = Path(__file__).parents[1]
 DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,3 +30,12 @@ def test_links_between_documents_resolve():
     for path in DOCUMENTS:
         for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text()):
             assert (path.parent / target).exists(), target
+
+
+def test_the_validation_page_is_current():
+    assert validation.DOCUMENT.read_text(encoding="utf-8") == validation.document()
+
+
+def test_the_manual_lists_every_page():
+    listed = (ROOT / "docs" / "pages.md").read_text()
+    assert all(f"`/{name.replace('home', '')}`" in listed for name in shell.PAGES)

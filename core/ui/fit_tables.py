@@ -173,7 +173,7 @@ def verdict(comparison: Comparison) -> str:
 
 
 def forecast(table: pd.DataFrame, last_seen: object, data: Data) -> Rows:
-    ahead = table[table.index > last_seen]  # type: ignore[operator]
+    ahead = table[table.index > last_seen]
     return [
         {
             data.axis.title: time_label(time),
