@@ -48,7 +48,14 @@ def document() -> str:
     rows = [
         (thesis, "HIV, discrete SI: β", "0.310256", steps["beta"], 6, ""),
         (thesis, "The same: I(0)", "287.204", steps["I0"], 6, ""),
-        (paper, "Bombay plague: β per year", "0.004784", 52 * plague.estimates["beta"], 4, ""),
+        (
+            paper,
+            "Bombay plague: β per year",
+            "0.004784",
+            52 * plague.estimates["beta"],
+            4,
+            "A gap of 0.02%, far inside its interval",
+        ),
         (paper, "The same: S(0)", "4.92e+04", plague.estimates["S0"], 3, ""),
         (paper, "The same: I(0)", "0.941", plague.estimates["I0"], 3, ""),
         (paper, "The same: size", "48.8", plague.size, 3, ""),

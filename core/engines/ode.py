@@ -41,15 +41,15 @@ def solve(
     stops = schedule.stops(program, registers, start, end)
     run = Integration(program.tape, registers, state, start, stops, roles(model).infected, tolerance, longest)
 
-    status, stiff = run.advance(), False
+    status = run.advance()
     while status == rk.FULL and run.count < (max_steps or math.inf) and run.grow():
         if max_steps is None and run.count >= _PATIENCE and run.steps_needed() > run.max_pieces:
-            status, stiff = advance_stiff(run), True
+            status = advance_stiff(run)
             break
         status = run.advance()
     if status != rk.DONE:
         raise InputError(_failure(model, run, status))
-    return Solution(model, program, registers, run.pieces, run.count, stiff)
+    return Solution(model, program, registers, run.pieces, run.count)
 
 
 def longest_step(program: Program, registers: Floats, span: float) -> float:

@@ -19,7 +19,6 @@ class Solution:
     registers: Floats
     pieces: Pieces
     count: int
-    used_stiff_solver: bool
 
     @property
     def knots(self) -> Floats:

@@ -68,8 +68,10 @@ def show(
         spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
         st.vega_lite_chart(rows, spec, height=height, alt=description)
         with st.container(horizontal=True, vertical_alignment="center"):
-            hint = _("Ctrl + scroll zooms; double-click resets.")
-            st.caption(hint if figure else f"{hint} {_('Point at the chart to save its image.')}")
+            hints = [] if _is_phone() else [_("Ctrl + scroll zooms; double-click resets.")]
+            hints += [] if figure else [_("Point at the chart to save its image.")]
+            if hints:
+                st.caption(" ".join(hints))
             if figure:
                 download(name, _("Image (PNG)"), "png", lambda: figures.image(figure, "png", titled=True))
             download_csv(name, _("Data (CSV)"), table)

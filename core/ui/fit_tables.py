@@ -74,11 +74,11 @@ def sentence(result: Fit, data: Data, cautions: int) -> str:
     model, r0 = result.model.name, found.get("r0")
     if r0 and not r0.is_open:
         wording = _("{model} fit: each early case infected about {r0} others (95% interval {low} to {high}).")
-        value, low, high = (number(end, 3) for end in r0.estimate)
+        value, low, high = (number(end, 3 if r0.estimate.high - r0.estimate.low > 0.1 else 4) for end in r0.estimate)
         opening = wording.format(model=model, r0=value, low=low, high=high)
     else:
         opening = _("{model} fitted to {count} observations.", model=model, count=len(result.frame))
-    return f"{opening} {_('See the cautions below.')}" if cautions else opening
+    return f"{opening} {_('See the cautions below.')}" if cautions > 1 else opening
 
 
 def headline_numbers(result: Fit, data: Data) -> list[tuple[str, str, str]]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..model.values import Floats
 from . import charts
-from .specs import Axis, Spec, finished, position, tooltip
+from .specs import TICKS, Axis, Spec, finished, position, tooltip
 from .traces import Note
 
 
@@ -76,7 +76,7 @@ def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: 
         "direction": "horizontal",
         "titleOrient": "top",
         "gradientLength": 240,
-        "format": "~%" if value.percent else "~g",
+        **({"format": "~%"} if value.percent else {"labelExpr": f"datum.label ? ({TICKS}) : ''"}),
     }
     colour = {"field": "value", "type": "quantitative", "title": value.title, "scale": scale, "legend": legend}
     details = [tooltip("at_x", x), tooltip("at_y", y), tooltip("value", value)]
@@ -89,7 +89,7 @@ def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: 
     if classes:
         details[2] = {"field": "value", "type": "nominal", "title": value.title}
         scale = dict(zip(("domain", "range"), map(list, zip(*classes, strict=True)), strict=True))
-        colour = {**details[2], "scale": scale, "legend": {"title": None}}
+        colour = {**details[2], "scale": scale, "legend": {"title": None, "columns": 3}}
     overlap = {f"{end}Offset": 0.5 if end == "x2" else -0.5 for end in ends}
     label = {"fontSize": 14, "fontWeight": "bold", "align": "left", "dx": 9, "dy": -11, "aria": False}
     text = {"field": "label", "type": "nominal"}

@@ -16,8 +16,8 @@ _STYLE = {
 }
 # Plain scrolling is left to the page.
 _ZOOM = "wheel![event.ctrlKey || event.metaKey]"
-_TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
-_TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
+TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
+TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
 # How a style looks in the legend: a path to stroke, and its opacity.
 _DOT, _BLOCK = "M-.2,0A.2,.2,0,1,0,.2,0A.2,.2,0,1,0,-.2,0", "M-.8,-.3H.8V0H-.8V.3H.8"
 _SYMBOLS = {
@@ -60,7 +60,7 @@ def position(field: str, axis: Axis, is_x: bool) -> Spec:
         if axis.percent
         else {"format": "~r"}
         if axis.bare
-        else {"labelExpr": f"datum.label ? ({_TICKS}) : ''"}
+        else {"labelExpr": f"datum.label ? ({TICKS}) : ''"}
     )
     if axis.dates:
         ticks = {"format": "%Y-%m-%d", "labelOverlap": True, "labelSeparation": 12}
@@ -162,7 +162,7 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
         ],
         ("note",): [
             only("note").mark_point(**ring).encode(x=x, y=y, stroke=own_colour, tooltip=details),
-            label("note", align="left", dx=8, dy=-10).encode(x=x, y=y),
+            label("note", align=alt.ExprRef("scale('x', datum.x) > width - 70 ? 'right' : 'left'"), dy=-14).encode(x=x, y=y),
         ],
     }  # fmt: skip
     drawn = [layer for kinds, parts in layers.items() if set(kinds) & set(shape.kinds) for layer in parts]

@@ -41,7 +41,6 @@ class Reconstruction:
     times: Floats
     smooth: Floats
     tau: Floats
-    effective: Floats  # τS/v
     rerun: Floats  # the reports that the model gives with this τ(t)
 
     @property
@@ -89,7 +88,7 @@ def reconstruct(times: Floats, totals: Floats, known: Known, smoothing: float) -
     force = log_rate.derivative()(fine) + v
     tau = force / susceptible
     rerun = _reports(fine, CubicSpline(fine, tau), known, infected[0])
-    return Reconstruction(fine, totals[0] + added, tau, force / v, totals[0] + rerun)
+    return Reconstruction(fine, totals[0] + added, tau, totals[0] + rerun)
 
 
 def _log_rate(times: Floats, totals: Floats, smoothing: float) -> BSpline:

@@ -14,7 +14,7 @@ from .. import charts, heatmap, inputs, text, work
 from ..labels import day_axis
 from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..specs import Axis
-from ..traces import Guide, Trace
+from ..traces import Trace
 from ..view import View
 from .study import Study
 
@@ -85,9 +85,10 @@ def extinction(study: Study) -> None:
     ]
     if study.exact is not None:
         traces.append(Trace(_("Exact"), spread.times, study.exact[:, 0], BLUE, "dashed"))
-    marks = [] if study.branching is None else [Guide(_("branching estimate"), y=study.branching)]
+    if study.branching is not None:
+        traces.append(Trace(_("Early, by branching"), spread.times, 0 * spread.times + study.branching, GREY, "dashed"))
     y = Axis(_("Share died out"), percent=True)
-    charts.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces, marks)
+    charts.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces)
     if study.chain and study.chain.dies_out:
         wording = _("Every run dies out in the end. On average that takes {days} days.")
         st.markdown(text.plain(wording.format(days=number_from_log(study.chain.log_extinction_time()))))
