@@ -132,6 +132,7 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
     bars = only("bars").transform_calculate(middle="(datum.x + datum.end) / 2")
     dot = {"opacity": 0.85, "aria": False}
     ring = {"size": 90, "strokeWidth": 2.5, "opacity": 1, "aria": False}
+    inward = alt.ExprRef("scale('x', datum.x) > width - 70 ? 'right' : 'left'")
     layers = {
         ("band",): [only("band").mark_area(opacity=0.2, aria=False).encode(**path, y2={"field": "end"})],
         ("bars",): [
@@ -162,7 +163,7 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
         ],
         ("note",): [
             only("note").mark_point(**ring).encode(x=x, y=y, stroke=own_colour, tooltip=details),
-            label("note", align=alt.ExprRef("scale('x', datum.x) > width - 70 ? 'right' : 'left'"), dy=-14).encode(x=x, y=y),
+            label("note", align=inward, dy=-14).encode(x=x, y=y),
         ],
     }  # fmt: skip
     drawn = [layer for kinds, parts in layers.items() if set(kinds) & set(shape.kinds) for layer in parts]
