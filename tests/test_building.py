@@ -16,6 +16,8 @@ from pytest import approx
 
 import core
 from core.analysis import formulas
+from core.control.outcome import outcome_of
+from core.control.scenario import Scenario
 from core.engines.kernels import runge_kutta
 from core.engines.script import script
 from core.model import notation, sheets
@@ -145,7 +147,7 @@ def test_a_damaged_file_or_link_gives_a_model_or_a_refusal(name, place, length, 
 
 
 def test_a_new_model_needs_no_compilation():
-    core.simulate(named("sir"), [0, 1])
+    outcome_of(Scenario(), 10)
     compiled = len(runge_kutta.advance.signatures)
     for name in GALLERY:
         core.simulate(named(name), [0, 1])

@@ -41,7 +41,7 @@ def check_chain(model: Model, state: Floats) -> None:
 def flow_rates(model: Model, parameters: Floats, states: Floats, time: float = 0.0) -> Floats:
     """Rates by (state, flow)."""
     program, rates = lower(model), np.empty((len(states), len(model.flows)))
-    rates_at(program.tape, program.registers(parameters), time, np.ascontiguousarray(states, dtype=float), rates)
+    rates_at(program.tape, program.registers(parameters), float(time), np.ascontiguousarray(states, dtype=float), rates)
     return rates
 
 

@@ -24,7 +24,8 @@ def delays(program: Program, registers: Floats) -> Floats:
 
 def stops(program: Program, registers: Floats, start: float, end: float) -> Floats:
     """Rising times after `start`, the last being `end`, between which no step in time flips."""
-    tape = program.tape
+    # Whole numbers would make numba compile every kernel a second time.
+    tape, start, end = program.tape, float(start), float(end)
     if not program.switches_in_time and not len(tape.lags):
         return np.array([end])
     times = np.empty(0)

@@ -29,6 +29,10 @@ _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#0B6E75"/>'
     '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
 )
+# In the dark theme no accent is both light enough as text and dark enough under Streamlit's white text.
+_CONTRAST = """<style>
+[data-testid=stMultiSelect] span[title], button[data-testid^=stBaseButton-primary] { color: light-dark(#fff, #081215) }
+</style>"""
 _EXPLORE, _BUILD, _DATA = N_("Explore"), N_("Build"), N_("Work with data")
 PAGES = {
     "home": Page(N_("Home"), "home"),
@@ -92,6 +96,7 @@ def page(name: str, heading: str = "") -> Iterator[View]:
 def _page(name: str, heading: str) -> Iterator[View]:
     title = _(PAGES[name].title)
     st.set_page_config(f"{title} · Brote", _ICON, layout="wide", initial_sidebar_state=215)
+    st.html(_CONTRAST)
     _navigation()
     st.title(heading or title, anchor=False)
     view = View(name)
