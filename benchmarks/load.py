@@ -12,7 +12,7 @@ from .serving import free_port, serving
 from .timing import machine
 from .visitor import Screen, Visitor
 
-VISITORS, SECONDS = 30, 120
+VISITORS, SECONDS = 30, 240
 # Just under the bound on work for exact runs.
 HEAVY = {"model": "sir", "N": "150000", "runs": "20000"}
 _PAGES = ("continuous", "discrete", "stochastic", "control", "groups", "fit")

@@ -202,3 +202,25 @@ def test_the_command_line(tmp_path):
     refused = subprocess.run([*command, "region"], cwd=ROOT, capture_output=True, text=True, check=False)
     assert (refused.returncode, refused.stdout) == (2, "")
     assert "NAME=VALUE" in refused.stderr
+
+
+def test_an_open_document_spreadsheet():
+    def row(*cells):
+        typed = (
+            f'<table:table-cell office:value-type="{kind}" office:{field}="{cell}"/>' for kind, field, cell in cells
+        )
+        return f"<table:table-row>{''.join(typed)}</table:table-row>"
+
+    rows = row(("string", "string-value", "fecha"), ("string", "string-value", "casos"))
+    rows += "".join(row(("date", "date-value", f"2020-03-0{day}"), ("float", "value", day / 2)) for day in (1, 2, 3))
+    body = f'<office:spreadsheet><table:table table:name="A">{rows}</table:table></office:spreadsheet>'
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml", f"<office:document-content><office:body>{body}</office:body></office:document-content>"
+        )
+    assert read(content.getvalue()).frame["casos"].to_dict() == {
+        pd.Timestamp(2020, 3, day): day / 2 for day in (1, 2, 3)
+    }

@@ -83,7 +83,9 @@ def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats
     if is_overlay:
         version = _("{name}, continuous") if run.dt is None else _("{name}, discrete")
         return Trace(version.format(name=label), x, y, colour, "dashed")
-    return Trace(label, x, y, colour, "line" if run.dt is None or len(x) > _MOST_DOTS else "beads")
+    # Dots are slow to repaint, so a long run has them on the infected alone.
+    has_dots = run.dt is not None and len(x) <= (_MOST_DOTS if colour == RED else _MOST_DOTS // 2)
+    return Trace(label, x, y, colour, "beads" if has_dots else "line")
 
 
 def _figure(label: str, derived: Derived, meaning: str, is_share: bool = False) -> tuple[str, str, str]:
