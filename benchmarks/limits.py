@@ -3,6 +3,7 @@
 import io
 import resource
 import time
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,11 +15,14 @@ from core.analysis import sensitivity
 from core.control import planning, storage
 from core.control.outcome import outcome_of
 from core.control.scenario import Limits, Period, Scenario
+from core.fitting.transmission import reported
 from core.groups.population import Group, Population
+from core.model.declaration import Model
 from core.model.library import model_file
 from core.packing import pack, unpack
 
 SIR, TEXT = core.load_model("sir"), model_file("sir")
+_DAYS = np.arange(51.0)
 
 
 def read(content: bytes) -> object:
@@ -29,15 +33,25 @@ def with_rate(rate: str) -> object:
     return core.parse_model(TEXT.replace("gamma * I", rate))
 
 
+def with_compartments(count: int) -> Model:
+    return core.parse_model(TEXT.replace('"R"]', '"R"' + "".join(f', "X{n}"' for n in range(count - 3)) + "]"))
+
+
+def workbook(parts: dict[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return content.getvalue()
+
+
 def fit(rows: int) -> object:
     return core.fit(SIR, pd.DataFrame({"y": np.ones(rows)}), {"y": "I"}, ["beta"])
 
 
 ATTEMPTS: dict[str, Callable[[], object]] = {
     "model text": lambda: core.parse_model(TEXT.ljust(200_001)),
-    "compartments": lambda: core.parse_model(
-        TEXT.replace('"R"]', '"R"' + "".join(f', "X{n}"' for n in range(498)) + "]")
-    ),
+    "compartments": lambda: with_compartments(501),
     "entries": lambda: core.parse_model(TEXT + "".join(f'f{n} = "I -> R : I"\n' for n in range(1999))),
     "expression length": lambda: with_rate("I+" * 5000 + "I"),
     "nesting": lambda: with_rate("exp(" * 51 + "I" + ")" * 51),
@@ -52,6 +66,9 @@ ATTEMPTS: dict[str, Callable[[], object]] = {
     "file columns": lambda: read(b"1," * 5000 + b"1\n"),
     "file cells": lambda: read((b"1," * 3999 + b"1\n") * 10_001),
     "fitted rows": lambda: fit(5001),
+    "infectious periods": lambda: reported.reconstruct(_DAYS, _DAYS, reported.Known(1e7, 101, 1), 9),
+    "sensitivity size": lambda: sensitivity.Question(with_compartments(61), 9, "peak").sets({}),
+    "workbook size": lambda: read(workbook({"xl/padding.xml": bytes(300 * 2**20 + 1)})),
     "control days": lambda: outcome_of(Scenario(), 40_001),
     "periods": lambda: Scenario(limits={"quarantine": Limits(tuple(Period(n, n + 1) for n in range(25)))}).check(),
     "plan days": lambda: planning.find_plan(Scenario(), 1001, planning.Brief(0.3)),

@@ -15,7 +15,7 @@ def open_page(name, entries=None):
         app.switch_page(shell.script(name))
         app.query_params.update(entries or {})
     app.run()
-    assert not app.exception
+    assert not app.exception, entries
     return app
 
 

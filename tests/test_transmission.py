@@ -55,6 +55,11 @@ def test_a_known_tau_is_recovered():
     np.testing.assert_allclose(found.tau, tau(found.times), rtol=0.02)
 
 
+def test_a_vanishing_infectious_period_is_refused():
+    with pytest.raises(core.InputError, match="infectious periods"):
+        reported.reconstruct(np.arange(51.0), np.arange(51.0) ** 2, reported.Known(1e7, 101, 0.5), 10)
+
+
 def test_chinas_curve_comes_back(shared):
     totals = core.read_series(shared / "outbreaks" / "covid_china_mainland_2020.csv").frame["cumulative_cases"]
     found = reported.reconstruct(np.arange(len(totals) + 0.0), totals.to_numpy(), reported.Known(1.4e9, 0.2, 0.5), 10)

@@ -16,6 +16,8 @@ from ...formatting import number
 from ...model.values import Floats
 from ...translation import _
 
+# The run that checks τ(t) takes steps of about one infectious period.
+MAX_PERIODS = 5_000
 _MOST_KNOTS = 300
 _POINTS = 2_000
 
@@ -75,6 +77,9 @@ def reconstruct(times: Floats, totals: Floats, known: Known, smoothing: float) -
     times, totals = times[~np.isnan(totals)], totals[~np.isnan(totals)]
     if len(times) < 6 or totals[-1] <= totals[0]:
         raise InputError(_("τ(t) needs at least 6 rows over which the total rises. Widen the window."))
+    if known.recovery * (times[-1] - times[0]) > MAX_PERIODS:
+        message = _("The data span over {limit:,} infectious periods. Lengthen the period, or choose a window.")
+        raise InputError(message.format(limit=MAX_PERIODS))
     log_rate = _log_rate(times, totals, smoothing)
     fine = np.linspace(times[0], times[-1], max(_POINTS, 8 * len(log_rate.t)) + 1)
     rate = np.exp(log_rate(fine))
