@@ -8,7 +8,7 @@ from ..engines.ensemble import Method, expected_events, simulate_ensemble
 from ..engines.simulation import simulate
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.roles import roles, transmission_parameter
+from ..model.roles import transmission_parameter, watched
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
 from .reproduction import basic_number
@@ -44,10 +44,9 @@ def spread_of(
     method: Method, dt: float | None = None,
 ) -> Spread:  # fmt: skip
     ensemble = simulate_ensemble(model, times, params, initial, runs, seed, method, dt=dt)
-    watched = roles(model).infectious or list(range(len(model.compartments)))
-    ill = ensemble.values[:, :, watched].sum(axis=2)
+    ill = ensemble.values[:, :, watched(model)].sum(axis=2)
     try:
-        ode = simulate(model, times, params, initial).values[:, watched].sum(axis=1)
+        ode = simulate(model, times, params, initial).values[:, watched(model)].sum(axis=1)
     except InputError:
         ode = None
     extinct = np.searchsorted(np.sort(ensemble.extinction_times), times + 1e-7 * (ensemble.dt or 0), "right") / runs

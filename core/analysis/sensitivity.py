@@ -10,10 +10,11 @@ from ..engines.kernels.batch import Summaries
 from ..engines.sweep import sweep
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
-from ..model.roles import roles
+from ..model.roles import roles, watched
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
 from ..translation import _
+from .chance import LEVELS
 from .reproduction import basic_numbers
 from .system import System
 from .thresholds import critical_values
@@ -54,7 +55,7 @@ class Question:
 
     @property
     def watched(self) -> list[int]:
-        return roles(self.model).infectious or list(range(len(self.model.compartments)))
+        return watched(self.model)
 
     def sets(self, values: dict[str, Floats]) -> Floats:
         """A parameter set for each entry of the arrays."""
@@ -174,7 +175,7 @@ def band(question: Question, ranges: Ranges) -> tuple[Floats, Floats]:
     _check(ranges)
     points = qmc.scale(qmc.Sobol(len(ranges), rng=1).random(256), *zip(*ranges.values(), strict=True))
     states = question.run(question.sets(dict(zip(ranges, points.T, strict=True))), _POINTS).states
-    levels = np.quantile(states[:, :, question.watched].sum(axis=2), [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
+    levels = np.quantile(states[:, :, question.watched].sum(axis=2), LEVELS, axis=0)
     return np.linspace(0, question.days, _POINTS), levels
 
 

@@ -107,7 +107,7 @@ def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
     def moment(text: str | None) -> Any:
         if text is None or clock.origin is None:
             return text and common.number(text, _("A time"))
-        return clock.index(np.array([clock.time(text, _("A time"))]))[0]
+        return clock.moment(clock.time(text, _("A time")))
 
     frame = preparation.window(series.frame, moment(options.first), moment(options.last))
     named = {name: own for name in frame.columns if (own := plans.compartment_named(model, name))}

@@ -1,1 +1,1 @@
-"""Running a model: the differential equations and the discrete map."""
+"""Running a model: the differential equations, the discrete map and random runs."""

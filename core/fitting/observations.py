@@ -47,6 +47,11 @@ class Clock:
             message = _("{what} must be a date such as 2020-03-05, not {value}.")
             raise InputError(message.format(what=what, value=quote(moment))) from None
 
+    def moment(self, time: float) -> float | pd.Timestamp:
+        """A model time as the data would write it."""
+        moment: float | pd.Timestamp = self.index(np.array([time]))[0]
+        return moment
+
     def index(self, times: Floats) -> pd.Index:
         if self.origin is None:
             return pd.Index(times, name="t")

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from ..engines.simulation import Method
 from ..model.declaration import Model
-from ..model.roles import main_compartment, roles, transmission_parameter
+from ..model.roles import main_compartment, roles, seed_compartment, transmission_parameter
 from ..model.values import fill_population
 from .driver import set_up
 from .likelihoods import Likelihood
@@ -80,7 +80,7 @@ def propose_for_all(
     """One plan for several models: the `known` one for these data, or else the first model's with all their rates."""
     if known:
         # Its first cases go to whichever compartment is infectious, and an unknown model still gets its β fitted.
-        seed, beta = models[0].compartments[(roles(models[0]).infectious or [0])[0]], transmission_parameter(models[0])
+        seed, beta = seed_compartment(models[0]), transmission_parameter(models[0])
         initial = {seed if name == "I" else name: size for name, size in known.initial.items()}
         names = {"I0": f"{seed}0", "S0": f"{main_compartment(models[0])}0", "beta": beta or "beta"}
         return replace(
@@ -96,7 +96,7 @@ def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Pl
     targets = {column: target_for(model, meaning) for column, meaning in observe.items()}
     levels = {target: frame[column] for column, target in targets.items() if target in (*model.compartments, "R")}
     remainder, values = main_compartment(model), frame[list(observe)]
-    seed = model.compartments[(roles(model).infectious or [0])[0]]
+    seed = seed_compartment(model)
 
     if remainder in levels:
         population, free = _population_from_sums(pd.DataFrame(levels)), []

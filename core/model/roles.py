@@ -54,6 +54,16 @@ def main_compartment(model: Model) -> str:
     return model.compartments[max(candidates, key=lambda index: model.initial[index])]
 
 
+def watched(model: Model) -> list[int]:
+    """The compartments that a run's curve adds up: the infectious, or all where there are none."""
+    return roles(model).infectious or list(range(len(model.compartments)))
+
+
+def seed_compartment(model: Model) -> str:
+    """Where first cases go unless something else is said of them."""
+    return model.compartments[watched(model)[0]]
+
+
 def transmission_parameter(model: Model) -> str | None:
     """The parameter that sets how fast infection spreads: beta, or else the first in an infection's rate."""
     used = set().union(*(model.inputs_of(model.flows[flow].rate) for flow in roles(model).infections))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -61,8 +60,7 @@ class Data:
         if not self.dated:
             return inputs.parse_number(typed, what)
         clock = Clock.of(self.frame.index)
-        time: Time = clock.index(np.array([clock.time(typed, what)]))[0]
-        return time
+        return clock.moment(clock.time(typed, what))
 
 
 def choose(view: View, examples: Mapping[str, Example], one_column: bool = False) -> Data:

@@ -97,7 +97,7 @@ def _choose_models(view: View, data: Data) -> dict[str, Model]:
 
 
 def _is_asked(view: View) -> bool:
-    if inputs.chosen(view, "fit", {"0": "", "1": ""}) == "1":
+    if inputs.is_on(view, "fit"):
         return True
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

@@ -120,7 +120,7 @@ def settings(result: Fit, data: Data) -> Rows:
         _("Time"): _("Discrete, step {dt}", dt=number(problem.dt)) if problem.dt else _("Continuous"),
         _("Observed"): ", ".join(f"{item.column} = {item.target}" for item in problem.observations),
         _("Rows"): _("{first} to {last}", first=time_label(data.frame.index[0]), last=time_label(data.frame.index[-1])),
-        _("Start"): time_label(problem.clock.index(np.array([problem.start]))[0]),
+        _("Start"): time_label(problem.clock.moment(problem.start)),
         _("Noise"): _(LIKELIHOODS[problem.likelihood]),
         _("Population N (people)"): number(sum(result.model.initial), 6),
     }
@@ -131,7 +131,7 @@ def settings(result: Fit, data: Data) -> Rows:
     for name, value in {**fixed, REPORTED: problem.reported}.items():
         if name not in result.estimates:
             is_time = problem.changes and name in problem.changes.times
-            lines[labels[name]] = time_label(problem.clock.index(np.array([value]))[0]) if is_time else number(value, 6)
+            lines[labels[name]] = time_label(problem.clock.moment(value)) if is_time else number(value, 6)
     if result.size:
         lines[_("Negative binomial size (estimated)")] = number(result.size)
     lines |= {_("Log-likelihood"): number(result.log_likelihood, 6), "AICc": number(result.aicc, 6)}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..model.values import Floats
 from . import charts
-from .specs import TICKS, Axis, Spec, finished, position, tooltip
+from .specs import Axis, Spec, finished, number_ticks, position, tooltip
 from .traces import Note
 
 
@@ -76,7 +76,7 @@ def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: 
         "direction": "horizontal",
         "titleOrient": "top",
         "gradientLength": 240,
-        **({"format": "~%"} if value.percent else {"labelExpr": f"datum.label ? ({TICKS}) : ''"}),
+        **number_ticks(value),
     }
     colour = {"field": "value", "type": "quantitative", "title": value.title, "scale": scale, "legend": legend}
     details = [tooltip("at_x", x), tooltip("at_y", y), tooltip("value", value)]

@@ -173,11 +173,20 @@ def several(
     return current
 
 
+def is_on(view: View, name: str, default: bool = False) -> bool:
+    """The current value of a switch, without a widget."""
+    return chosen(view, name, {"0": "", "1": ""}, str(int(default))) == "1"
+
+
 def switch(view: View, name: str, label: str, default: bool, explanation: str) -> bool:
-    current = chosen(view, name, {"0": "", "1": ""}, str(int(default))) == "1"
+    current = is_on(view, name, default)
     binding = view.widget(name, current, lambda new: view.update({name: str(int(new))}))
     st.toggle(plain(label), help=plain(explanation), **binding)
     return current
+
+
+def seed(view: View) -> float:
+    return number(view, "seed", _("Seed"), 1, _("The same seed gives the same runs."), whole(0, 10**12))
 
 
 def new_draw(view: View) -> None:

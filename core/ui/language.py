@@ -15,6 +15,10 @@ def chosen() -> str:
     return str(st.session_state.get(_CHOICE, ""))
 
 
+def link_entries() -> dict[str, str]:
+    return {LINK_NAME: chosen()} if chosen() else {}
+
+
 def current() -> str:
     if get_script_run_ctx(suppress_warning=True) is None:
         return ""

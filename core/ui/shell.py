@@ -76,7 +76,7 @@ def script(name: str) -> str:
 
 def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -> None:
     page = PAGES[name]
-    entries = {**(entries or {}), **({language.LINK_NAME: language.chosen()} if language.chosen() else {})}
+    entries = {**(entries or {}), **language.link_entries()}
     st.page_link(
         script(name), label=text.plain(label or _(page.title)), icon=f":material/{page.icon}:", query_params=entries
     )

@@ -16,8 +16,8 @@ _STYLE = {
 }
 # Plain scrolling is left to the page.
 _ZOOM = "wheel![event.ctrlKey || event.metaKey]"
-TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
-TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
+_TICKS = "datum.value == 0 || (abs(datum.value) >= 1e-3 && abs(datum.value) < 1e6) ? format(datum.value, ',~r')"
+_TICKS += " : abs(datum.value) >= 1e6 && abs(datum.value) < 1e9 ? format(datum.value, '~s') : format(datum.value, '~e')"
 # How a style looks in the legend: a path to stroke, and its opacity.
 _DOT, _BLOCK = "M-.2,0A.2,.2,0,1,0,.2,0A.2,.2,0,1,0,-.2,0", "M-.8,-.3H.8V0H-.8V.3H.8"
 _SYMBOLS = {
@@ -36,8 +36,6 @@ class Axis:
     dates: bool = False
     zero: bool = True
     percent: bool = False
-    # For numbers that name something, such as years, and take no thousands separator.
-    bare: bool = False
     limits: tuple[float, float] | None = None
 
 
@@ -49,31 +47,29 @@ class Shape:
     kinds: tuple[str, ...]
 
 
+def number_ticks(axis: Axis) -> Spec:
+    return {"format": "~%"} if axis.percent else {"labelExpr": f"datum.label ? ({_TICKS}) : ''"}
+
+
 def position(field: str, axis: Axis, is_x: bool) -> Spec:
     scale: Spec = {"type": "utc"} if axis.dates else {"type": "log"} if axis.log else {"zero": axis.zero and not is_x}
     if is_x:
         scale["nice"] = False
     if axis.limits:
         scale["domain"] = list(axis.limits)
-    ticks: Spec = (
-        {"format": "~%"}
-        if axis.percent
-        else {"format": "~r"}
-        if axis.bare
-        else {"labelExpr": f"datum.label ? ({TICKS}) : ''"}
-    )
+    ticks = number_ticks(axis)
     if axis.dates:
         ticks = {"format": "%Y-%m-%d", "labelOverlap": True, "labelSeparation": 12}
     ticks["tickCount"] = 6 if axis.dates or not is_x else 8
     return {"field": field, "type": _type(axis), "title": axis.title, "scale": scale, "axis": ticks}
 
 
-def tooltip(field: str, axis: Axis, title: str = "") -> Spec:
+def tooltip(field: str, axis: Axis) -> Spec:
     look = {"timeUnit": "utcyearmonthdate", "format": "%Y-%m-%d"} if axis.dates else {"format": ",.6~g"}
-    if axis.percent or axis.bare:
-        look = {"format": ".4~p" if axis.percent else "~r"}
+    if axis.percent:
+        look = {"format": ".4~p"}
     # A tooltip's title is pasted into an expression, so it is kept free of quotes and backslashes.
-    name = (title or axis.title).translate({ord('"'): "”", ord("\\"): "∖", ord("\n"): " "})
+    name = axis.title.translate({ord('"'): "”", ord("\\"): "∖", ord("\n"): " "})
     return {"field": field, "type": _type(axis), "title": name, **look}
 
 

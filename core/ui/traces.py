@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from .palette import GREY
+from ..model.values import Floats
+from ..translation import _
+from .palette import GREY, ORANGE, RED
 from .specs import Axis
 
 Style = Literal["line", "dashed", "faint", "beads", "points", "bars", "band", "dust"]
@@ -52,3 +54,13 @@ class Chart(NamedTuple):
     y: Axis
     traces: Sequence[Trace]
     marks: Sequence[Guide | Note] = ()
+
+
+def quantile_bands(times: Floats, quantiles: Floats) -> list[Trace]:
+    """The median and two bands of many runs, from their quantiles at `chance.LEVELS`."""
+    lowest, low, median, high, highest = quantiles
+    return [
+        Trace(_("95% of runs"), times, lowest, ORANGE, "band", highest),
+        Trace(_("50% of runs"), times, low, RED, "band", high),
+        Trace(_("Median"), times, median, RED),
+    ]

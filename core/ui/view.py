@@ -146,7 +146,7 @@ class View:
         shown = {name: value for name, value in self._shown.items() if value or name in memory.entries}
         address = {"v": LINK_VERSION, **shown}
         if memory.owns_address and address != memory.address:
-            st.query_params.from_dict(address | ({language.LINK_NAME: language.chosen()} if language.chosen() else {}))
+            st.query_params.from_dict(address | language.link_entries())
             memory.address = address
         memory.edited = False
 

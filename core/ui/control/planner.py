@@ -24,7 +24,7 @@ _trade_off = work.cached(planning.trade_off)
 def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float) -> None:
     brief = _brief(view, scenario)
     view.require_valid()
-    if inputs.chosen(view, "plan", {"0": "", "1": ""}) == "0":
+    if not inputs.is_on(view, "plan"):
         st.button(_("Find the cheapest plan"), type="primary", on_click=view.update, args=({"plan": "1"},))
         return
     base = planning.without_gains(scenario)

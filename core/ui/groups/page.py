@@ -98,9 +98,7 @@ def _time(view: View) -> tuple[Time, float, int]:
     if time == "discrete":
         dt = inputs.number(view, "dt", _("Time step Δt (days)"), 1, _("The length of one step."), inputs.positive())
     if time == "random":
-        seed = inputs.number(
-            view, "seed", _("Seed"), 1, _("The same seed gives the same runs."), inputs.whole(0, 10**12)
-        )
+        seed = inputs.seed(view)
         inputs.new_draw(view)
     view.require_valid()
     return time, dt, int(seed)

@@ -16,9 +16,8 @@ from ...translation import _
 from .. import charts, heatmap, inputs, model_inputs, text, work
 from ..labels import day_axis, parameter_label
 from ..lessons import GALLERY_DAYS, LESSONS, OWN_LESSON
-from ..palette import ORANGE, RED
 from ..specs import Axis
-from ..traces import Note, Trace
+from ..traces import Note, quantile_bands
 from ..view import View
 from . import bars, live
 
@@ -129,10 +128,5 @@ def _jointly(tab: str, question: Question, ranges: Ranges) -> None:
     if tab == "sobol":
         bars.sobol(work.run(_("Sampling the ranges…"), _sobol, question, ranges))
         return
-    times, (lowest, low, median, high, highest) = work.run(_("Sampling the ranges…"), _band, question, ranges)
-    traces = [
-        Trace(_("95% of runs"), times, lowest, ORANGE, "band", highest),
-        Trace(_("50% of runs"), times, low, RED, "band", high),
-        Trace(_("Median"), times, median, RED),
-    ]
+    traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, question, ranges))
     charts.draw("band", _("The curves that the ranges imply"), day_axis(), Axis(_("People infectious")), traces)

@@ -80,7 +80,7 @@ def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None
     runs = inputs.number(
         view, "runs", _("Runs"), 1000, _("More runs, less Monte Carlo error."), inputs.whole(1, MAX_RUNS)
     )
-    seed = inputs.number(view, "seed", _("Seed"), 1, _("The same seed gives the same runs."), inputs.whole(0, 10**12))
+    seed = inputs.seed(view)
     view.require_valid()
     return method, dt, int(runs), int(seed)
 

@@ -14,7 +14,7 @@ from .. import charts, heatmap, inputs, text, work
 from ..labels import day_axis
 from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..specs import Axis
-from ..traces import Trace
+from ..traces import Trace, quantile_bands
 from ..view import View
 from .study import Study
 
@@ -56,11 +56,9 @@ def _why_it_dies_out(study: Study) -> None:
 
 
 def bands(study: Study) -> None:
-    times, (lowest, low, median, high, highest) = study.spread.times, study.spread.quantiles
+    times = study.spread.times
     traces = [
-        Trace(_("95% of runs"), times, lowest, ORANGE, "band", highest),
-        Trace(_("50% of runs"), times, low, RED, "band", high),
-        Trace(_("Median"), times, median, RED),
+        *quantile_bands(times, study.spread.quantiles),
         Trace(_("Mean"), times, study.spread.mean, PURPLE),
         *_ode(study),
     ]
