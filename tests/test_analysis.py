@@ -10,6 +10,7 @@ from scipy.special import lambertw
 import core
 from core.analysis.course import continuous_course, effective_course
 from core.analysis.reproduction import growth_rate
+from core.analysis.sensitivity import Question
 from core.analysis.system import System
 from core.model.library import model_file
 from core.model.values import initial_state, parameter_values
@@ -91,3 +92,9 @@ def test_a_latent_stage_that_is_not_marked_infected_is_pointed_out():
     report = core.analyse(core.parse_model(model_file("seir").replace('infected = ["E", "I"]', 'infected = ["I"]')))
     assert report.r0 is None
     assert "marked as infected" in report.notes["r0"]
+
+
+def test_sweeps_give_no_r0_where_a_latent_stage_is_not_marked_infected():
+    model = core.parse_model(model_file("seir").replace('infected = ["E", "I"]', 'infected = ["I"]'))
+    question = Question(model, 100, "r0")
+    assert np.isnan(question.r0(question.sets({"beta": np.array([0.2, 0.6])}))).tolist() == [True, True]

@@ -37,6 +37,8 @@ def basic_number(system: System) -> Derived:
 
 def basic_numbers(system: System) -> Floats:
     """R0 for each of the system's parameter sets, and NaN where there is none."""
+    if unmarked_stages(system.model):
+        return np.full(len(system.parameters), np.nan)
     return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
 
 

@@ -92,6 +92,7 @@ def _nearest(start: str, goals: set[str], upstream: dict[str, set[str]]) -> set[
     return frontier & goals
 
 
+@lru_cache(maxsize=64)
 def unmarked_stages(model: Model) -> list[str]:
     """Compartments that cases fill and that lead on to infection by themselves, yet are not listed as infected."""
     infected = set(model.infected)
