@@ -83,7 +83,8 @@ def test_every_page_fits_its_screen_and_passes_axe(app, browser, look, code):
         page = context.new_page()
         for name in shell.PAGES:
             visit(page, f"{app}/{name.replace('home', '')}?lang={code}")
-            expect(page.locator("[aria-busy=true]")).to_have_count(0)
+            # A diagram is a bare skeleton until its script arrives, and only then says that it is busy.
+            expect(page.locator("[aria-busy=true], [data-testid^=stSkeleton]")).to_have_count(0)
             main = page.get_by_test_id("stMain")
             assert main.evaluate("element => element.scrollWidth <= element.clientWidth"), name
             found += [
