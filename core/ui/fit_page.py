@@ -248,7 +248,8 @@ def _onward(view: View, outcome: _Outcome) -> None:
             if name == "N" or name.startswith("i.")
         }
         shell.link_to("stochastic", entries=entries | whole)
-        if scenario := from_model(model):
+        # An edited model may keep the name of the built-in that it came from.
+        if outcome.name != CUSTOM and (scenario := from_model(model)):
             shell.link_to("control", entries=entries_of(scenario, min(float(entries["days"]), MAX_DAYS)))
         if not outcome.data.example and len(outcome.data.frame.columns) == 1:
             shell.link_to("transmission", entries=view.entries(data_step.DATA_ENTRIES))

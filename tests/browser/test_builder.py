@@ -6,7 +6,7 @@ from benchmarks.serving import free_port, serving
 from core.model.library import model_file
 from core.packing import pack
 
-from .driving import add_row, click, numbers, visit
+from .driving import add_row, click, numbers, settle, visit
 
 
 def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
@@ -28,6 +28,12 @@ def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
         page.get_by_role("main").get_by_role("link", name="Fit data").click()
         expect(page.get_by_test_id("stMetric").first).to_contain_text("1.669")
         assert numbers(page)["γ"] == "0.3935"
+        # The model is still called SIR, but the control page would drop its new compartment.
+        settle(page)
+        expect(page.get_by_role("main").get_by_role("link", name="Stochastic models")).to_have_count(1)
+        expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(0, timeout=1000)
+        visit(page, f"{fresh}/fit")
+        expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(1)
 
 
 def test_users_text_stays_text(app, page):
