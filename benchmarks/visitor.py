@@ -32,7 +32,7 @@ class Screen:
 class Visitor:
     def __init__(self, address: str) -> None:
         self.socket = connect(
-            f"{address.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None, open_timeout=60
+            f"{address.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None, open_timeout=60, legacy=True
         )
 
     def ask(self, page: str, entries: dict[str, str], typed: dict[str, str] | None = None) -> None:

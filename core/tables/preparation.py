@@ -53,7 +53,7 @@ def weekly(frame: pd.DataFrame, meanings: Mapping[str, Meaning]) -> pd.DataFrame
     if (days % 1).any() or len(days) < 2 or np.diff(days).min() > 1:
         raise InputError(_("Only daily rows can be summed to weeks. Leave this series as it is."))
     dated = isinstance(frame.index, pd.DatetimeIndex)
-    offset = frame.index[0].dayofweek if dated else 0
+    offset = frame.index[0].day_of_week if dated else 0
     ends = ((days + offset) // 7 * 7 + 6 - offset).astype(int)
     whole = np.arange(ends[0] + (7 if offset else 0), int(days[-1]) + 1, 7)
     if not len(whole):

@@ -253,7 +253,7 @@ class _Extraction:
         index = counts.index
         if not isinstance(index, pd.DatetimeIndex):
             return counts
-        step = 7 if len(index) > 3 and index.dayofweek.nunique() == 1 else 1
+        step = 7 if len(index) > 3 and index.day_of_week.nunique() == 1 else 1
         days = np.arange(index.to_numpy()[0], index.to_numpy()[-1] + 1, np.timedelta64(step, "D"))
         if len(days) > MAX_COUNTED_DAYS:
             raise InputError(

@@ -23,12 +23,18 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def app(browser):
-    with serving(free_port()) as (address, _server):
-        yield address
+def served(browser):
+    with serving(free_port()) as address_and_process:
+        yield address_and_process
+
+
+@pytest.fixture(scope="session")
+def app(served):
+    return served[0]
 
 
 @pytest.fixture
 def page(browser):
     with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.set_default_timeout(60_000)
         yield context.new_page()

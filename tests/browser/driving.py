@@ -4,19 +4,13 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from .waiting import settle, watch
+
 expect.set_options(timeout=60_000)
 
 
-def settle(page):
-    """Wait until the page has finished running, and check that it did not crash."""
-    app = page.get_by_test_id("stApp")
-    for _look in range(2):
-        page.wait_for_timeout(300)
-        expect(app).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.get_by_test_id("stException")).to_have_count(0, timeout=1)
-
-
 def visit(page, address):
+    watch(page)
     page.goto(address)
     expect(page.locator("h1")).to_be_visible()
     settle(page)
@@ -51,7 +45,6 @@ def expand(page, title):
 def upload(page, path):
     page.locator("input[type=file]").first.set_input_files(path)
     expect(page.get_by_test_id("stFileUploader").first).to_contain_text(Path(path).suffix)
-    page.wait_for_timeout(700)
     settle(page)
 
 
@@ -72,24 +65,29 @@ def edit_cell(page, table, row, column, value):
     """Tables are drawn on a canvas, so the cell is reached by keyboard from the first. Row -1 is the last."""
     grid = page.get_by_test_id("stDataFrame").nth(table)
     grid.click(position={"x": 45, "y": 50})
-    for key in (
-        ["Control+End", "ArrowUp"] * (row < 0) + ["Home"] + ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]
-    ):
-        page.wait_for_timeout(120)
+    for key in ["Control+End", "ArrowUp"] * (row < 0) + ["Home"] + ["ArrowDown"] * row + ["ArrowRight"] * column:
+        _redraw(page)
         page.keyboard.press(key)
+    _redraw(page)
+    page.keyboard.press("Enter")
     box = page.locator("#portal input, #portal textarea")
     box.fill(value)
-    page.wait_for_timeout(150)
+    _redraw(page)
     box.press("Tab")
-    page.wait_for_timeout(400)
     settle(page)
+
+
+def _redraw(page):
+    """A table moves its focus on timers and frames, and drops a key that comes sooner."""
+    page.evaluate(
+        "() => new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done, 60)), 60))"
+    )
 
 
 def add_row(page, table, cells):
     grid = page.get_by_test_id("stDataFrame").nth(table)
     grid.hover()
     grid.get_by_role("button", name="Add row").click()
-    page.wait_for_timeout(400)
     settle(page)
     page.keyboard.press("Escape")
     for column, value in enumerate(cells):

@@ -6,7 +6,8 @@ from benchmarks.serving import free_port, serving
 from core.model.library import model_file
 from core.packing import pack
 
-from .driving import add_row, click, numbers, settle, visit
+from .driving import add_row, click, numbers, visit
+from .waiting import settle
 
 
 def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
@@ -26,10 +27,9 @@ def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
         visit(page, fresh + address)
         assert numbers(page)["R0"] == "2"
         page.get_by_role("main").get_by_role("link", name="Fit data").click()
-        expect(page.get_by_test_id("stMetric").first).to_contain_text("1.669")
-        assert numbers(page)["γ"] == "0.3935"
-        # The model is still called SIR, but the control page would drop its new compartment.
         settle(page)
+        assert (numbers(page)["β"], numbers(page)["γ"]) == ("1.669", "0.3935")
+        # The model is still called SIR, but the control page would drop its new compartment.
         expect(page.get_by_role("main").get_by_role("link", name="Stochastic models")).to_have_count(1)
         expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(0, timeout=1000)
         visit(page, f"{fresh}/fit")

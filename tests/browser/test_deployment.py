@@ -7,6 +7,7 @@ from benchmarks.serving import ROOT, free_port, listening, serving
 from core.ui import shell
 
 from .driving import click, download, numbers, type_in, upload, visit
+from .waiting import settle
 
 
 @pytest.fixture
@@ -39,6 +40,7 @@ def test_two_replicas_behind_nginx_under_a_sub_path(page, proxy):
     upload(visitor, ROOT / "data" / "eyam_1666.csv")
     visitor.get_by_role("main").get_by_role("link", name="Continuous models").click()
     expect(visitor.locator("h1")).to_have_text("Continuous models")
+    settle(visitor)
     assert visitor.url.startswith(f"{proxy}/continuous?")
     visitor.close()
 

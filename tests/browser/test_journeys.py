@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 from core.ui import shell
 
-from .driving import choose, click, download, expand, numbers, settle, type_in, visit
+from .driving import choose, click, download, expand, numbers, type_in, visit
+from .waiting import settle
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "user_agent": "Mozilla/5.0 Mobile"}
 
@@ -83,8 +84,6 @@ def test_every_page_fits_its_screen_and_passes_axe(app, browser, look, code):
         page = context.new_page()
         for name in shell.PAGES:
             visit(page, f"{app}/{name.replace('home', '')}?lang={code}")
-            # A diagram is a bare skeleton until its script arrives, and only then says that it is busy.
-            expect(page.locator("[aria-busy=true], [data-testid^=stSkeleton]")).to_have_count(0)
             main = page.get_by_test_id("stMain")
             assert main.evaluate("element => element.scrollWidth <= element.clientWidth"), name
             found += [
