@@ -8,7 +8,6 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -18,6 +17,8 @@ from pytest import approx
 import core
 from core.tables import preparation
 from core.tables.export import to_csv
+
+from .workbooks import workbook
 
 ROOT = Path(__file__).parents[1]
 MONTHS = ("enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre").split()
@@ -102,25 +103,19 @@ def test_any_dialect_reads_back(first, spell, separator, marks, encoding, missin
 SAMPLE = b'date,region,cases\n2020-03-01,"a",4\n2020-03-02,a,7.5\n2020-03-13,a,\n2020-03-14,a,19\n'
 
 
-def workbook():
-    book = openpyxl.Workbook()
-    book.active.append(["About this file"])
-    sheet = book.create_sheet("Cases")
-    for row in (
-        ["Report"],
-        [],
-        [None, "Date", "Cases"],
-        *([None, datetime.date(2020, 3, n), n * n] for n in (1, 2, 3)),
-    ):
-        sheet.append(row)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
-
-
 @settings(max_examples=500)
 @given(
-    st.sampled_from([b"", SAMPLE, workbook(), b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", b"\xff\xfe"]),
+    st.sampled_from(
+        [
+            b"",
+            SAMPLE,
+            workbook("xlsx"),
+            workbook("xls"),
+            workbook("ods"),
+            b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+            b"\xff\xfe",
+        ]
+    ),
     st.integers(0, 6000),
     st.binary(max_size=60) | st.text('0129,.;"\n\t -/:eW', max_size=60).map(str.encode),
 )
@@ -130,10 +125,6 @@ def test_any_bytes_give_a_series_or_a_refusal(original, place, junk):
         index = read(original[:place] + junk + original[place + 1 :]).frame.index
         assert index.is_monotonic_increasing
         assert index.is_unique
-
-
-def test_a_workbook_opens_on_the_sheet_with_data():
-    assert read(workbook()).frame["Cases"].to_dict() == {pd.Timestamp(2020, 3, n): n * n for n in (1, 2, 3)}
 
 
 @pytest.mark.parametrize(
@@ -157,7 +148,7 @@ def test_doubt_is_asked_about(content, options, words):
 def test_sizes_past_the_limit_are_refused():
     with pytest.raises(core.InputError, match="100 MB"):
         read(b"1" * (100 * 2**20 + 1))
-    swollen = io.BytesIO(workbook())
+    swollen = io.BytesIO(workbook("xlsx"))
     with zipfile.ZipFile(swollen, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/padding.xml", bytes(301 * 2**20))
     with pytest.raises(core.InputError, match="MB"):

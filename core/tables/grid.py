@@ -28,13 +28,13 @@ class Grid:
         return [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
 
 
-def check_size(rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
-    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > max_cells:
+def check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         message = _(
             "The table is too large: the limits are {rows:,} rows, {columns:,} columns and {cells:,} cells. "
             "Save only the part that you need."
         )
-        raise InputError(message.format(rows=MAX_ROWS, columns=MAX_COLUMNS, cells=max_cells))
+        raise InputError(message.format(rows=MAX_ROWS, columns=MAX_COLUMNS, cells=MAX_CELLS))
 
 
 def as_cells(rows: Sequence[Sequence[str]], width: int) -> pa.Table:

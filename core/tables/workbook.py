@@ -3,8 +3,9 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from ..errors import InputError
 from ..translation import _
@@ -12,8 +13,10 @@ from .grid import Grid, as_cells, check_size
 from .numbers import NATIVE
 
 MAX_UNPACKED = 300 * 2**20
-MAX_SHEET_CELLS = 5_000_000
+MAX_CELLS = 5_000_000
 MAX_SHEETS = 200
+
+Rows = Sequence[Sequence[object]]
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*\s)?r=["']([A-Za-z]+)([0-9]+)["'][^>/]*>""")
@@ -25,24 +28,64 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheets(content: bytes) -> Iterator[Grid]:
-    from python_calamine import CalamineWorkbook
-
     try:
-        if content.startswith(_ZIP):
-            _check_archive(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if len(book.sheet_names) > MAX_SHEETS:
-            raise InputError(_("The workbook has over {limit} sheets. Save only the one you need.", limit=MAX_SHEETS))
-        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        contents = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items() if sheet.height}
+        contents = _zipped_sheets(content) if content.startswith(_ZIP) else _xls_sheets(content)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the reader's panics do not derive from Exception
         message = _("The workbook is damaged, encrypted or of an unknown kind. Save it again as xlsx or CSV.")
         raise InputError(message) from error
     for name, rows in contents.items():
-        cells = as_cells([[_text(value) for value in row] for row in rows], len(rows[0]))
+        cells = as_cells([[_text(value) for value in row] for row in rows], max(map(len, rows)))
         yield Grid(cells, (), sheet=name)
+
+
+def _zipped_sheets(content: bytes) -> dict[str, Rows]:
+    from python_calamine import CalamineWorkbook
+
+    _check_archive(content)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    _check_sheet_count(len(book.sheet_names))
+    sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    return {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items() if sheet.height}
+
+
+def _xls_sheets(content: bytes) -> dict[str, Rows]:
+    """By xlrd, because calamine allocates every sheet's whole rectangle before its size can be asked for."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
+    _check_sheet_count(book.nsheets)
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date()
+        # Errors such as #N/A and truth values are stored as small numbers, which are not counts.
+        return {xlrd.XL_CELL_ERROR: "", xlrd.XL_CELL_BOOLEAN: bool(cell.value)}.get(cell.ctype, cell.value)
+
+    contents: dict[str, Rows] = {}
+    cells = 0
+    for sheet in book:
+        cells += sheet.nrows * sheet.ncols
+        _check_cell_count(cells)
+        if sheet.ncols:
+            contents[sheet.name] = [[value(cell) for cell in row] for row in sheet.get_rows()]
+    return contents
+
+
+def _check_sheet_count(count: int) -> None:
+    if count > MAX_SHEETS:
+        raise InputError(_("The workbook has over {limit} sheets. Save only the one you need.", limit=MAX_SHEETS))
+
+
+def _check_cell_count(count: int) -> None:
+    if count > MAX_CELLS:
+        message = _(
+            "The workbook's sheets span over {limit:,} cells. Delete stray cells far from the table, "
+            "or save the sheet that you need as CSV."
+        )
+        raise InputError(message.format(limit=MAX_CELLS))
 
 
 def _text(value: object) -> str:
@@ -66,10 +109,9 @@ def _check_archive(content: bytes) -> None:
                 raise zipfile.BadZipFile
             extents = _ods_extents if member.filename == "content.xml" else _xlsx_extents
             for rows, columns in extents(archive.read(member)):
-                check_size(rows, columns, MAX_SHEET_CELLS)
                 cells += rows * columns
-        if cells > MAX_SHEET_CELLS:
-            check_size(cells, 1, MAX_SHEET_CELLS)
+                _check_cell_count(cells)
+                check_size(rows, columns)
 
 
 def _xlsx_extents(xml: bytes) -> Iterator[tuple[int, int]]:
