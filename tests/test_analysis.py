@@ -98,3 +98,10 @@ def test_sweeps_give_no_r0_where_a_latent_stage_is_not_marked_infected():
     model = core.parse_model(model_file("seir").replace('infected = ["E", "I"]', 'infected = ["I"]'))
     question = Question(model, 100, "r0")
     assert np.isnan(question.r0(question.sets({"beta": np.array([0.2, 0.6])}))).tolist() == [True, True]
+
+
+def test_a_fit_says_why_it_gives_no_r0():
+    model = core.parse_model(model_file("seir").replace('infected = ["E", "I"]', 'infected = ["I"]'))
+    result = core.fit(model, core.simulate(model, range(0, 100, 5)).frame[["I"]], {"I": "I"}, ["beta"])
+    assert "r0" not in result.derived
+    assert "E to be marked as infected" in " ".join(result.warnings)

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import linalg, stats
 
 import core
+from core.analysis.chance import peak_shares
 from core.engines import master
 from core.engines.ensemble import longest_step
 from core.engines.kernels.draws import exponential, raw
@@ -33,6 +34,8 @@ def chain(params, population=100):
 def fits(samples, chances):
     """The p-value of a chi-squared test, with rare values pooled."""
     counts, expected = np.bincount(samples.astype(int), minlength=len(chances)), chances * len(samples)
+    assert not counts[expected == 0].any()
+    counts, expected = counts[expected > 0], expected[expected > 0]
     groups = np.unique(np.cumsum(expected) // 40, return_inverse=True)[1]
     groups = np.minimum(groups, groups.max() - 1)
     pooled = np.bincount(groups, expected)
@@ -83,6 +86,31 @@ def test_sir_final_sizes():
     large = master.final_sizes(*arrays(SIR, {"beta": 2, "gamma": 1}, {"S": 1999, "I": 1}))
     assert (large.sum(), large[:400].sum()) == approx((1, 0.5), abs=2e-3)
     assert master.final_sizes(*arrays(core.load_model("sirs"), {}, {"S": 99, "I": 1})) is None
+
+
+def test_sir_peaks():
+    # From (S, I) = (2, 1) an infection comes first with chance 4/7, and from (1, 1) or (1, 2) with chance 2/5.
+    small = master.peak_at_most(*arrays(SIR, {"beta": 2, "gamma": 1}, {"S": 2, "I": 1}), np.arange(4.0))
+    assert small == approx([0, 3 / 7, 1 - 4 / 7 * 2 / 5, 1], abs=1e-14)
+    values = (SIR, {"beta": 2, "gamma": 1}, {"S": 99, "I": 1})
+    runs = core.simulate_ensemble(SIR, [0, 200], *values[1:], runs=10_000)
+    assert fits(runs.peaks, peak_shares(*arrays(*values), np.arange(102) - 0.5, runs.times, None)) > 0.01
+
+
+@pytest.mark.parametrize("method", ["ctmc", "dtmc"])
+def test_sis_peaks(method):
+    values = (SIS, ENDEMIC, {"S": 98, "I": 2})
+    runs = core.simulate_ensemble(SIS, [0, 10], *values[1:], 20_000, 1, method)
+    assert fits(runs.peaks, peak_shares(*arrays(*values), np.arange(102) - 0.5, runs.times, runs.dt)) > 0.01
+
+
+def test_a_peak_matches_the_matrix_exponential():
+    whole = chain(ENDEMIC)
+    generator = whole.transition_matrix(1.0) - np.eye(101)
+    expected = [linalg.expm(10 * generator[: top + 1, : top + 1])[:, 2].sum() for top in (2, 20, 60)]
+    assert whole.peak_at_most(np.array([1, 2, 20, 60, 100]), np.array([0.0, 10])) == approx(
+        [0, *expected, 1], abs=1e-11
+    )
 
 
 @pytest.mark.parametrize("method", ["ctmc", "dtmc"])

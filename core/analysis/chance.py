@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..engines import master
 from ..engines.ensemble import Method, expected_events, simulate_ensemble
 from ..engines.simulation import simulate
 from ..errors import InputError
@@ -69,6 +70,26 @@ def binned(values: Floats, edges: Floats, chances: Floats | None = None) -> Floa
     """The share of `values` in each bin, or their total chance."""
     weights = np.full(len(values), 1 / len(values)) if chances is None else chances
     return np.histogram(values, edges, weights=weights)[0]
+
+
+def size_shares(model: Model, parameters: Floats, state: Floats, edges: Floats) -> Floats | None:
+    """The exact chance that the further cases fall in each bin, where it is known."""
+    chances = master.final_sizes(model, parameters, state)
+    return None if chances is None else binned(np.arange(len(chances) + 0.0), edges, chances)
+
+
+def peak_shares(
+    model: Model, parameters: Floats, state: Floats, edges: Floats, times: Floats, dt: float | None
+) -> Floats | None:
+    """The exact chance that the peak falls in each bin, where it is known."""
+    chain = master.chain_of(model, parameters, state)
+    below = chain.peak_at_most(edges, times, dt) if chain else master.peak_at_most(model, parameters, state, edges)
+    return None if below is None else np.diff(below).clip(min=0)
+
+
+def ending_shares(times: Floats, distribution: Floats, edges: Floats) -> Floats:
+    """The exact chance that a chain dies out between each of `edges` and the next."""
+    return np.diff(np.interp(edges, times, distribution[:, 0]))
 
 
 def moments(chances: Floats) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..engines.kernels.machine import Floats
+from ..model.declaration import Model
 from ..model.roles import unmarked_stages
 from ..translation import _
 from .system import Derived, System
@@ -17,9 +18,8 @@ def basic_number(system: System) -> Derived:
     """R0, with any caveat on how it was found."""
     if not system.roles.infections:
         return Derived(None, _("R0 does not exist: no flow leads from an uninfected into an infected compartment."))
-    if stages := unmarked_stages(system.model):
-        message = _("R0 needs {name} to be marked as infected: people enter it by infection, and fall ill from there.")
-        return Derived(None, message.format(name=stages[0]))
+    if reasons := unmarked_warnings(system.model):
+        return Derived(None, reasons[0])
     value = float(basic_numbers(system)[0])
     if math.isnan(value):
         return Derived(None, _("R0 cannot be derived: the rates have no usable slope when nobody is infected."))
@@ -33,6 +33,12 @@ def basic_number(system: System) -> Derived:
     if imports_cases(system):
         notes.append(_("Cases arise even when nobody is infected. R0 counts only those caused by other cases."))
     return Derived(value, " ".join(notes))
+
+
+def unmarked_warnings(model: Model) -> list[str]:
+    """Why a model has no R0, if the cause is a stage of infection that is not listed as infected."""
+    message = _("R0 needs {name} to be marked as infected: people enter it by infection, and fall ill from there.")
+    return [message.format(name=name) for name in unmarked_stages(model)]
 
 
 def basic_numbers(system: System) -> Floats:

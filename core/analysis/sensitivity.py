@@ -91,12 +91,12 @@ class Question:
         if self.outcome == "final_size":
             state, role = initial_state(model), roles(model)
             return np.asarray(
-                (state[role.infected].sum() + runs.moved[:, 1, role.infections].sum(axis=1)) / state.sum()
+                (state[role.infected].sum() + runs.moved[:, 1:, role.infections].sum(axis=(1, 2))) / state.sum()
             )
         flows = (
             _death_flows(model) if self.outcome == "deaths" else [model.flow_index[self.outcome.removeprefix("flow:")]]
         )
-        return runs.moved[:, 1, flows].sum(axis=1)
+        return runs.moved[:, 1:, flows].sum(axis=(1, 2))
 
 
 def elasticities(question: Question) -> tuple[float, dict[str, float]]:
@@ -119,7 +119,8 @@ def along(question: Question, name: str, values: Floats) -> tuple[Floats, Floats
     """Times, then for each value: the run, the outcome and R0."""
     sets = question.sets({name: values})
     times = np.linspace(0, question.days, _POINTS)
-    return times, question.run(sets, _POINTS).states, question.answers(sets), question.r0(sets)
+    runs, r0 = question.run(sets, _POINTS), question.r0(sets)
+    return times, runs.states, r0 if question.outcome == "r0" else question.read(runs), r0
 
 
 def plane(question: Question, ranges: Ranges) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:

@@ -68,7 +68,10 @@ def _simulate(options: argparse.Namespace) -> int:
 
 
 def _sweep(options: argparse.Namespace) -> int:
+    from ..analysis.reproduction import unmarked_warnings
+
     model, axes = _model(options), {}
+    common.tell(*unmarked_warnings(model))
     for name, span in common.pairs(options.vary):
         parts = [common.number(part, name) for part in span.split(":")]
         if len(parts) != 3:

@@ -1,5 +1,6 @@
 """Exact results for random models, without sampling."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -42,10 +43,7 @@ class Chain:
 
         That equation is solved by uniformisation: a Poisson number of steps of the fastest chain.
         """
-        step = dt or 1 / (float((self.up + self.down).max()) or 1.0)
-        counts = np.diff(np.floor((times - times[0]) / step + 1e-7)) if dt else np.diff(times) / step
-        if (counts.sum() + 100 * len(times)) * (len(self.up) + 50) > MAX_CHAIN_WORK:
-            raise InputError(_("The exact distribution would take too long. Shorten the run or lower N."))
+        step, counts = self._steps(times, dt)
         up, down = np.pad(self.up * step, 1), np.pad(self.down * step, 1)
         stay, rows = (1 - up - down).clip(min=0), np.zeros((len(times), len(up)))
         rows[0, self.start + 1] = 1
@@ -57,6 +55,27 @@ class Chain:
 
         each(advance, range(len(counts)))
         return rows[:, 1:-1]
+
+    def peak_at_most(self, ceilings: Floats, times: Floats, dt: float | None = None) -> Floats:
+        """The chance that the number infected does not pass each of `ceilings` during `times`."""
+        self._steps(times, dt, len(ceilings))
+
+        def chance(ceiling: int) -> float:
+            if not self.start <= ceiling < len(self.up) - 1:
+                return float(ceiling >= self.start)
+            # A run that passes the ceiling is held just above it.
+            up, down = (np.append(rates[: ceiling + 1], 0.0) for rates in (self.up, self.down))
+            return 1 - float(Chain(up, down, self.start).distribution(times, dt)[-1, -1])
+
+        return np.array(each(chance, [math.floor(ceiling) for ceiling in ceilings]))
+
+    def _steps(self, times: Floats, dt: float | None, repeats: int = 1) -> tuple[float, Floats]:
+        """The length of a step, and how many of them are expected between each time and the next."""
+        step = dt or 1 / (float((self.up + self.down).max()) or 1.0)
+        counts = np.diff(np.floor((times - times[0]) / step + 1e-7)) if dt else np.diff(times) / step
+        if repeats * (counts.sum() + 100 * len(times)) * (len(self.up) + 50) > MAX_CHAIN_WORK:
+            raise InputError(_("The exact distribution would take too long. Shorten the run or lower N."))
+        return step, counts
 
     @property
     def dies_out(self) -> bool:
@@ -101,6 +120,18 @@ def chain_of(model: Model, parameters: Floats, state: Floats) -> Chain | None:
 
 def final_sizes(model: Model, parameters: Floats, state: Floats) -> Floats | None:
     """The chance of each number of further cases, for a model that only goes from S to I to R."""
+    ended = _endings(model, parameters, state, np.array([np.inf]))
+    return None if ended is None else ended[:, 0]
+
+
+def peak_at_most(model: Model, parameters: Floats, state: Floats, ceilings: Floats) -> Floats | None:
+    """For such a model, the chance that the number infected never passes each of `ceilings`."""
+    ended = _endings(model, parameters, state, ceilings)
+    return None if ended is None else ended.sum(axis=0)
+
+
+def _endings(model: Model, parameters: Floats, state: Floats, ceilings: Floats) -> Floats | None:
+    """By (further cases, ceiling): the chance of ending so, with the number infected never above the ceiling."""
     role = roles(model)
     if not (len(state) == 3 and len(role.infected) == len(role.susceptible) == 1 and _is_steady(model)):
         return None
@@ -111,12 +142,14 @@ def final_sizes(model: Model, parameters: Floats, state: Floats) -> Floats | Non
     if susceptible + infected > MAX_FINAL_SIZE:
         return None
     cases = np.arange(susceptible + 1)
-    ended, going = np.zeros(len(cases)), 1.0 * (cases == 0)
+    ended, going = np.zeros((2, len(cases), len(ceilings)))
+    going[0] = 1
     # After a given number of events, the number of new cases fixes the whole state.
     for events in range(int(2 * susceptible + infected) + 1):
         checkpoint()
         ill = infected + 2 * cases - events
-        live = np.flatnonzero(going)
+        going[ill[:, None] > ceilings] = 0
+        live = np.flatnonzero(going.any(axis=1))
         states = np.empty((len(live), 3))
         states[:, order] = np.column_stack([susceptible - cases, ill, removed + events - cases])[live]
         rates = flow_rates(model, parameters, states)
@@ -125,8 +158,8 @@ def final_sizes(model: Model, parameters: Floats, state: Floats) -> Floats | Non
         if rates[:, ~routes.any(axis=1)].any() or infection[over].any() or not (recovery[~over] > 0).all():
             return None
         ended[live[over]] += going[live[over]]
-        chance, live = infection[~over] / (infection + recovery)[~over], live[~over]
-        mass, going = going[live], np.zeros(len(cases) + 1)
+        chance, live = infection[~over, None] / (infection + recovery)[~over, None], live[~over]
+        mass, going = going[live], np.zeros((len(cases) + 1, len(ceilings)))
         going[live] += mass * (1 - chance)
         going[live + 1] += mass * chance
         going = going[:-1]

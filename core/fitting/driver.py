@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..analysis.reproduction import unmarked_warnings
 from ..engines.discrete import negative_values, step_numbers
 from ..engines.simulation import METHODS, Method, check_choice, check_model
 from ..errors import InputError
@@ -170,7 +171,7 @@ def _profile_unknowns(surface: Surface) -> list[tuple[float, float]]:
 
 def _validity(problem: Problem, best: Optimum) -> list[str]:
     states = problem.run(problem.values(best.point), problem.grid)[0]
-    warnings = negative_values(problem.model, problem.grid, states)
+    warnings = [*negative_values(problem.model, problem.grid, states), *unmarked_warnings(problem.model)]
     if problem.model.infected and not states[:, roles(problem.model).infected].any():
         warnings.append(_("Nobody is ever infected in this fit. Give some initial cases, or estimate them."))
     main = main_compartment(problem.model)

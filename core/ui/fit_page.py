@@ -43,7 +43,8 @@ class _Outcome:
         return [*self.fit.warnings, *self.data.warnings]
 
     def forecast(self, rows: int) -> Section:
-        table, last = _forecast(self.model, self.data.frame, self.plan, rows), self.fit.frame.index.max()
+        table = _forecast(self.model, self.data.frame, self.plan, self.fit.estimates, rows, _fitted=self.fit)
+        last = self.fit.frame.index.max()
         note = _("Bands from {count} refits to simulated data. They hold if the model does, and nothing changes.")
         chart = fit_charts.forecast("forecast", self.fit, self.data, table, last)
         return Section(_("Forecast"), [note.format(count=_REFITS)], chart, fit_tables.forecast(table, last, self.data))
@@ -62,8 +63,11 @@ def _compare(models: list[Model], frame: pd.DataFrame, plan: Plan) -> Comparison
 
 
 @work.cached
-def _forecast(model: Model, frame: pd.DataFrame, plan: Plan, rows: int) -> pd.DataFrame:
-    return _fit(model, frame, plan).forecast(rows, refits=_REFITS)
+def _forecast(
+    model: Model, frame: pd.DataFrame, plan: Plan, estimates: dict[str, float], rows: int, _fitted: Fit
+) -> pd.DataFrame:
+    """The other arguments are the cache's key: Streamlit does not hash one whose name starts with an underscore."""
+    return _fitted.forecast(rows, refits=_REFITS)
 
 
 _backtest = work.cached(backtest)

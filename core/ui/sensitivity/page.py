@@ -5,6 +5,7 @@ import math
 import streamlit as st
 
 from ...analysis import sensitivity
+from ...analysis.reproduction import unmarked_warnings
 from ...analysis.sensitivity import MAX_VARIED, Question, Ranges
 from ...errors import InputError
 from ...formatting import number
@@ -49,6 +50,8 @@ def show(view: View) -> None:
         question = Question(model, days, outcome)
         value, effects = work.run(_("Running the model…"), _elasticities, question)
         _headline(titles[outcome], value, effects)
+        with st.container():
+            text.warn(unmarked_warnings(model))
         tabs = {"sweep": _("Live sweep"), "tornado": _("Elasticities"), "map": _("Map"), "sobol": _("Sobol indices")}
         labels = {item.name: parameter_label(item) for item in model.parameters if item.name in ranges}
         with st.container(), inputs.open_tab(view, tabs | {"band": _("Band")}) as tab:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...analysis.chance import Spread, branching_extinction, spread_of
+from ...analysis.chance import Spread, branching_extinction, ending_shares, peak_shares, size_shares, spread_of
 from ...analysis.reproduction import basic_number
 from ...engines import master
 from ...engines.ensemble import Method
@@ -45,3 +45,26 @@ def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, 
 @work.cached
 def _distribution(chain: master.Chain, times: Floats, dt: float | None) -> Floats:
     return chain.distribution(times, dt)
+
+
+def exact_shares(study: Study, outcome: str, edges: Floats) -> tuple[Floats | None, str]:
+    """The exact chance that an outcome falls in each bin, or else why it is not known."""
+    spread, system = study.spread, study.setup.system()
+    if outcome == "duration":
+        return (None if study.exact is None else ending_shares(spread.times, study.exact, edges)), study.why_not_exact
+    values = (system.model, system.parameters[0], system.start[0], edges)
+    try:
+        if outcome == "peak":
+            shares = work.run(_("Computing the exact distribution…"), _peak_shares, *values, spread.times, spread.dt)
+        else:
+            shares = work.run(_("Computing the exact distribution…"), _size_shares, *values)
+    except InputError as refusal:
+        return None, str(refusal)
+    reason = _(
+        "Exact distributions are known for further cases and the peak in SIR with N up to {limit:,}, "
+        "and for the peak and the duration in SIS."
+    )
+    return shares, reason.format(limit=master.MAX_FINAL_SIZE) if shares is None else ""
+
+
+_peak_shares, _size_shares = work.cached(peak_shares), work.cached(size_shares)

@@ -6,9 +6,7 @@ import numpy as np
 import streamlit as st
 
 from ...analysis import chance
-from ...engines import master
 from ...formatting import number, number_from_log, percent
-from ...model.values import Floats
 from ...translation import _
 from .. import charts, heatmap, inputs, text, work
 from ..labels import day_axis
@@ -16,10 +14,9 @@ from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..specs import Axis
 from ..traces import Trace, quantile_bands
 from ..view import View
-from .study import Study
+from .study import Study, exact_shares
 
 _MAX_MATRIX = 12
-_final_sizes = work.cached(master.final_sizes)
 _growing_populations = work.cached(chance.growing_populations)
 
 
@@ -100,13 +97,10 @@ def outcomes(view: View, study: Study) -> None:
     shown = inputs.choice(view, "outcome", _("Outcome"), titles, buttons=True)
     values = {"size": spread.infections, "peak": spread.peaks, "duration": spread.durations}[shown]
     with place:
-        chances = _exact_outcome(study, shown)
-        if shown == "duration":
-            edges = np.append(spread.times[:-1:4], spread.times[-1])
-            exact = None if study.exact is None else np.diff(np.interp(edges, spread.times, study.exact[:, 0]))
-        else:
-            edges = chance.whole_bins(values.max())
-            exact = None if chances is None else chance.binned(np.arange(len(chances) + 0.0), edges, chances)
+        edges = (
+            np.append(spread.times[:-1:4], spread.times[-1]) if shown == "duration" else chance.whole_bins(values.max())
+        )
+        exact, why_not = exact_shares(study, shown, edges)
         middles = (edges[1:] + edges[:-1]) / 2
         traces = [Trace(_("Runs"), middles, chance.binned(values, edges), RED, "bars")]
         traces += [] if exact is None else [Trace(_("Exact"), middles, exact, BLUE, "beads")]
@@ -114,19 +108,7 @@ def outcomes(view: View, study: Study) -> None:
         charts.draw("outcomes", _("How the runs turned out"), Axis(titles[shown]), y, traces, (), 330)
     if going := 1 - spread.extinct[-1]:
         text.caption(_("{share} of runs are still going at the end, so they count only so far.", share=percent(going)))
-    if exact is None:
-        wording = _(
-            "Exact distributions are known for further cases in SIR with N up to {limit:,}, and for durations in SIS."
-        )
-        text.caption(wording.format(limit=master.MAX_FINAL_SIZE))
-
-
-def _exact_outcome(study: Study, shown: str) -> Floats | None:
-    if shown == "peak" and study.chain and not study.chain.down.any() and study.exact is not None:
-        return study.exact[-1]
-    system = study.setup.system()
-    values = (system.model, system.parameters[0], system.start[0])
-    return work.run(_("Computing the exact distribution…"), _final_sizes, *values) if shown == "size" else None
+    text.caption(why_not)
 
 
 def distribution(study: Study) -> None:
