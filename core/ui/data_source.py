@@ -90,5 +90,6 @@ def _keep(view: View, source: str, name: str, content: bytes | None) -> None:
     replaced = st.session_state.get(f"data:{source}")
     upload = None if content is None else Upload(name, content, hashlib.sha256(content).hexdigest())
     st.session_state[f"data:{source}"] = upload
+    view.touch()
     if replaced and (upload is None or upload.name != replaced.name):
         view.update({"data": source}, EVERYTHING)

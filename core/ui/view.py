@@ -4,6 +4,7 @@ Streamlit's own binding to the address bar drops a refused value without a word,
 """
 
 import contextlib
+import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -22,6 +23,8 @@ MAX_LINK_VALUE = MAX_PACKED
 MAX_LINK_ENTRIES = 500
 # Added by sites that links are posted on.
 _TRACKERS = ("utm_", "fbclid", "gclid")
+# A request may leave the browser just before our new address arrives there.
+_LAG_SECONDS = 1.5
 
 Value = TypeVar("Value")
 
@@ -36,10 +39,15 @@ class _Memory:
 
     entries: dict[str, str] = field(default_factory=dict)
     address: dict[str, str] | None = None  # as last read or written
+    outdated: dict[str, str] | None = None  # the address that the last writing replaced
+    written_at: float = 0.0
     from_link: set[str] = field(default_factory=set)
     refusals: list[str] = field(default_factory=list)
     edited: bool = False
     owns_address: bool = False
+    # Each widget's state as last drawn or reported, and the widgets that the last finished run drew.
+    states: dict[str, object] = field(default_factory=dict)
+    on_screen: set[str] = field(default_factory=set)
 
 
 class View:
@@ -54,11 +62,14 @@ class View:
         self.main: DeltaGenerator = st.container()
         self._shown: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
+        self._widgets: set[str] = set()
         # Drawn last, into places kept for them, once every input has told its default.
         self.deferred: list[Callable[[], None]] = []
         self._memory: _Memory = st.session_state.setdefault(f"view:{page}", _Memory())
         arrived = st.session_state.get("page") != page
         st.session_state["page"] = page
+        if arrived:
+            self._memory.on_screen = set()
         self._read_address(arrived)
 
     def columns(self, widths: tuple[int, int] = (7, 3)) -> tuple[DeltaGenerator, DeltaGenerator]:
@@ -86,17 +97,31 @@ class View:
         memory = self._memory
         memory.entries = {name: value for name, value in memory.entries.items() if not name.startswith(forget)}
         memory.entries.update(entries)
-        memory.edited = memory.owns_address = True
         memory.refusals, memory.from_link = [], set()
+        self.touch()
+
+    def touch(self) -> None:
+        """Mark this run as caused by the visitor's hand on the page, and not by a link or the Back button."""
+        self._memory.edited = self._memory.owns_address = True
 
     def widget(self, name: str, state: Value, on_change: Callable[[Value], None]) -> dict[str, Any]:
         """The arguments that make a Streamlit widget show `state` and report changes."""
         # A widget's state holds its labels, so each language has widgets of its own.
         key = f"{self.page}-{name}-{current_language()}".removesuffix("-en")
+        memory = self._memory
         # Setting an unchanged state would interrupt a drag or an edit that is under way.
-        if key not in st.session_state or st.session_state[key] != state:
+        if key not in memory.on_screen or key not in st.session_state or st.session_state[key] != state:
             st.session_state[key] = state
-        return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+        memory.states[key] = state
+        self._widgets.add(key)
+
+        def report() -> None:
+            # The browser may still send the state of a widget that has just gone, which Streamlit takes for an edit.
+            if st.session_state[key] != memory.states.get(key):
+                memory.states[key] = st.session_state[key]
+                on_change(st.session_state[key])
+
+        return {"key": key, "on_change": report}
 
     def refuse(self, name: str, reason: str) -> None:
         """Drop a value that no widget could show, and say so."""
@@ -147,8 +172,8 @@ class View:
         address = {"v": LINK_VERSION, **shown}
         if memory.owns_address and address != memory.address:
             st.query_params.from_dict(address | language.link_entries())
-            memory.address = address
-        memory.edited = False
+            memory.outdated, memory.address, memory.written_at = memory.address, address, time.monotonic()
+        memory.edited, memory.on_screen = False, self._widgets
 
     def _read_address(self, arrived: bool) -> None:
         memory, address = self._memory, st.query_params.to_dict()
@@ -156,6 +181,8 @@ class View:
         if arrived and memory.entries and not address:
             memory.address, memory.owns_address = address, True
         # During quick edits the browser's address lags behind, and must not undo them.
+        elif not arrived and address == memory.outdated and time.monotonic() < memory.written_at + _LAG_SECONDS:
+            memory.address = address
         elif arrived or (address != memory.address and not memory.edited):
             entries = {name: value for name, value in address.items() if name != "v" and not name.startswith(_TRACKERS)}
             memory.refusals = []

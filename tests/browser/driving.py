@@ -44,7 +44,7 @@ def expand(page, title):
 
 def upload(page, path):
     page.locator("input[type=file]").first.set_input_files(path)
-    expect(page.get_by_test_id("stFileUploader").first).to_contain_text(Path(path).suffix)
+    expect(page.get_by_test_id("stFileUploader").first).to_contain_text(Path(path).name[-8:])
     settle(page)
 
 

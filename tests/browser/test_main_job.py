@@ -76,3 +76,17 @@ def test_from_a_ministrys_file_to_a_report(app, page, shared):
     upload(visitor, shared / "published-files" / "owid_long.csv")
     expect(visitor.get_by_test_id("stMetric").first).to_be_visible()
     assert numbers(visitor) == numbers(page)
+
+
+def test_another_file_is_read_afresh_and_its_inputs_show_what_is_used(app, page, tmp_path):
+    files = {"rising.csv": (1, 2, 4, 8, 16, 32), "wave.csv": (1, 9, 30, 12, 4, 2)}
+    for name, counts in files.items():
+        (tmp_path / name).write_text("day,cases\n" + "".join(f"{day},{n}\n" for day, n in enumerate(counts)))
+    visit(page, f"{app}/fit?data=upload")
+    upload(page, tmp_path / "rising.csv")
+    click(page, "Fit the model")
+    for name, meaning in [("wave.csv", "new"), ("rising.csv", "cumulative")] * 2:
+        upload(page, tmp_path / name)
+        assert f"m.cases={meaning}" in page.url
+        expect(page.get_by_test_id("stMultiSelect").first).to_contain_text("day", timeout=1000)
+        expect(page.get_by_role("radio", name="Continuous")).to_be_checked(timeout=1000)
