@@ -28,5 +28,7 @@ def workbook(kind, sheets=REPORT):
     else:
         with pd.ExcelWriter(content, engine={"xlsx": "openpyxl", "ods": "odf"}[kind]) as writer:
             for name, rows in sheets.items():
-                pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=name, header=False, index=False)
+                pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object).to_excel(
+                    writer, sheet_name=name, header=False, index=False
+                )
     return content.getvalue()

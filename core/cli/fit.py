@@ -14,7 +14,7 @@ from ..model.library import load_model
 from ..model.roles import main_compartment
 from ..model.values import checked_positive, initial_state, parameter_values
 from ..progress import watched
-from ..tables import preparation
+from ..tables import meaning, preparation
 from ..tables.selection import matching_rows
 from ..tables.series import Series
 from ..translation import _
@@ -130,14 +130,34 @@ def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
     )  # fmt: skip
     result = fit_plan(model, frame, plan)
     fixed = [f"{item.name} = {item.value:g}" for item in result.model.parameters if item.name not in result.estimates]
+    sizes = zip(model.compartments, result.model.initial, strict=True)
+    fixed += [f"{name}(0) = {size:g}" for name, size in sizes if f"{name}0" not in result.estimates]
     assumed = _(
         "Observed: {observed}. Fixed: {fixed}.",
         observed=", ".join(f"{name} = {target}" for name, target in observe.items()),
         fixed=", ".join(fixed) or _("none"),
     )
-    shared = {"aicc": result.aicc, "warnings": " ".join([*result.warnings, *series.warnings]), "assumptions": assumed}
+    if unit := meaning.time_unit(frame.index):
+        assumed += " " + _("Rates are per {unit}.", unit=_(unit))
+    warnings = [*result.warnings, *series.warnings, *_data_warnings(options, series, frame, observe)]
+    shared = {"aicc": result.aicc, "warnings": " ".join(warnings), "assumptions": assumed}
     found = {
         name: (value, *result.intervals[name], result.standard_errors[name]) for name, value in result.estimates.items()
     }
     found |= {name: (*estimate, np.nan) for name, estimate in result.derived.items()}
     return [dict(zip(_COLUMNS, (name, *values), strict=False)) | shared for name, values in found.items()]
+
+
+def _data_warnings(
+    options: argparse.Namespace, series: Series, frame: pd.DataFrame, observe: dict[str, str]
+) -> list[str]:
+    warnings, stated = [], dict(common.pairs(options.observe))
+    if not options.values and (others := [name for name in frame.columns if name not in observe]):
+        message = _("Only {column} is fitted, not {others}. Choose with --values.")
+        warnings.append(message.format(column=", ".join(map(quote, observe)), others=", ".join(map(quote, others[:5]))))
+    for name, kind in series.meanings.items():
+        if observe.get(name) == kind and name not in stated:
+            warnings += [*meaning.doubts(name, series.frame[name], kind), *meaning.oddities(name, frame[name], kind)]
+    if "R0" in (options.free or ()):
+        warnings.append(_("R0 here is compartment R at the start. The reproduction number is r0."))
+    return warnings

@@ -3,7 +3,7 @@
 import argparse
 
 from ..tables.columns import Spelling
-from ..tables.series import Series, extract, read_content
+from ..tables.series import Series, extract, read_content, with_oddities
 from ..tables.table import Table, open_table
 from ..translation import _
 from . import common
@@ -48,7 +48,7 @@ def series_of(table: Table, options: argparse.Namespace, where: dict[str, list[s
 
 
 def _run(options: argparse.Namespace) -> int:
-    series = series_of(table_of(options), options, filters(options))
+    series = with_oddities(series_of(table_of(options), options, filters(options)))
     common.tell(_("Read as: {notes}.", notes=", ".join(series.notes)), *series.warnings)
     common.write(series.frame, options.format)
     return 0

@@ -6,20 +6,41 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import chdtrc
 
-from ..formatting import number
+from ..analysis.reproduction import unmarked_warnings
+from ..engines.discrete import negative_values
+from ..formatting import number, percent
+from ..model.notation import symbol
+from ..model.roles import main_compartment, roles
+from ..model.values import Floats
 from ..translation import _
 from .intervals import Surface
-from .problem import Unknown
+from .problem import Problem, Unknown
 
 Intervals = Mapping[str, tuple[float, float]]
 
 # An interval whose ends differ by more than this factor says little.
 _WIDE = 10.0
 _UNLIKELY = 1e-3
+# The share of the susceptible left, below which their running out shapes the curve.
+_DEPLETED = 0.7
+# First cases above both of these are no longer the start of an outbreak.
+_LATE_SHARE, _LATE_CASES = 0.015, 30
 
 
 def diagnose(surface: Surface, intervals: Intervals) -> list[str]:
-    return [*_search(surface), *_unknowns(surface, intervals), *_residuals(surface), *_coverage(surface)]
+    """The gravest first, since a page shows only the first above its chart."""
+    problem = surface.problem
+    states = problem.run(problem.values(surface.best.point), problem.grid)[0]
+    return [
+        *_population(surface, states),
+        *_search(surface),
+        *_unknowns(surface, intervals),
+        *_late_start(problem, states[0]),
+        *_residuals(surface),
+        *(list(_coverage(surface)) or _depletion(problem, states)),
+        *negative_values(problem.model, problem.grid, states),
+        *unmarked_warnings(problem.model),
+    ]
 
 
 def at_bound(surface: Surface, index: int) -> float | None:
@@ -118,3 +139,47 @@ def _coverage(surface: Surface) -> Iterator[str]:
                 "rest on the model and the population you assumed, not on the data."
             )
             return
+
+
+def _population(surface: Surface, states: Floats) -> Iterator[str]:
+    problem, population = surface.problem, states.sum(axis=1).max()
+    if problem.model.infected and not states[:, roles(problem.model).infected].any():
+        yield _("Nobody is ever infected in this fit. Give some initial cases, or estimate them.")
+    curves = problem.split(problem.expected(surface.best.point))
+    for item, seen, curve in zip(problem.observations, problem.split(problem.observed), curves, strict=True):
+        people, fitted = (values.max() if item.kind == "compartment" else values.sum() for values in (seen, curve))
+        # Noise can pass the population a little, and people who fall ill twice count twice.
+        if people > 1.2 * max(population, fitted):
+            message = _(
+                "{column} counts {people} people, but the population is {population}. "
+                "Correct the population, or check what the column counts."
+            )
+            yield message.format(column=item.column, people=number(people), population=number(population))
+
+
+def _late_start(problem: Problem, state: Floats) -> Iterator[str]:
+    """Many first cases imply earlier ones, who have recovered. Leaving those out lowers R0."""
+    model, role = problem.model, roles(problem.model)
+    removed = [index for index in range(len(state)) if index not in (*role.infected, *role.susceptible)]
+    estimated = {unknown.position for unknown in problem.unknowns if unknown.kind == "initial"}
+    seen = {item.position for item in problem.observations if item.kind == "compartment"}
+    if not removed or state[removed].any() or (estimated | seen) & set(removed) or seen & set(role.susceptible):
+        return
+    infected = state[role.infected].sum()
+    if estimated & set(role.infected) and infected > max(_LATE_SHARE * state.sum(), _LATE_CASES):
+        message = _(
+            "The fit starts with {share} infected and nobody recovered. If the outbreak began earlier, R0 is too low: "
+            "use the earlier rows too, or give or estimate {name}(0)."
+        )
+        yield message.format(share=percent(infected / state.sum()), name=symbol(model.compartments[removed[0]]))
+
+
+def _depletion(problem: Problem, states: Floats) -> Iterator[str]:
+    main = main_compartment(problem.model)
+    first, last = states[[0, -1], problem.model.compartment_index[main]]
+    if any(unknown.name == f"{main}0" for unknown in problem.unknowns) and last < _DEPLETED * first:
+        message = _(
+            "In this fit cases fall because an estimated {count} susceptible people run out. If many more are at "
+            "risk, R0 and the forecast are unreliable: give the population, and let transmission change."
+        )
+        yield message.format(count=number(first, 3))

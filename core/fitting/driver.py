@@ -6,13 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..analysis.reproduction import unmarked_warnings
-from ..engines.discrete import negative_values, step_numbers
+from ..engines.discrete import step_numbers
 from ..engines.simulation import METHODS, Method, check_choice, check_model
 from ..errors import InputError
-from ..formatting import number
 from ..model.declaration import Model
-from ..model.roles import main_compartment, roles
 from ..model.values import Overrides, checked_positive, initial_state, parameter_values
 from ..progress import each, part
 from ..translation import _
@@ -28,8 +25,6 @@ from .result import Fit
 from .starts import starting_points, with_search_ranges
 
 _RESTARTS = 4
-# The share of the susceptible left, below which their running out shapes the curve.
-_DEPLETED = 0.7
 
 
 def fit(
@@ -149,7 +144,7 @@ def conclude(problem: Problem, best: Optimum, warnings: list[str]) -> Fit:
         intervals=intervals,
         log_likelihood=-best.negative_log,
         aicc=information(problem, best),
-        warnings=[*diagnose(surface, intervals), *_validity(problem, best), *warnings],
+        warnings=[*diagnose(surface, intervals), *warnings],
         _surface=Surface(problem, best),
     )
 
@@ -167,19 +162,3 @@ def _profile_unknowns(surface: Surface) -> list[tuple[float, float]]:
         high = (unknown.high if is_capped else math.inf) if ends[index, 1] >= most[index] else float(highs[index])
         intervals.append((low, high))
     return intervals
-
-
-def _validity(problem: Problem, best: Optimum) -> list[str]:
-    states = problem.run(problem.values(best.point), problem.grid)[0]
-    warnings = [*negative_values(problem.model, problem.grid, states), *unmarked_warnings(problem.model)]
-    if problem.model.infected and not states[:, roles(problem.model).infected].any():
-        warnings.append(_("Nobody is ever infected in this fit. Give some initial cases, or estimate them."))
-    main = main_compartment(problem.model)
-    first, last = states[[0, -1], problem.model.compartment_index[main]]
-    if any(unknown.name == f"{main}0" for unknown in problem.unknowns) and last < _DEPLETED * first:
-        message = _(
-            "In this fit cases fall because an estimated {count} susceptible people run out. If many more are at "
-            "risk, R0 and the forecast are unreliable: give the population, and let transmission change."
-        )
-        warnings.append(message.format(count=number(first, 3)))
-    return warnings

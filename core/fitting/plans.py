@@ -12,6 +12,7 @@ from ..engines.simulation import Method
 from ..model.declaration import Model
 from ..model.roles import main_compartment, roles, seed_compartment, transmission_parameter
 from ..model.values import fill_population
+from ..tables.meaning import DAYS_IN, time_unit
 from .driver import set_up
 from .likelihoods import Likelihood
 from .observations import Clock, Moment, parse_target
@@ -19,6 +20,7 @@ from .problem import Problem
 
 # Counts of new cases cannot tell fast recovery from slow, so a five-day infectious period is proposed.
 _ASSUMED_RECOVERY = 0.2
+_DAILY_UNITS = ("1/day", "1/(person·day)")
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,9 @@ def propose_for_all(
         )
     proposals = [propose(model, frame, observe) for model in models if can_observe(model, observe)]
     proposals = proposals or [propose(models[0], frame, observe)]
-    return replace(proposals[0], free=tuple(dict.fromkeys(name for plan in proposals for name in plan.free)))
+    params = {name: value for plan in reversed(proposals) for name, value in plan.params.items()}
+    free = tuple(dict.fromkeys(name for plan in proposals for name in plan.free))
+    return replace(proposals[0], free=free, params=params)
 
 
 def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Plan:
@@ -113,7 +117,7 @@ def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Pl
 
     counts_only = not levels
     rates = [parameter.name for parameter in model.parameters if parameter.value]
-    params = {"gamma": _ASSUMED_RECOVERY} if counts_only and "gamma" in rates else {}
+    params = _in_unit_of(frame.index, model, {"gamma": _ASSUMED_RECOVERY} if counts_only and "gamma" in rates else {})
     free = (rates[:1] if counts_only else rates) + free
     start = None
     times = Clock.of(frame.index).times(frame.index)
@@ -122,6 +126,15 @@ def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Pl
     is_whole = bool((values.fillna(0) % 1 == 0).all(axis=None))
     is_counts = is_whole and remainder not in levels and (counts_only or not (values < 0).any(axis=None))
     return Plan(dict(observe), population, tuple(free), params, initial, start, "negbin" if is_counts else "normal")
+
+
+def _in_unit_of(index: pd.Index, model: Model, assumed: dict[str, float]) -> dict[str, float]:
+    """The assumed values, and where rows are numbered in weeks or longer, every daily rate in that unit."""
+    days = DAYS_IN[time_unit(index) or "day"]
+    daily = [item for item in model.parameters if days > 1 and item.unit in _DAILY_UNITS]
+    return assumed | {
+        item.name: min(float(f"{assumed.get(item.name, item.value) * days:.4g}"), item.max) for item in daily
+    }
 
 
 def can_observe(model: Model, observe: Mapping[str, str]) -> bool:

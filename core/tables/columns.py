@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, quote
 from ..translation import _
-from . import numbers, words
-from .dates import WeekSystem, holds_coded_dates, is_date, parse_dates
+from . import numbers, seasons, words
+from .dates import WeekSystem, are_period_codes, holds_coded_dates, is_date, parse_dates
+from .layout import numbered_period
 from .numbers import Mark
 from .table import Rows, Table
 
@@ -29,40 +30,81 @@ class Spelling:
 
 
 class ColumnReader:
-    """Collects, in `notes`, what it had to decide."""
+    """Collects what it had to decide in `notes`, and what may be wrong in `warnings`."""
 
     def __init__(self, table: Table, spelling: Spelling) -> None:
         self.table, self.spelling = table, spelling
         self.notes: dict[str, None] = {}
+        self._doubts: dict[str, None] = {}
+        self._withheld: dict[str, int] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        message = _(
+            "{count:,} small count(s) are withheld, as in <5, and are read as missing. "
+            "The low parts of the curve may look higher than they were."
+        )
+        count = sum(self._withheld.values())
+        return [*self._doubts, *([message.format(count=count)] if count else [])]
 
     def times(self, names: Sequence[str]) -> np.ndarray:
         """Every row's time, as datetime64 or float, and NaT or NaN where it has none."""
         table = self.table
-        if len(names) == 1 and table.kinds[names[0]] == "number":
-            return self._parse(names[0], table.cells(names[0]))[0]
-        if len(names) == 1:
+        header, columns = " ".join(names), [table.cells(name) for name in names]
+        if table.holds_seasons(names[0]):
             distinct, codes = table.coded(names[0])
+            years = np.array([seasons.first_year(cell) for cell in distinct], dtype=float)[codes]
+            if len(names) == 1:
+                return years
+            years = seasons.calendar_years(years, self._parse(names[1], columns[1])[0])
+            columns[0] = pa.array(np.nan_to_num(years).astype(int)).cast(pa.string())
+        elif len(names) == 1 and table.kinds[header] == "number":
+            if not are_period_codes([cell for cell in table.samples[header] if cell], self.spelling.weeks):
+                return self._parse(header, columns[0])[0]
+            distinct, codes = table.coded(header)
+            return np.asarray(self._dates(header, [f"{cell[:4]}-{cell[4:].strip('.')}" for cell in distinct])[codes])
+        if len(names) == 1:
+            distinct, codes = table.coded(header)
         else:
-            joined = pc.binary_join_element_wise(*(table.cells(name) for name in names), "-").dictionary_encode()
+            joined = pc.binary_join_element_wise(*columns, "-").dictionary_encode()
             distinct, codes = joined.dictionary.to_pylist(), joined.indices.to_numpy()
-        return np.asarray(self._dates(" ".join(names), distinct)[codes])
+        return np.asarray(self._dates(header, distinct)[codes])
 
-    def header_times(self) -> np.ndarray:
-        """The times of a wide table's columns."""
+    def over_new_year(self, header: str, times: np.ndarray) -> np.ndarray:
+        """Bare week numbers that start again at 1, counted on instead."""
+        if times.dtype.kind == "M" or not words.WEEK.found_in(header):
+            return times
+        later = seasons.after_new_year(times)
+        if later.any():
+            self.notes[_("weeks after New Year counted on from {last}", last=int(times.max()))] = None
+        return times + later * times.max()
+
+    def header_times(self) -> tuple[np.ndarray, str]:
+        """The times of a wide table's columns, and a name for them."""
         periods = self.table.periods
+        if seasons.are_seasons(periods):
+            return np.array([seasons.first_year(name) for name in periods], dtype=float), "year"
         if is_date(periods[0]) or holds_coded_dates("date", periods):
             times = self._dates("date", periods)
             if np.isnat(times).any():
                 name = quote(periods[int(np.isnat(times).argmax())])
                 raise InputError(_("The header {name} is not a valid date. Correct it.", name=name))
-            return times
-        return np.array(periods, dtype=float)
+            return times, "date"
+        if worded := [period for name in periods if (period := numbered_period(name))]:
+            return self.over_new_year(worded[0][0], np.array([period[1] for period in worded], float)), worded[0][0]
+        if are_period_codes(periods, self.spelling.weeks):
+            return self._dates("date", [f"{name[:4]}-{name[4:]}" for name in periods]), "date"
+        return np.array(periods, dtype=float), "t"
 
     def values(self, names: Sequence[str], rows: Rows) -> NDArray[np.float64]:
         """Some columns that are spelled alike, by (row, column)."""
         table = self.table
         cells = pa.concat_arrays([table.cells(name, rows) for name in names])
         values, unreadable = self._parse(names[0], cells)
+        if unreadable.any():
+            withheld = pc.match_substring_regex(cells, numbers.WITHHELD).to_numpy(zero_copy_only=False)
+            self._withheld |= dict(zip(names, withheld.reshape(len(names), -1).sum(axis=1).tolist(), strict=True))
+            unreadable &= ~withheld
         if unreadable.any():
             position = int(unreadable.argmax())
             column, row = divmod(position, len(rows))
@@ -77,11 +119,15 @@ class ColumnReader:
             raise InputError(message.format(column=quote(header), limit=MAX_DISTINCT_DATES))
         dates = parse_dates(header, distinct, self.spelling.day_first, self.spelling.weeks)
         self.notes.update(dict.fromkeys(dates.notes))
+        self._doubts.update(dict.fromkeys(dates.warnings))
         return dates.values
 
     def _parse(self, name: str, cells: pa.Array) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         encoded = cells.dictionary_encode()
         distinct, codes = encoded.dictionary, encoded.indices.to_numpy()
+        if pc.any(pc.match_substring_regex(distinct, numbers.FOOTNOTE)).as_py():
+            self.notes[_("footnote marks on numbers ignored")] = None
+            distinct = pc.replace_substring_regex(distinct, numbers.FOOTNOTE, r"\1")
         mark = self.spelling.decimal or self._decimal_mark(name, distinct)
         values, unreadable = numbers.parse_numbers(distinct, mark)
         return values[codes], unreadable[codes]

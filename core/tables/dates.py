@@ -32,7 +32,8 @@ _WEEKDAY = re.compile(
 _CLOCK = re.compile(
     r"(?:t|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
-_GAP = r"(?:[-/.,] ?| )"
+_GAP = r"(?:[-/.] ?|, |,(?=\d{4})| )"
+_RANGE = re.compile(r" (?:to|a|al|au|bis|-) | ?[–—] ?")
 _WEEK_WORD = r"(?:w|wk|week|ew|se|s|sem|semana|kw)"
 _YEAR, _SMALL, _NAME = r"(?P<year>\d{4})", r"\d{1,2}", r"(?P<name>[a-z]{3,10})\.?"
 _ANY_YEAR, _DAY = r"(?P<year>\d{4}|\d\d)", rf"(?P<b>{_SMALL})(?:st|nd|rd|th|o)?"
@@ -53,7 +54,8 @@ _FORMS = [
 ]
 # Runs of digits are dates only where the whole column, or its header, says so.
 _COMPACT_DATE = re.compile(r"(1[6-9]\d\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.ASCII)
-_COMPACT_PERIOD = re.compile(r"(1[6-9]\d\d|20\d\d)([0-5]\d)", re.ASCII)
+_COMPACT_PERIOD = re.compile(r"(1[6-9]\d\d|20\d\d)\.?([0-5]\d)(?:e000)?", re.ASCII)
+_SHORT_MONTH = re.compile(r"([A-Za-z]{3,4})\.?[-/ ](\d\d)", re.ASCII)
 _SERIAL = re.compile(r"([2-6]\d{4}(?:[.,]\d+)?)(?:e000)?", re.ASCII)
 
 
@@ -69,21 +71,34 @@ class _Parts(NamedTuple):
 class Dates:
     values: NDArray[np.datetime64]  # NaT where a cell is no date
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def is_date(cell: str) -> bool:
     return _parts(cell) is not None
 
 
+def is_month_name(cell: str) -> bool:
+    return words.fold(cell).removesuffix(".") in _MONTHS
+
+
+def are_period_codes(cells: Sequence[str], weeks: WeekSystem | None) -> bool:
+    """Whether times such as 202053 are a year with its week or month, whatever their header says."""
+    codes = [_COMPACT_PERIOD.fullmatch(cell) for cell in cells if "." not in cell or weeks]
+    if not codes or not all(code and 1 <= int(code[2]) <= 53 for code in codes):
+        return False
+    return bool(weeks) or any(code and codes[0] and (int(code[2]) > 12 or code[1] != codes[0][1]) for code in codes)
+
+
 def holds_coded_dates(header: str, cells: Sequence[str]) -> bool:
-    """Whether a column of plain numbers is really dates: 20200305, week 202010, or a spreadsheet's day count."""
+    """Whether a column is dates in code: 20200305, week 202010, month Mar-20, or a spreadsheet's day count."""
     return bool(cells) and sum(_decode(header, cell) != cell for cell in cells) >= 0.9 * len(cells)
 
 
 def parse_dates(header: str, cells: Sequence[str], day_first: bool | None, weeks: WeekSystem | None) -> Dates:
     """Read the distinct cells of a column."""
     parts = [_parts(cell) or _parts(_decode(header, cell)) for cell in cells]
-    notes = []
+    notes, warnings = [], []
     periods = [part for part in parts if part and part.form == "period"]
     if periods and (weeks or words.WEEK.found_in(header) or any(part.a > 12 for part in periods)):
         parts = [part._replace(form="week") if part and part.form == "period" else part for part in parts]
@@ -95,12 +110,16 @@ def parse_dates(header: str, cells: Sequence[str], day_first: bool | None, weeks
             )
         notes.append(_("day-first dates") if day_first else _("month-first dates"))
     if "week" in forms:
-        weeks = weeks or _week_system(header, [part for part in parts if part and part.form == "week"])
+        numbered = [part for part in parts if part and part.form == "week"]
+        warnings = [] if weeks else _week_doubts(header, numbered)
+        weeks = weeks or _week_system(header, numbered)
         notes.append(_("ISO weeks, dated by their Monday") if weeks == "iso" else _("CDC weeks, dated by their Sunday"))
     if any(_SERIAL.fullmatch(cell) and part for cell, part in zip(cells, parts, strict=True)):
         notes.append(_("spreadsheet day numbers as dates"))
+    if any(part and _first_of_range(cell) for cell, part in zip(cells, parts, strict=True)):
+        notes.append(_("ranges of dates, dated by their first day"))
     moments = [part and _moment(part, bool(day_first), weeks or "iso") for part in parts]
-    return Dates(np.array(moments, dtype="datetime64[s]"), tuple(notes))
+    return Dates(np.array(moments, dtype="datetime64[s]"), tuple(notes), tuple(warnings))
 
 
 def _parts(cell: str) -> _Parts | None:
@@ -120,7 +139,12 @@ def _parts(cell: str) -> _Parts | None:
                 year += 2000 if year < 69 else 1900
             month = _MONTHS[found["name"]] if form == "named" else int(found["a"])
             return _Parts(form, year, month, int(found.get("b") or 1), seconds)
-    return None
+    return _first_of_range(cell)
+
+
+def _first_of_range(cell: str) -> _Parts | None:
+    ends = _RANGE.split(cell)
+    return _parts(ends[0]) if len(ends) == 2 and _parts(ends[1]) else None
 
 
 def _decode(header: str, cell: str) -> str:
@@ -128,6 +152,8 @@ def _decode(header: str, cell: str) -> str:
         return "-".join(match.groups())
     if (match := _COMPACT_PERIOD.fullmatch(cell)) and (words.WEEK.found_in(header) or words.MONTH.found_in(header)):
         return "-".join(match.groups())
+    if (match := _SHORT_MONTH.fullmatch(cell)) and words.MONTH.found_in(header) and is_month_name(match[1]):
+        return f"1 {match[1]} {match[2]}"
     if (match := _SERIAL.fullmatch(cell)) and any(
         kind.found_in(header) for kind in (words.DATE, words.DAY, words.ONSET)
     ):
@@ -160,6 +186,17 @@ def _week_system(header: str, weeks: list[_Parts]) -> WeekSystem:
     # The two systems put week 53 in different years.
     last_weeks = [part for part in weeks if part.a == 53]
     return next((system for system in likely if all(_moment(part, False, system) for part in last_weeks)), likely[0])
+
+
+def _week_doubts(header: str, weeks: list[_Parts]) -> list[str]:
+    """In most years the two systems start a week one day apart, but in some they are a whole week apart."""
+    days = [(_moment(part, False, "iso"), _moment(part, False, "cdc")) for part in weeks]
+    is_settled = words.CDC_WEEK.found_in(header) or "iso" in header.lower() or not all(map(all, days))
+    years = [part.year for part, (iso, cdc) in zip(weeks, days, strict=True) if iso and cdc and cdc > iso]
+    if is_settled or not years:
+        return []
+    message = _("In {year}, CDC weeks start six days after ISO weeks. If the file uses CDC weeks, say so (weeks).")
+    return [message.format(year=years[0])]
 
 
 def _moment(part: _Parts, day_first: bool, weeks: WeekSystem) -> datetime | None:

@@ -32,7 +32,7 @@ def read_delimited(content: bytes, separator: str | None, encoding: str | None) 
     lines = content.count(b"\n") + 1
     check_size(lines - 1, 1)
     sample = _head(content)
-    separator = separator or max([*SEPARATORS, _NO_SEPARATOR], key=lambda mark: _score(sample[:120], mark))
+    separator = separator or _likeliest_separator(sample[:120])
     notes = [_(SEPARATORS[separator])] if separator in SEPARATORS else []
     if encoding != "utf-8":
         notes.append(_("{encoding} text", encoding=encoding))
@@ -63,12 +63,28 @@ def _split(lines: list[str], delimiter: str) -> list[list[str]]:
         raise InputError(_("A quotation mark is never closed. Remove it or close it.")) from None
 
 
-def _score(lines: list[str], separator: str) -> float:
+def _likeliest_separator(lines: list[str]) -> str:
+    splits = {}
+    for mark in (*SEPARATORS, _NO_SEPARATOR):
+        try:
+            splits[mark] = [row for row in _split([line[:400].strip(" ") for line in lines], mark) if row]
+        except InputError:
+            splits[mark] = []
+    # A whole line such as "9 Mar,2015" passes for a date, so a header that splits as its rows do counts first.
+    if any(_has_matching_header(rows) for mark, rows in splits.items() if mark not in (" ", _NO_SEPARATOR)):
+        del splits[" "], splits[_NO_SEPARATOR]
+    return max(splits, key=lambda mark: _score(splits[mark], mark))
+
+
+def _has_matching_header(rows: list[list[str]]) -> bool:
+    is_data = (any(is_number(cell.strip()) for cell in row) for row in rows)
+    first = next((place for place, found in enumerate(is_data) if found), 0)
+    block = rows[max(first - 1, 0) : first + 3]
+    return first > 0 and len(block[0]) > 1 and all(len(row) == len(block[0]) for row in block)
+
+
+def _score(rows: list[list[str]], separator: str) -> float:
     """How much of the text falls into numbers and dates, in rows of one width."""
-    try:
-        rows = [row for row in _split([line[:400].strip(" ") for line in lines], separator) if row]
-    except InputError:
-        return 0.0
     if max(map(len, rows), default=0) < 2 and separator != _NO_SEPARATOR:
         return -1.0
     covered: Counter[int] = Counter()

@@ -8,15 +8,19 @@ from typing import Literal
 
 from ..errors import InputError
 from ..translation import _
+from . import words
 from .dates import is_date
-from .numbers import NATIVE, is_missing, is_number
+from .numbers import NATIVE, WITHHELD, is_missing, is_number
+from .seasons import first_year
 
 Kind = Literal["number", "date", "text", "empty"]
 SAMPLE_ROWS = 200
+_WITHHELD = re.compile(WITHHELD)
+_NUMBERED_PERIOD = re.compile(r"([^\W\d_]{1,10})[. _]{0,2}([0-9]{1,4})")
 
 
 def cell_kind(cell: str) -> Kind:
-    if is_missing(cell):
+    if is_missing(cell) or _WITHHELD.match(cell):
         return "empty"
     return "number" if is_number(cell) else "date" if is_date(cell) else "text"
 
@@ -78,11 +82,21 @@ def column_names(header: Sequence[str]) -> list[str]:
 
 def period_headers(names: Sequence[str]) -> list[int]:
     """The columns of a wide table whose headers are times."""
-    dated = [index for index, name in enumerate(names) if is_date(name)]
+    dated = [index for index, name in enumerate(names) if is_date(name) or first_year(name)]
     if len(dated) >= 2:
         return dated
+    worded = [index for index, name in enumerate(names) if numbered_period(name)]
+    if len(worded) >= 3:
+        return worded
     numbered = [index for index, name in enumerate(names) if re.fullmatch(r"[0-9]{1,8}", name)]
     return numbered if _counts_up([names[index] for index in numbered]) else []
+
+
+def numbered_period(name: str) -> tuple[str, int] | None:
+    """The word and the number of a header such as "Week 7"."""
+    match = _NUMBERED_PERIOD.fullmatch(name)
+    is_period = match and any(unit.is_all_of(match[1]) for unit in (words.DAY, words.WEEK, words.MONTH))
+    return (match[1], int(match[2])) if match and is_period else None
 
 
 def _counts_up(cells: Sequence[str]) -> bool:

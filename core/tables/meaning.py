@@ -15,6 +15,7 @@ MEANINGS: dict[Meaning, str] = {
     "cumulative": N_("Running total"),
     "current": N_("People currently ill"),
 }
+DAYS_IN = {N_("day"): 1.0, N_("week"): 7.0, N_("month"): 365.25 / 12, N_("year"): 365.25}
 
 
 def propose(name: str, column: "pd.Series[float]") -> Meaning:
@@ -32,6 +33,28 @@ def propose(name: str, column: "pd.Series[float]") -> Meaning:
     if words.CURRENT.found_in(name):
         return "current"
     return "cumulative" if climbs and len(values) >= 5 else "new"
+
+
+def doubts(name: str, column: "pd.Series[float]", meaning: Meaning) -> list[str]:
+    """A sentence if only its rise makes a column a running total, since new cases rise too while an outbreak grows."""
+    steps = np.diff(column.dropna().to_numpy())
+    if meaning != "cumulative" or words.CUMULATIVE.found_in(name) or not len(steps):
+        return []
+    if steps[-max(len(steps) // 10, 2) :].mean() < 0.25 * steps.max():
+        return []
+    message = _(
+        "{column} is read as a running total, but the new cases of a growing outbreak would rise in the same way. "
+        "Check which it counts."
+    )
+    return [message.format(column=quote(name))]
+
+
+def time_unit(index: pd.Index) -> str | None:
+    """One of `DAYS_IN`: days for dates, and for numbers what their header says, if it says so."""
+    if isinstance(index, pd.DatetimeIndex):
+        return "day"
+    units = {"day": words.DAY, "week": words.WEEK, "month": words.MONTH, "year": words.YEAR}
+    return next((unit for unit, said in units.items() if said.found_in(str(index.name))), None)
 
 
 def oddities(name: str, column: "pd.Series[float]", meaning: Meaning) -> list[str]:

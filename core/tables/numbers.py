@@ -26,6 +26,10 @@ _PATTERNS: dict[Mark, str] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _POINT, _COMMA = (re.compile(pattern) for pattern in _PATTERNS.values())
 # A workbook's own numbers are written with this ending, which marks them as beyond doubt.
 NATIVE = "e000"
+# Small counts are withheld for privacy, as <5. Provisional ones carry a mark, as 52* or 52 (p).
+WITHHELD = r"^(?:<=?|≤) ?[0-9]{1,2}$"
+FOOTNOTE = r"([0-9]) ?(?:[*†‡]+|[(\[][a-zA-Z*][)\]])$"
+_FOOTNOTE = re.compile(FOOTNOTE)
 
 
 def is_missing(cell: str) -> bool:
@@ -33,7 +37,10 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 60 and bool(_POINT.match(cell) or _COMMA.match(cell))
+    if len(cell) >= 60:
+        return False
+    cell = _FOOTNOTE.sub(r"\1", cell)
+    return bool(_POINT.match(cell) or _COMMA.match(cell))
 
 
 def marks_shown(cells: Iterable[str]) -> set[Mark]:

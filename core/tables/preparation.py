@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError, quote
 from ..formatting import number
 from ..translation import N_, _
-from .meaning import Meaning, time_label
+from .meaning import Meaning, time_label, time_unit
 
 Treatment = Literal["keep", "missing", "zero", "spread"]
 TREATMENTS: dict[Treatment, str] = {
@@ -50,7 +50,7 @@ def treated(column: "pd.Series[float]", meaning: Meaning, treatment: Treatment) 
 def weekly(frame: pd.DataFrame, meanings: Mapping[str, Meaning]) -> pd.DataFrame:
     """A row per whole week, at its last day: Sunday for dates. New cases are missing unless all 7 days are known."""
     days = day_numbers(frame.index)
-    if (days % 1).any() or len(days) < 2 or np.diff(days).min() > 1:
+    if (days % 1).any() or len(days) < 2 or np.diff(days).min() > 1 or time_unit(frame.index) not in ("day", None):
         raise InputError(_("Only daily rows can be summed to weeks. Leave this series as it is."))
     dated = isinstance(frame.index, pd.DatetimeIndex)
     offset = frame.index[0].day_of_week if dated else 0
@@ -69,6 +69,11 @@ def day_numbers(index: pd.Index) -> np.ndarray:
     """Time since the first row: in days for dates, and otherwise in the file's own unit."""
     elapsed = index.to_numpy() - index.to_numpy()[0]
     return elapsed / np.timedelta64(1, "D") if isinstance(index, pd.DatetimeIndex) else elapsed.astype(float)
+
+
+def usual_gap(index: pd.Index) -> float:
+    """The median time from one row to the next."""
+    return float(np.median(np.diff(day_numbers(index)))) if len(index) > 1 else 1.0
 
 
 def evenly_spaced(column: "pd.Series[float]") -> "pd.Series[float]":

@@ -47,7 +47,7 @@ def refuse_repeats(table: Table, time_columns: Sequence[str], rows: Rows, repeat
     examples = [distinct[code] for code in pd.unique(codes[rows])]
     message = _(
         "The file holds several series, told apart by {columns}: {examples}. "
-        'Choose one (where), or add them up (aggregate="sum").'
+        'Choose one (where), add them up (aggregate="sum"), or count each row as a case (aggregate="count").'
     )
     listed = ", ".join(map(quote, examples[:4])) + (", …" if len(examples) > 4 else "")
     return InputError(message.format(columns=", ".join(map(quote, keys[:4])), examples=listed))

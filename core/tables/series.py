@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any, Literal
 
@@ -63,7 +63,13 @@ def read_series(
         raise InputError(_('where must be a dictionary, such as {"location": "Spain"}.'))
     wanted = [*_as_list(time), *_as_list(values), *(where or {})]
     table = open_table(read_content(path), sheet, header_row, separator, encoding, wanted)
-    return extract(table, time, values, where, aggregate, Spelling(decimal, day_first, weeks))
+    return with_oddities(extract(table, time, values, where, aggregate, Spelling(decimal, day_first, weeks)))
+
+
+def with_oddities(series: Series) -> Series:
+    """The series with warnings of negative corrections and falling totals, if its columns mean what they seem to."""
+    odd = (line for name, kind in series.meanings.items() for line in meaning.oddities(name, series.frame[name], kind))
+    return replace(series, warnings=(*series.warnings, *odd))
 
 
 def read_content(path: str | os.PathLike[str] | IO[Any]) -> bytes:
@@ -102,7 +108,8 @@ class _Extraction:
     def series(self, time: list[str], values: list[str], where: Mapping[str, object]) -> Series:
         table = self.table
         chosen = np.flatnonzero(selection.matching_rows(table, where))
-        above = [row for row in range(min(table.first_row, MAX_LISTED_ROWS)) if row != table.header_row]
+        header = () if table.header_row is None else range(table.header_row, table.header_row - table.header_height, -1)
+        above = [row for row in range(min(table.first_row, MAX_LISTED_ROWS)) if row not in header]
         self.leave_out(np.array(above, dtype=np.intp) - table.first_row, _("{count} title row(s) left out"), _("title"))
         is_wide = table.periods and not any(name in table.names for name in time)
         frame, rows = self.wide(chosen, values) if is_wide else self.long(chosen, time, values)
@@ -122,7 +129,7 @@ class _Extraction:
         meanings = {name: "new" if counted else meaning.propose(name, frame[name]) for name in frame.columns}
         sheet = [_("sheet {name}", name=quote(table.grid.sheet))] if len(table.sheets) > 1 else []
         notes = (*sheet, *table.grid.notes, *self.reader.notes, describe_times(frame.index), *self.notes)
-        return Series(frame, meanings, notes, tuple(self.warnings), tuple(sorted(self.left_out)))
+        return Series(frame, meanings, notes, (*self.reader.warnings, *self.warnings), tuple(sorted(self.left_out)))
 
     def long(self, chosen: Rows, time: list[str], values: list[str]) -> tuple[pd.DataFrame, Rows]:
         table = self.table
@@ -155,7 +162,8 @@ class _Extraction:
             data = {"cases": np.ones(len(rows))}
         else:
             data = {name: self.reader.values([name], rows)[:, 0] for name in names}
-        return pd.DataFrame(data, index=pd.Index(times[rows], name=" ".join(self.time_columns) or "t")), rows
+        title = " ".join(self.time_columns) or "t"
+        return pd.DataFrame(data, index=pd.Index(self.reader.over_new_year(title, times[rows]), name=title)), rows
 
     def wide(self, chosen: Rows, values: list[str]) -> tuple[pd.DataFrame, Rows]:
         periods = self.table.periods
@@ -163,13 +171,13 @@ class _Extraction:
             message = _("This table has a column per time, so it has no column {name}. Choose its rows with where.")
             raise InputError(message.format(name=quote(values[0])))
         self.notes.append(_("a column per time"))
-        times = self.reader.header_times()
+        times, title = self.reader.header_times()
         cells = self.reader.values(periods[2:] or periods, chosen)
         has_data = ~np.isnan(cells).all(axis=1)
         self.leave_out(chosen[~has_data], _("{count:,} row(s) without values left out"), _("no values"))
         rows = chosen[has_data] if has_data.any() else chosen
         self.check_row_lengths(rows)
-        index = pd.Index(np.tile(times, len(rows)), name="date" if times.dtype.kind == "M" else "t")
+        index = pd.Index(np.tile(times, len(rows)), name=title)
         return pd.DataFrame({"value": self.reader.values(periods, rows).ravel()}, index), np.repeat(rows, len(times))
 
     def row_numbers(self, name: str) -> np.ndarray:

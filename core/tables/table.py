@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, quote, suggest
 from ..translation import _
-from . import layout, words
-from .dates import holds_coded_dates
+from . import blocks, layout, seasons, words
+from .dates import holds_coded_dates, is_month_name
 from .delimited import read_delimited
 from .grid import MAX_BYTES, Grid
 from .numbers import is_missing
 from .workbook import is_workbook, read_sheets
 
 Rows = NDArray[np.intp]
+_MOST_LABELS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Table:
     header_row: int | None
     first_row: int
     named_columns: int  # up to the header's last filled cell
+    header_height: int = 1
     sheets: tuple[str, ...] = ()
     _coded: dict[str, tuple[list[str], Rows]] = field(default_factory=dict, repr=False)
 
@@ -67,8 +69,12 @@ class Table:
         for name, cells in self.samples.items():
             kind = layout.column_kind([layout.cell_kind(cell) for cell in cells])
             filled = [cell for cell in cells if not is_missing(cell)]
-            kinds[name] = "date" if kind == "number" and holds_coded_dates(name, filled) else kind
+            is_coded = kind in ("number", "text") and holds_coded_dates(name, filled)
+            kinds[name] = "text" if self.holds_seasons(name) else "date" if is_coded else kind
         return kinds
+
+    def holds_seasons(self, name: str) -> bool:
+        return seasons.are_seasons([cell for cell in self.samples[name] if cell])
 
     @cached_property
     def periods(self) -> tuple[str, ...]:
@@ -96,11 +102,17 @@ class Table:
                 (words.DAY, 1, 31),
             )
         )
+        season = next((name for name in self.names if self.holds_seasons(name)), None)
+        month = month or next((name for name in self.names if self._holds_month_names(name)), None)
         if year and month and day:
             return year, month, day
         if year and (part := week or month):
             return year, part
+        if season and week:
+            return season, week
         named = [name for name in numeric if self._is_time(name)]
+        if season and not named:
+            return (season,)
         regular = [name for name in named or numeric[:1] if self._is_regular(name)]
         headless = numeric[:1] if self.header_row is None else []
         return tuple((regular or named or headless)[:1]) if len(numeric) > 1 else ()
@@ -147,7 +159,12 @@ class Table:
 
     def _fits(self, name: str, low: int, high: int) -> bool:
         whole = [int(cell) for cell in self.samples[name] if cell.isascii() and cell.isdigit() and len(cell) < 9]
-        return len(whole) >= 0.9 * len(self.samples[name]) and all(low <= number <= high for number in whole)
+        filled = sum(map(bool, self.samples[name]))
+        return len(whole) >= 0.9 * filled and all(low <= number <= high for number in whole)
+
+    def _holds_month_names(self, name: str) -> bool:
+        filled = [cell for cell in self.samples[name] if cell]
+        return self.kinds[name] == "text" and sum(map(is_month_name, filled)) >= 0.9 * len(filled)
 
     def _is_regular(self, name: str) -> bool:
         """Whether a column's distinct values mostly rise in equal steps, as times do and counts do not."""
@@ -207,5 +224,35 @@ def _from_grid(grid: Grid, header_row: int | None) -> Table:
     if first >= grid.cells.num_rows:
         raise InputError(_("There are no rows under the header. Add the data, or check the header row."))
     cells = [""] * width if header is None else [cell.strip('"') for cell in grid.rows(header, 1)[0]]
+    joined = blocks.joined_header(grid.rows(header - 1, 1)[0], cells) if header else None
+    cells = joined or cells
     named = max((index + 1 for index, cell in enumerate(cells) if cell), default=width)
-    return Table(grid, tuple(layout.column_names(cells)), header, first, named)
+    if joined:
+        grid = replace(grid, notes=(*grid.notes, _("two rows of column names")))
+    return _with_block_labels(Table(grid, tuple(layout.column_names(cells)), header, first, named, 1 + bool(joined)))
+
+
+def _with_block_labels(table: Table) -> Table:
+    """The table with a year or a label repeated on each row of the block that it heads."""
+    if table.length < 3:
+        return table
+    top = zip(table.names[:_MOST_LABELS], table.grid.rows(table.first_row, 1)[0], strict=False)
+    opening = [name for name, cell in top if not is_missing(cell)]
+    time = table.time_columns
+    for name in reversed(opening):
+        is_year = len(time) > 1 and name == time[0]
+        if table.kinds[name] == "date" or (table.kinds[name] == "number" and not is_year) or all(table.samples[name]):
+            continue
+        cells = table.cells(name)
+        others = [table.cells(other) for other in (*time, *table.keys(time)[:_MOST_LABELS]) if other != name]
+        written = cells.filter(pc.not_equal(cells, ""))
+        is_sparse = 2 * len(written) <= len(cells) or (is_year and len(written.unique()) == len(written))
+        if is_sparse and others and blocks.names_blocks(cells, others, must_repeat=not is_year):
+            index, grid = table.names.index(name), table.grid
+            column = pa.chunked_array(
+                [*grid.cells.column(index)[: table.first_row].chunks, blocks.filled_down(cells, others[0])]
+            )
+            note = _("{column} repeated down its block", column=quote(name))
+            grid = replace(grid, cells=grid.cells.set_column(index, str(index), column), notes=(*grid.notes, note))
+            table = replace(table, grid=grid, _coded={})
+    return table

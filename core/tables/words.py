@@ -25,7 +25,7 @@ class Words:
 
 DATE = Words(r"\w*dates? fechas? \w*datum data jour")
 DAY = Words(r"days? dias? tage? giorn[oi] jours?")
-WEEK = Words(r"\w*weeks? wk semanas? semaines? \w*woche settimana se kw")
+WEEK = Words(r"\w*weeks? wk sem semanas? semaines? \w*woche settimana se kw")
 MONTH = Words(r"months? mes meses mois monat mese")
 YEAR = Words(r"\w*years? yr anos? anio anyo annee \w*jahr anno")
 ELAPSED = Words(r"t time tiempo tempo temps zeit steps? paso periodo? hours? horas?")

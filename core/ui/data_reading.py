@@ -44,7 +44,10 @@ def read(view: View, upload: Upload, one_column: bool) -> Series:
     waiting = [name for name, kept in where.items() if not kept]
     where = {name: kept for name, kept in where.items() if kept}
     if waiting and not where and aggregate is None:
-        message = _("This table holds several series. Choose a value of {column}, or add its rows up.")
+        message = _(
+            'Several rows share each time. Choose a value of {column}, or under "Rows of the same time" add them up '
+            "or count each as a case."
+        )
         view.main.info(text.plain(message.format(column=quote(waiting[0]))))
         _preview(view, table)
         raise Halt

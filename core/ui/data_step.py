@@ -42,8 +42,16 @@ class Data:
         return isinstance(self.frame.index, pd.DatetimeIndex)
 
     @property
+    def _unit(self) -> str | None:
+        return self.example.time_unit if self.example else meaning.time_unit(self.frame.index)
+
+    @property
     def time_unit(self) -> str:
-        return _(self.example.time_unit) if self.example else _("day") if self.dated else _("time unit")
+        return _(self._unit) if self._unit else _("time unit")
+
+    def from_days(self, days: float) -> float:
+        """A usual duration in the data's unit of time, rounded to serve as a default."""
+        return float(f"{days / meaning.DAYS_IN[self._unit or 'day']:.3g}")
 
     @property
     def time_units(self) -> str:
@@ -52,7 +60,7 @@ class Data:
 
     @property
     def axis(self) -> Axis:
-        title = _("Date") if self.dated else self.time_unit.capitalize() if self.example else _("Time")
+        title = _("Date") if self.dated else self.time_unit.capitalize() if self._unit else _("Time")
         return Axis(title, dates=self.dated, zero=False)
 
     def moment(self, typed: str, what: str) -> Time:
@@ -137,7 +145,9 @@ def _prepared(view: View, data: Data, may_derive: bool) -> Data:
         with view.checking():
             frame = preparation.weekly(frame, data.meanings)
             data = replace(data, preparation=(*data.preparation, _("Summed to whole weeks.")))
-    data = replace(data, frame=frame, warnings=[*data.warnings, *odd])
+    read = data.as_read.frame
+    doubts = [line for name, kind in data.meanings.items() for line in meaning.doubts(name, read[name], kind)]
+    data = replace(data, frame=frame, warnings=[*doubts, *data.warnings, *odd])
     return _derived(view, data) if may_derive and not data.example else data
 
 
@@ -146,7 +156,9 @@ def _derived(view: View, data: Data) -> Data:
     if not inputs.switch(view, "derive", _("Derive S, I and R from cases"), False, explanation):
         return data
     label = _("Infectious period ({unit})", unit=data.time_units)
-    period = inputs.number(view, "derive.period", label, 7, _("How long each case is infectious."), inputs.positive())
+    period = inputs.number(
+        view, "derive.period", label, data.from_days(7), _("How long each case is infectious."), inputs.positive()
+    )
     population = inputs.number(view, "derive.N", _("Population N (people)"), 1e6, _("Everyone at risk."))
     view.require_valid()
     name, kind = next(iter(data.meanings.items()))

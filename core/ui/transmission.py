@@ -60,6 +60,8 @@ def show(view: View) -> None:
                 study.times(study.early), np.asarray(rates, float), gamma, study.susceptible_share
             )
             _headline(study, found)
+            if found.bends:
+                text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
         tabs |= {"period": _("Infectious period"), "data": _("Data")}
         with st.container(), inputs.open_tab(view, tabs) as tab, view.checking():
@@ -87,10 +89,12 @@ def _study(view: View, data: Data) -> _Study:
     if len(column) > MAX_ROWS:
         raise InputError(_("This page takes up to {limit:,} rows. Choose a window, or sum to weeks.", limit=MAX_ROWS))
     label = _("Infectious period ({unit})", unit=data.time_units)
-    period = inputs.number(view, "period", label, 5, _("Its mean. γ is one over it."), inputs.positive(), (0.5, 20))
+    usual, reach = data.from_days(5), (data.from_days(0.5), data.from_days(20))
+    period = inputs.number(view, "period", label, usual, _("Its mean. γ is one over it."), inputs.positive(), reach)
     explanation = _("S₀/N, during the early growth.")
     share = inputs.number(view, "susceptible", _("Susceptible (%)"), 100, explanation, inputs.positive(100))
-    proposed = column.index[list(growth.early_window(np.asarray(preparation.new_cases(column, meaning), float)))]
+    cases = np.asarray(preparation.new_cases(column, meaning), float)
+    proposed = column.index[list(growth.early_window(cases, _is_daily(data)))]
     explanation = _("The rows over which cases grow exponentially.")
     first, last = (
         inputs.optional(view, key, label, explanation, data.moment, time_label(time))
@@ -103,6 +107,10 @@ def _study(view: View, data: Data) -> _Study:
         data.frame, proposed[0] if first is None else first, proposed[1] if last is None else last
     )
     return _Study(data, column, meaning, period, share / 100, early.index)
+
+
+def _is_daily(data: Data) -> bool:
+    return preparation.usual_gap(data.frame.index) < data.from_days(4)
 
 
 def _interval(estimate: Estimate) -> str:
@@ -151,19 +159,19 @@ def _growth(study: _Study, found: Growth) -> None:
 
 
 def _serial_interval(view: View, study: _Study) -> tuple[Floats, int]:
-    spacing = float(np.median(np.diff(study.times(study.column.index)))) if len(study.column) > 1 else 1.0
+    spacing, from_days = preparation.usual_gap(study.column.index), study.data.from_days
     unit, explanation = study.data.time_units, _("The time from one case's onset to that of a case it causes.")
     mean = inputs.number(
-        view, "serial.mean", _("Serial interval ({unit})", unit=unit), 5, explanation, inputs.positive()
+        view, "serial.mean", _("Serial interval ({unit})", unit=unit), from_days(5), explanation, inputs.positive()
     )
-    sd = inputs.number(view, "serial.sd", _("Its sd ({unit})", unit=unit), 3, explanation, inputs.positive())
+    sd = inputs.number(view, "serial.sd", _("Its sd ({unit})", unit=unit), from_days(3), explanation, inputs.positive())
     listed = inputs.optional(
         view, "serial.weights", _("Or its weights"), _("The chance of 0, 1, 2… rows, with spaces between."),
         lambda typed, what: cori.listed_interval([inputs.parse_number(part, what) for part in typed.split()]),
     )  # fmt: skip
     explanation = _("R is taken as constant within each window.")
     window = inputs.number(
-        view, "window", _("Window (rows)"), 7 if spacing < 7 else 1, explanation, inputs.whole(1, 99)
+        view, "window", _("Window (rows)"), 7 if _is_daily(study.data) else 1, explanation, inputs.whole(1, 99)
     )
     view.require_valid()
     weights = cori.serial_interval(mean / spacing, sd / spacing, len(study.column) + 200) if listed is None else listed
@@ -214,7 +222,12 @@ def _known(view: View, study: _Study) -> tuple[reported.Known, float]:
     )
     label = _("Smoothing ({unit})", unit=study.data.time_units)
     smoothing = inputs.number(
-        view, "smoothing", label, 10, _("The curve can bend about once in this time."), inputs.positive()
+        view,
+        "smoothing",
+        label,
+        study.data.from_days(10),
+        _("The curve can bend about once in this time."),
+        inputs.positive(),
     )
     view.require_valid()
     return reported.Known(susceptible, growth.recovery_rate(study.period), share / 100), smoothing

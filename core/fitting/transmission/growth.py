@@ -12,7 +12,7 @@ from ...translation import _
 from ..derived import Estimate
 from ..intervals import LEVEL
 
-_SHORTEST_WINDOW, _LONGEST_WINDOW = 7, 21
+_SHORTEST_WINDOW, _SHORTEST_DAILY, _LONGEST_WINDOW = 3, 7, 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,7 @@ class Growth:
     doubling: Estimate
     line: Floats  # at the times given
     left_out: int
+    bends: bool
 
     @property
     def trend(self) -> int:
@@ -61,14 +62,28 @@ def log_linear(times: Floats, cases: Floats, gamma: float, susceptible_share: fl
         doubling=Estimate(*(math.log(2) / pace if pace > 1e-12 else math.inf for pace in paces)),
         line=np.exp(logs.mean() + slope * (times - times[used].mean())),
         left_out=int((~used).sum()),
+        bends=_bends(elapsed, logs, slope),
     )
 
 
-def early_window(cases: Floats) -> tuple[int, int]:
+def _bends(elapsed: Floats, logs: Floats, slope: float) -> bool:
+    """Whether a parabola fits clearly better than the line, with a slope that changes by half across the window."""
+    if len(logs) < 4 or abs(slope) < 1e-12:
+        return False
+    (curvature, *_rest), covariance = np.polyfit(elapsed / np.ptp(elapsed), logs, 2, cov=True)
+    is_clear = curvature**2 > stdtrit(len(logs) - 3, (1 + LEVEL) / 2) ** 2 * covariance[0, 0]
+    return bool(is_clear and 2 * abs(curvature) / np.ptp(elapsed) > 0.5 * abs(slope))
+
+
+def early_window(cases: Floats, is_daily: bool) -> tuple[int, int]:
     """First and last row of the first rise: from when cases are regular until they near their first peak."""
-    level = np.convolve(np.nan_to_num(cases).clip(min=0), np.ones(5) / 5, "full")[2 : len(cases) + 2]
+    # Weekly rows need no smoothing, and a few of them already span the whole rise.
+    reach, shortest = (2, _SHORTEST_DAILY) if is_daily else (0, _SHORTEST_WINDOW)
+    level = np.convolve(np.nan_to_num(cases).clip(min=0), np.ones(2 * reach + 1))[reach:][: len(cases)] / (
+        2 * reach + 1
+    )
     regular = np.flatnonzero((level >= min(5.0, 0.1 * level.max())) & (cases > 0))
-    first = min(int(regular[0]) if len(regular) else 0, max(len(cases) - _SHORTEST_WINDOW, 0))
+    first = min(int(regular[0]) if len(regular) else 0, max(len(cases) - shortest, 0))
     rise = level[first : first + 2 * _LONGEST_WINDOW]
-    length = np.clip(np.argmax(rise >= 0.5 * rise.max()), _SHORTEST_WINDOW - 1, _LONGEST_WINDOW - 1)
+    length = np.clip(np.argmax(rise >= 0.5 * rise.max()) - (not is_daily), shortest - 1, _LONGEST_WINDOW - 1)
     return first, min(first + int(length), len(cases) - 1)
