@@ -12,7 +12,8 @@ from core.analysis.course import continuous_course, effective_course
 from core.analysis.reproduction import growth_rate
 from core.analysis.sensitivity import Question
 from core.analysis.system import System
-from core.model.library import model_file
+from core.model.library import BUILT_IN, GALLERY, model_file
+from core.model.roles import has_vectors
 from core.model.values import initial_state, parameter_values
 
 rates = st.floats(0.02, 3)
@@ -105,3 +106,10 @@ def test_a_fit_says_why_it_gives_no_r0():
     result = core.fit(model, core.simulate(model, range(0, 100, 5)).frame[["I"]], {"I": "I"}, ["beta"])
     assert "r0" not in result.derived
     assert "E to be marked as infected" in " ".join(result.warnings)
+
+
+def test_only_the_vector_model_has_no_single_herd_immunity_threshold():
+    assert [name for name in (*BUILT_IN, *GALLERY) if has_vectors(core.parse_model(model_file(name)))] == ["vector"]
+    report = core.analyse(core.parse_model(model_file("vector")))
+    assert report.herd_immunity is None
+    assert "which is made immune" in report.notes["herd_immunity"]

@@ -31,9 +31,8 @@ def fitted(tmp_path, capsys):
     def run(header, counts, *options):
         (file := tmp_path / "cases.csv").write_text(header + "".join(f"\n{t},{n}" for t, n in enumerate(counts, 1)))
         assert main(["fit", "sir", str(file), *options]) == 0
-        return pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="name", converters={"warnings": str}).loc[
-            "r0"
-        ]
+        table = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="name")
+        return table.assign(warnings=table["warnings"].astype("string").fillna("")).loc["r0"]
 
     return run
 

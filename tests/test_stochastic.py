@@ -10,7 +10,8 @@ from pytest import approx
 from scipy import linalg, stats
 
 import core
-from core.analysis.chance import peak_shares
+from core.analysis.chance import branching, peak_shares, spread_of
+from core.analysis.system import System
 from core.engines import master
 from core.engines.ensemble import longest_step
 from core.engines.kernels.draws import exponential, raw
@@ -229,3 +230,13 @@ def test_the_random_stream_is_numpys_and_waits_are_exponential():
     assert first == list(generator.random_raw(9))
     assert stats.kstest(waits, "expon").pvalue > 0.01
     assert np.mean(np.array(waits) > 8) == approx(math.exp(-8), rel=0.2)
+
+
+@pytest.mark.parametrize(("immune", "expected"), [(0, 1 / 3), (5000, 2 / 3), (8000, 1)])
+def test_the_branching_estimate_allows_for_immunity(immune, expected):
+    params, initial = {"beta": 0.3, "gamma": 0.1}, {"S": 9999 - immune, "I": 1, "R": immune}
+    start = branching(System(*arrays(SIR, params, initial)))
+    assert start.extinction == approx(expected)
+    spread = spread_of(SIR, np.linspace(0, 2000, 5), params, initial, 4000, 1, "ctmc")
+    assert spread.extinct[-1] == 1
+    assert start.ended_early(spread).mean() == approx(expected, abs=0.025)

@@ -1,23 +1,26 @@
 """What an ensemble of random runs says, in a size that is cheap to keep."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engines import master
 from ..engines.ensemble import Method, expected_events, simulate_ensemble
 from ..engines.simulation import simulate
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.roles import transmission_parameter, watched
+from ..model.roles import transmission_parameter, watched, wholly_susceptible
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
-from .reproduction import basic_number
+from .reproduction import basic_number, effective_numbers
 from .system import System
 
 PATHS = 12
 LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 _BINS = 40
+_UNLIKELY = 0.01
 _QUICK_EVENTS = 100_000
 
 
@@ -38,6 +41,16 @@ class Spread:
     infections: Floats
     durations: Floats
     dt: float | None
+
+
+@dataclass(frozen=True)
+class Branching:
+    r: float  # the cases that one of the first cases causes
+    extinction: float | None  # (1/r)^I0, where every case is alike
+    safe: float  # the cases at once from which dying out early is a hundred times less likely
+
+    def ended_early(self, spread: Spread) -> NDArray[np.bool_]:
+        return (spread.durations <= spread.times[-1]) & (spread.peaks < self.safe)
 
 
 def spread_of(
@@ -99,12 +112,20 @@ def moments(chances: Floats) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.maximum(chances @ counts**2 - mean**2, 0))
 
 
-def branching_extinction(system: System) -> float | None:
-    """(1/R0)^I0: the chance of dying out early, where every case is alike and rates stand still."""
-    r0 = basic_number(system).value
-    if r0 is None or len(system.roles.infectious) != 1 or system.changes_with_time:
+def branching(system: System) -> Branching | None:
+    """How an outbreak begins, where rates stand still. Those who are immune at the start stay so."""
+    if basic_number(system).value is None or system.changes_with_time:
         return None
-    return float(min(1 / r0, 1.0) ** system.start[0, system.roles.infected].sum()) if r0 else 1.0
+    start, role = system.start[0], system.roles
+    cases = np.where(np.isin(np.arange(len(start)), role.infected), start, 0.0)
+    before = start - cases + wholly_susceptible(system.model, cases)
+    r = float(effective_numbers(system, np.zeros(1), before[None])[0])
+    if math.isnan(r):
+        return None
+    is_simple = len(role.infectious) == 1
+    chance = (1 / r) ** cases.sum() if r > 1 else 1.0
+    safe = cases.sum() + math.ceil(-math.log(_UNLIKELY) / math.log(r)) if r > 1 else math.inf
+    return Branching(r, float(chance) if is_simple else None, float(safe))
 
 
 def growing_populations(

@@ -23,7 +23,7 @@ class Course:
     times: Floats
     states: Floats
     incidence: Floats  # new infections per unit time
-    infections: float  # in the whole run
+    infections: Floats  # in the whole run, by flow that infects
     peak: Peak
     latches: Floats | None
     warnings: tuple[str, ...]
@@ -38,7 +38,7 @@ def continuous_course(system: System, horizon: float) -> Course:
     knot_states = solution.states(solution.knots)
     warnings = discrete.negative_values(model, times, states) + underflow(model, solution.knots, knot_states)
     incidence = solution.rates(times)[:, roles.infections].sum(axis=1)
-    infections = float(moved[:, roles.infections].sum())
+    infections = moved[:, roles.infections].sum(axis=0)
     return Course(times, states, incidence, infections, top, solution.latches(times), tuple(warnings))
 
 
@@ -60,7 +60,9 @@ def discrete_course(system: System, horizon: float, dt: float) -> Course:
     new = steps.moved[1 : len(times) + 1, roles.infections].sum(axis=1)
     incidence = np.append(new, np.full(len(times) - len(new), np.nan)) / dt
     top = peak_of_steps(times, states[:, roles.infectious].sum(axis=1))
-    return Course(times, states, incidence, float(new[: len(times) - 1].sum()), top, None, tuple(warnings))
+    return Course(
+        times, states, incidence, steps.moved[1 : len(times), roles.infections].sum(axis=0), top, None, tuple(warnings)
+    )
 
 
 def drawing_times(solution: Solution, landmarks: list[float]) -> Floats:

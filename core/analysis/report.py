@@ -28,7 +28,7 @@ def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *
     step = None if dt is None else checked_positive(dt, "dt")
     system = System(model, parameter_values(model, params), initial_state(model, initial))
     r0 = basic_number(system)
-    size, herd = final_size(system, r0, step), herd_immunity(r0)
+    size, herd = final_size(system, r0, step), herd_immunity(model, r0)
     notes = {
         "r0": r0.note,
         "equilibria": why_no_equilibria(system),

@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..engines.kernels.machine import Floats
+from ..formatting import percent
 from ..model.declaration import Model
-from ..model.roles import unmarked_stages
+from ..model.roles import has_vectors, unmarked_stages
 from ..translation import _
 from .system import Derived, System
 
@@ -30,6 +31,10 @@ def basic_number(system: System) -> Derived:
         notes.append(_("The rates change with time. R0 is for the rates at time 0."))
     if not system.disease_free[1][0]:
         notes.append(_("The population settles to no disease-free state. R0 is for the starting population."))
+    resting = system.disease_free[0][0]
+    if (shielded := 1 - resting[system.roles.susceptible].sum() / (resting.sum() or 1.0)) > 0.01 and resting.any():
+        message = _("R0 is for the state that the population settles to without the disease, with {share} protected.")
+        notes.append(message.format(share=percent(shielded)))
     if imports_cases(system):
         notes.append(_("Cases arise even when nobody is infected. R0 counts only those caused by other cases."))
     return Derived(value, " ".join(notes))
@@ -97,7 +102,7 @@ def growth_rate(system: System) -> Derived:
     return Derived(float(np.linalg.eigvals(new[0] - transitions[0]).real.max()))
 
 
-def herd_immunity(r0: Derived) -> Derived:
+def herd_immunity(model: Model, r0: Derived) -> Derived:
     """The immune share above which cases decline."""
     if r0.value is None:
         return Derived(None, _("Without R0 there is no herd-immunity threshold."))
@@ -105,6 +110,10 @@ def herd_immunity(r0: Derived) -> Derived:
         return Derived(None, _("With an infinite R0, no level of immunity short of everyone stops the spread."))
     if r0.value <= 1:
         return Derived(None, _("With R0 at most 1, cases decline without any immunity."))
+    if has_vectors(model):
+        return Derived(
+            None, _("One population infects another here, so the threshold depends on which is made immune.")
+        )
     return Derived(1 - 1 / r0.value)
 
 

@@ -1,9 +1,11 @@
 """Writes a scenario as a model, in the same language as any model file."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 from ..formatting import exact
 from ..model.declaration import Model
+from ..model.editing import substitute
 from ..model.library import BUILT_IN, built_in
 from ..model.reader import parse_model
 from ..model.writer import document_of, document_text, flow_text
@@ -50,6 +52,14 @@ def model_of(scenario: Scenario) -> Model:
     if scenario.imported:
         flows["importation"] = flow_text(None, entry, exact(scenario.imported))
     return _parsed(document_text(document))
+
+
+def textbook_model(scenario: Scenario) -> Model:
+    """The scenario's model with its laws in their simplest form: always on, on time and without a ceiling."""
+    model = model_of(replace(scenario, params={**scenario.params, "unlimited": 1.0}, limits={}))
+    demands = {item.name: item.value for item in model.definitions}
+    flows = tuple(replace(flow, rate=substitute(flow.rate, demands)) for flow in model.flows)
+    return replace(model, flows=flows, definitions=())
 
 
 def from_model(model: Model) -> Scenario | None:

@@ -75,6 +75,17 @@ def outcome_of(scenario: Scenario, horizon: float) -> Outcome:
     warnings = [*negative_values(model, *_with_first_negative(solution, fine, states)), *underflow(model, fine, states)]
     if scenario.values["unlimited"] and states.min() < -1e-9 * scenario.population:
         warnings.append(_("The unlimited law asks for more people than there are, so what follows is not real."))
+    if (
+        last_case
+        and scenario.limits_of("quarantine").delay
+        and _outruns_cases(scenario, solution, fine[fine < last_case])
+    ):
+        warnings.append(
+            _(
+                "Late reports make quarantine look for more cases than remain, and the model lets it find them all. "
+                "That ends the outbreak sooner than a real delay would."
+            )
+        )
     if revival and not scenario.imported:
         warnings.append(revival)
     if r0 is not None and r0 < 1 and top.where != "start":
@@ -99,6 +110,18 @@ def quarantine_days(solution: Solution) -> float:
     return float(weights @ solution.states(nodes)[:, solution.model.compartment_index["Q"]])
 
 
+def setbacks(run: Outcome, idle: Outcome) -> list[str]:
+    """A sentence if control ends with more infections than no control, which its chart of shares does not show."""
+    if run.totals["infection"] <= 1.001 * idle.totals["infection"]:
+        return []
+    return [
+        _(
+            "Over this run there are more infections than with no control. Control leaves more people alive and "
+            "susceptible, and their later infections outnumber those averted at first."
+        )
+    ]
+
+
 def hidden_deaths(scenario: Scenario) -> list[str]:
     """A sentence on how many the disease would kill in a year, if shares of the living would hide that."""
     model = model_of(scenario.uncontrolled())
@@ -111,6 +134,13 @@ def hidden_deaths(scenario: Scenario) -> list[str]:
         "year. They are an illustration, not an estimate."
     )
     return [message.format(share=percent(1 - left))]
+
+
+def _outruns_cases(scenario: Scenario, solution: Solution, times: Floats) -> bool:
+    """Whether quarantine ever takes the infected as fast as any control may."""
+    taken = solution.rates(times)[:, solution.model.flow_index["quarantine"]]
+    cases = solution.states(times)[:, solution.model.compartment_index["I"]]
+    return bool((taken > 0.999 * scenario.values["limit"] * cases).any())
 
 
 def _with_first_negative(solution: Solution, times: Floats, states: Floats) -> tuple[Floats, Floats]:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..analysis.outbreak import Peak, peak_of_steps
 from ..analysis.positivity import Condition
 from ..analysis.reproduction import basic_number, next_generation
 from ..analysis.system import System
@@ -18,7 +19,7 @@ from ..model.declaration import Model
 from ..model.editing import unused_name, with_values
 from ..model.grouping import grouped
 from ..model.reader import MAX_COMPARTMENTS
-from ..model.roles import main_compartment, roles, transmission_parameter
+from ..model.roles import has_vectors, main_compartment, roles, transmission_parameter
 from ..model.values import Floats, initial_state, parameter_values
 from ..translation import _
 from .population import Population
@@ -47,6 +48,8 @@ class Community:
         base, beta = self.base, transmission_parameter(self.base)
         if not roles(base).infections:
             raise InputError(_("No flow of this model infects anyone, so groups cannot mix. Choose another model."))
+        if has_vectors(base):
+            raise InputError(_("Groups need a model in which people infect each other directly. Choose another model."))
         if len(self.population.groups) * (len(base.compartments) + 1) > MAX_COMPARTMENTS:
             raise InputError(_("Groups × compartments is over {limit}. Use fewer groups.", limit=MAX_COMPARTMENTS))
         base = with_values(base, parameter_values(base, {beta: 1} if beta else {}), base.initial)
@@ -94,6 +97,16 @@ class Spread:
     own_numbers: Floats
     column_sums: Floats
     warnings: tuple[str, ...]
+
+    @property
+    def peak(self) -> Peak:
+        """Of all groups together."""
+        return peak_of_steps(self.times, self.infectious.sum(axis=1))
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether some group has more cases than people."""
+        return bool((self.attack_rates > 1 + 1e-9).any())
 
 
 def spread(community: Community, days: float, time: Time = "ode", dt: float = 1.0, seed: int = 1) -> Spread:

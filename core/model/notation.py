@@ -111,7 +111,8 @@ def diagram(model: Model, colours: Mapping[str, str]) -> str:
             f"c{model.compartment_index[end]}" if end else f'outside{index}((" "))'
             for end in (flow.source, flow.target)
         )
-        lines.append(f'{source} -->|"{_mermaid_text(plain(flow.rate))}"| {target}')
+        # A second line with a blank that is not trimmed lifts the label off its arrow.
+        lines.append(f'{source} -->|"{_mermaid_text(plain(flow.rate))}<br>\u2800"| {target}')
     return "\n".join(lines)
 
 
@@ -142,5 +143,5 @@ def _plain_operand(tree: Expression, precedence: int) -> str:
 
 
 def _mermaid_text(text: str) -> str:
-    # Entity codes keep underscores and the like from being read as Markdown.
-    return re.sub(r"[^\w ·−/().,+^-]|_", lambda match: f"#{ord(match[0])};", text)
+    # Streamlit's Mermaid prints entity codes as they are, so an underscore that could be Markdown gets a look-alike.
+    return re.sub(r"(?<![^\W_])_|_(?![^\W_])", "＿", re.sub(r"[^\w ·−/().,+^-]", "?", text))

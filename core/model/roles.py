@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from .declaration import Model
+from .expression import Call, Expression
 from .values import Floats
 
 
@@ -100,3 +101,25 @@ def unmarked_stages(model: Model) -> list[str]:
     filled = {target for source, target, by_cases in moves if by_cases and source and source not in infected}
     leading = {source for source, target, by_cases in moves if target in infected and not by_cases}
     return [name for name in model.compartments if name in filled & leading and name not in infected]
+
+
+@lru_cache(maxsize=64)
+def has_vectors(model: Model) -> bool:
+    """Whether some population, which no flow joins to the rest, is infected only by others, as mosquitoes are."""
+    populations = {name: {name} for name in model.compartments}
+    for flow in model.flows:
+        if flow.source and flow.target and populations[flow.source] is not populations[flow.target]:
+            joined = populations[flow.source] | populations[flow.target]
+            populations |= dict.fromkeys(joined, joined)
+    sources: dict[frozenset[str], set[str]] = defaultdict(set)
+    for flow in (model.flows[index] for index in roles(model).infections):
+        sources[frozenset(populations[flow.target or ""])] |= _spreaders(model, flow.rate)
+    return any(cases and not cases & own for own, cases in sources.items())
+
+
+def _spreaders(model: Model, rate: Expression) -> set[str]:
+    """The infected compartments that a rate uses outside its divisors, where they are only heads counted."""
+    if isinstance(rate, Call):
+        parts = rate.arguments[:1] if rate.function == "/" else rate.arguments
+        return set().union(*(_spreaders(model, part) for part in parts))
+    return set(model.inputs_of(rate)) & set(model.infected)

@@ -48,9 +48,11 @@ def show(view: View) -> None:
         else:
             text.headline(_("These values leave the valid range at once, or grow without bound."), [])
         tabs = {"cobweb": _("Cobweb"), "series": _("Over time"), "bifurcation": _("Bifurcations")}
-        tabs |= {"lyapunov": _("Lyapunov exponent"), "plane": _("All SIS models")}
+        tabs |= {"lyapunov": _("Lyapunov exponent"), "plane": _("All SIS models"), "equations": _("How it works")}
         with st.container(), inputs.open_tab(view, tabs) as tab:
-            if tab == "plane" or not chosen.is_bounded:
+            if tab == "equations":
+                _explanation()
+            elif tab == "plane" or not chosen.is_bounded:
                 _plane(chosen)
             else:
                 {"cobweb": _cobweb, "series": _series, "bifurcation": _bifurcations, "lyapunov": _lyapunov}[tab](chosen)
@@ -109,7 +111,10 @@ def _headline(chosen: _Map, fate: Fate) -> None:
         else _("This is near a change of behaviour: {what} closes in on a cycle too slowly to count it."),
         logistic.CHAOS: _("Chaos: {what} never repeats, and starts that differ a little drift far apart."),
     }
-    text.headline(sentences[fate.regime].format(**facts), [
+    sentence = sentences[fate.regime].format(**facts)
+    if fate.regime != logistic.CHAOS and fate.lyapunov > 0.01:
+        sentence += " " + _("That is unstable: it holds only from exactly this start.")
+    text.headline(sentence, [
         ("m", number(chosen.m, 6), _("Period doubling starts at 3, and ends in chaos at 3.569946.")),
         (_("Period"), str(len(fate.cycle) or _("none")), _("Steps until it repeats.")),
         (_("Lyapunov exponent"), number(fate.lyapunov, 3), _("Above 0, small differences grow: that is chaos.")),
@@ -163,7 +168,7 @@ def _bifurcations(chosen: _Map) -> None:
 
 def _lyapunov(chosen: _Map) -> None:
     ms = _range(chosen)
-    trace = Trace(_("Lyapunov exponent"), ms, _attractors(ms)[1], BLUE)
+    trace = Trace(_("Lyapunov exponent"), ms, _attractors(ms)[1].clip(min=-2), BLUE)
     marks = [Guide(_("chaos above"), y=0.0), Guide(_("now"), x=chosen.m)]
     charts.draw(
         "lyapunov", _("The Lyapunov exponent for each m"), Axis("m"), Axis(trace.label, limits=(-2, 1)), [trace], marks
@@ -176,3 +181,21 @@ def _plane(chosen: _Map) -> None:
     classes = tuple(zip(map(_, logistic.REGIMES), (SKY, GREEN, ORANGE, PURPLE, GREY), strict=True))
     axes, description = (Axis("βΔt"), Axis("γΔt"), Axis(_("What happens"))), _("What discrete SIS does, by βΔt and γΔt")
     heatmap.draw("plane", description, axes, betas, gammas, _regimes(betas, gammas), None, notes, classes)
+    text.caption(
+        _("Each point is one discrete SIS model, and its colour says what the infected share does in the end.")
+    )
+
+
+def _explanation() -> None:
+    st.markdown(
+        _(
+            "A discrete SIS model takes whole steps, so it can overshoot its endemic level. Rescaled, it is the "
+            "logistic map. For m above 3 each overshoot is larger than the last, so the level gives way to a cycle of "
+            "2 steps, then 4, then 8, and at last to chaos. The continuous model does none of this."
+        )
+    )
+    st.latex(
+        r"\begin{aligned} I_{n+1} &= I_n + \left(\frac{\beta\,(N - I_n)}{N} - \gamma\right) I_n\,\Delta t \\[0.6em]"
+        r"x_{n+1} &= m\,x_n\,(1 - x_n) \\[0.6em]"
+        r"m &= 1 + (\beta - \gamma)\,\Delta t, \quad x = \frac{\beta\,\Delta t}{m}\,\frac{I}{N} \end{aligned}"
+    )

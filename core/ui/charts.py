@@ -41,11 +41,12 @@ def draw(
     legend = {trace.label: (trace.colour, trace.style) for trace in reversed(traces)}
     labels = dict.fromkeys(trace.label for trace in traces)
     kinds = tuple(sorted({str(part["kind"][0]) for part in parts if len(part["kind"])} | {t.style for t in traces}))
-    shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), kinds)
+    listed = tuple(dict.fromkeys(trace.label for trace in traces if trace.is_listed))
+    shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), listed, kinds)
     show(
         name,
         description,
-        xy_spec(shape, _("Series"), _is_phone()),
+        xy_spec(shape, _("Series")),
         rows,
         lambda: _table(x, y, traces),
         height,
@@ -68,10 +69,9 @@ def show(
         spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
         st.vega_lite_chart(rows, spec, height=height, alt=description)
         with st.container(horizontal=True, vertical_alignment="center"):
-            hints = [] if _is_phone() else [_("Ctrl + scroll zooms; double-click resets.")]
-            hints += [] if figure else [_("Point at the chart to save its image.")]
-            if hints:
-                st.caption(" ".join(hints))
+            if not _is_phone():
+                saving = "" if figure else _("Point at the chart to save its image.")
+                st.caption(f"{_('Ctrl + scroll zooms; double-click resets.')} {saving}")
             if figure:
                 download(name, _("Image (PNG)"), "png", lambda: figures.image(figure, "png", titled=True))
             download_csv(name, _("Data (CSV)"), table)

@@ -61,10 +61,7 @@ def explore(view: View, discrete: bool) -> None:
         }
         with st.container(), inputs.open_tab(view, tabs) as tab:
             if tab == "curves":
-                chart = st.container()
-                log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
-                with chart:
-                    outbreak_view.curves(outbreak, other, log)
+                outbreak_view.curves(view, outbreak, other)
             elif tab == "incidence":
                 _incidence(outbreak, other)
             elif tab == "reproduction":
@@ -117,7 +114,7 @@ def _incidence(outbreak: Outbreak, other: Outbreak | None) -> None:
     charts.draw(
         "incidence", _("New infections per day over time"), day_axis(), Axis(_("New infections per day")), traces
     )
-    text.caption(_("{count} new infections in this run.", count=number(outbreak.course.infections)))
+    text.caption(_("{count} new infections in this run.", count=number(outbreak.course.infections.sum())))
 
 
 @work.cached

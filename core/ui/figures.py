@@ -27,7 +27,8 @@ def image(chart: Chart, kind: str, titled: bool = False) -> bytes:
 
     figure = Figure(figsize=(9, 4.5), layout="constrained")
     axes = figure.subplots()
-    drawn = {trace.label: _draw(axes, trace) for trace in chart.traces}
+    artists = [(trace, _draw(axes, trace)) for trace in chart.traces]
+    drawn = {trace.label: artist for trace, artist in artists if trace.is_listed}
     texts = [axes.set_xlabel(chart.x.title), axes.set_ylabel(chart.y.title)]
     for mark in chart.marks:
         place = tuple(0.01 if value is None else value for value in (mark.x, mark.y))

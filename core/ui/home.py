@@ -12,7 +12,7 @@ from ..formatting import number, percent
 from ..model.library import built_in
 from ..translation import _
 from . import charts, inputs, shell, text, work
-from .labels import compartment_label, day_axis, parameter_label
+from .labels import compartment_label, day_axis, fading, parameter_label
 from .palette import compartment_colours
 from .specs import Axis
 from .traces import Trace
@@ -42,7 +42,7 @@ def live_example(view: View) -> None:
         if r0 > 1:
             sentence = _("R0 = {r0}: each case infects more than one, and {share} are infected within {days} days.")
         else:
-            sentence = _("R0 = {r0}: a case does not replace itself, so the outbreak fades with {share} infected.")
+            sentence = fading(r0)
         text.headline(sentence.format(**facts), [])
         colours = compartment_colours(model)
         traces = [

@@ -30,10 +30,10 @@ def parse_number(typed: str, what: str) -> float:
     typed = typed.strip().replace("−", "-")
     if not typed:
         raise InputError(_("{what} is empty. Type a number.", what=what))
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", typed):
-        raise InputError(
-            _("{what}: the comma in {typed} is unclear. Leave it out, or use a point.", what=what, typed=typed)
-        )
+    # Nobody pads a decimal as in 1.000 or 12.500, but many write thousands so.
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}|[1-9]\.000|[1-9][0-9]{1,2}\.[0-9]{2}0", typed):
+        readings = {"large": re.sub("[.,]", "", typed), "small": exact(float(typed.replace(",", ".")))}
+        raise InputError(_("{what}: {typed} is unclear. Type {large} or {small}.", what=what, typed=typed, **readings))
     if re.fullmatch(r"[1-9][0-9]{0,2}(?:([ ,.])[0-9]{3})(?:\1[0-9]{3})+|[1-9][0-9]{0,2} [0-9]{3}", typed):
         typed = re.sub(r"[ ,.]", "", typed)
     try:
@@ -125,12 +125,16 @@ def choice(
     explanation: str = "",
     forget: tuple[str, ...] = (),
     buttons: bool = False,
+    carried: Callable[[Key, Key], Mapping[str, str]] = lambda _old, _new: {},
 ) -> Key:
-    """One of `options`, which maps link values to what is shown. A change forgets the inputs that depend on it."""
+    """One of `options`, which maps link values to what is shown.
+
+    A change forgets the inputs that depend on it, but for those `carried` from the old option to the new.
+    """
     current = chosen(view, name, options, default)
     if view.is_folded:
         return current
-    binding = view.widget(name, current, lambda new: view.update({name: new}, forget))
+    binding = view.widget(name, current, lambda new: view.update({**carried(current, new), name: new}, forget))
     hint = plain(explanation) or None
     if buttons:
         captions = {key: plain(caption) for key, caption in options.items()}

@@ -19,7 +19,16 @@ _MAX_DRAWN_FLOWS = 120
 
 def equations_and_diagram(model: Model, discrete: bool = False) -> None:
     if diagram(model):
-        st.latex(notation.equations(model, discrete))
+        equations(model, discrete)
+
+
+def equations(model: Model, discrete: bool = False) -> None:
+    """With the meaning of each symbol that has a label."""
+    st.latex(notation.equations(model, discrete))
+    used = set().union(*(model.inputs_of(flow.rate) for flow in model.flows))
+    labels = {name: model.label(name) for name in model.compartments if model.label(name) != name}
+    labels |= {item.name: item.label for item in model.parameters if item.label and item.name in used}
+    text.caption(" · ".join(f"{notation.symbol(name)}: {_(label)}" for name, label in labels.items()))
 
 
 def diagram(model: Model) -> bool:

@@ -63,7 +63,16 @@ class Setup:
 
 def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tuple[str, Model]:
     models = available_models(view) | ({name: from_gallery(name) for name in GALLERY} if gallery else {})
-    name = inputs.choice(view, "model", _("Model"), titles(models), default, forget=MODEL_ENTRIES)
+
+    def carried(old: str, new: str) -> dict[str, str]:
+        """What was entered still holds in another textbook model, unless a rate's unit differs."""
+        before, after = ({f"p.{item.name}": item.unit for item in models[name].parameters} for name in (old, new))
+        if not {old, new} <= LESSONS.keys() or any(before.get(name, unit) != unit for name, unit in after.items()):
+            return {}
+        shared = {*after, "N", "days", "dt", *(f"i.{name}" for name in models[new].compartments)}
+        return {name: value for name, value in view.entries(MODEL_ENTRIES).items() if name in shared}
+
+    name = inputs.choice(view, "model", _("Model"), titles(models), default, forget=MODEL_ENTRIES, carried=carried)
     return name, models[name]
 
 

@@ -3,22 +3,25 @@
 import math
 from dataclasses import dataclass
 
+import streamlit as st
+
 from ..analysis.course import Course, continuous_course, discrete_course
 from ..analysis.outbreak import final_size
 from ..analysis.reproduction import basic_number, effective_numbers, herd_immunity
 from ..analysis.system import Derived
 from ..formatting import number, percent
 from ..model.notation import symbol
-from ..model.roles import roles
+from ..model.roles import has_vectors, roles
 from ..model.values import Floats
 from ..translation import _
-from . import charts, text, work
-from .labels import compartment_label, day_axis
+from . import charts, inputs, text, work
+from .labels import compartment_label, day_axis, fading, peak_label
 from .model_facts import find_equilibria
 from .model_inputs import Setup
 from .palette import RED, compartment_colours
 from .specs import Axis
 from .traces import Note, Trace
+from .view import View
 
 _MOST_DOTS = 170
 
@@ -49,33 +52,34 @@ def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
 def headline(outbreak: Outbreak, brief: bool = False) -> None:
     model, peak, r0 = outbreak.setup.model, outbreak.course.peak, outbreak.r0
     ill = " + ".join(symbol(model.compartments[index]) for index in roles(model).infectious)
-    if peak.where == "inside":
-        top = _("{people} on day {day}", people=number(peak.size, 3), day=number(peak.time, 3))
-    else:
-        top = _("at the start") if peak.where == "start" else _("not reached")
     start = Derived(None if math.isnan(outbreak.r_start) else outbreak.r_start)
     numbers = [
         _figure("R0", r0, _("Cases caused by one case when everyone is susceptible.")),
         _figure(_("R at the start"), start, _("Cases caused by one case, given who is susceptible on day 0.")),
-        (_("Peak of {name}", name=ill), top, _("The most people infectious at once, within this run.")),
+        (_("Peak of {name}", name=ill), peak_label(peak), _("The most people infectious at once, within this run.")),
         _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
-        _figure(_("Herd immunity"), herd_immunity(r0), _("The immune share above which cases decline."), True),
+        _figure(_("Herd immunity"), herd_immunity(model, r0), _("The immune share above which cases decline."), True),
     ]
     if r0.value is not None and r0.value <= 1:
         numbers[-1] = (numbers[-1][0], _("not needed"), numbers[-1][2])
     text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
 
-def curves(outbreak: Outbreak, other: Outbreak | None = None, log: bool = False, height: int = charts.HEIGHT) -> None:
-    model, peak = outbreak.setup.model, outbreak.course.peak
+def curves(view: View, outbreak: Outbreak, other: Outbreak | None = None, height: int = charts.HEIGHT) -> None:
+    model, peak, place = outbreak.setup.model, outbreak.course.peak, st.container()
+    log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
     colours, traces = compartment_colours(model), []
     for run in filter(None, (outbreak, other)):
         for name, sizes in zip(model.compartments, run.course.states.T, strict=True):
             label = compartment_label(model, name) if run is outbreak else symbol(name)
             traces.append(trace_of(run, run is other, label, colours[name], run.course.times, sizes))
-    marks = [Note(_("peak"), peak.time, peak.size, RED)] if peak.where == "inside" else []
+    # The peak of a sum of compartments lies on none of their curves.
+    is_marked = peak.where == "inside" and len(roles(model).infectious) == 1
+    marks = [Note(_("peak"), peak.time, peak.size, RED)] if is_marked else []
+    y = Axis(_("Individuals") if has_vectors(model) else _("People"), log=log)
     description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
-    charts.draw("curves", description, day_axis(), Axis(_("People"), log=log), traces, marks, height)
+    with place:
+        charts.draw("curves", description, day_axis(), y, traces, marks, height)
 
 
 def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats, y: Floats) -> Trace:
@@ -102,12 +106,20 @@ def _sentence(outbreak: Outbreak) -> str:
     facts = {"r0": number(r0, 3), "day": number(course.peak.time, 3)}
     if not course.states[:, roles(setup.model).infected].any():
         return _("R0 = {r0}, but nobody is infected at the start, so nothing happens.", **facts)
+    if has_vectors(setup.model):
+        targets = [setup.model.flows[index].target or "" for index in roles(setup.model).infections]
+        counts = [f"{symbol(name)}: {number(count, 3)}" for name, count in zip(targets, course.infections, strict=True)]
+        return _(
+            "R0 = {r0} per step of transmission. Infections in this run: {counts}.",
+            counts="; ".join(counts[:6]),
+            **facts,
+        )
     if outbreak.final_size.value is not None and not (outbreak.final_size.note and r0 > 1):
         facts["share"] = percent(outbreak.final_size.value)
         if course.peak.where == "inside" and outbreak.r_start > 1:
             return _("R0 = {r0}: {share} are infected; the peak comes on day {day}.", **facts)
         if outbreak.r_start <= 1:
-            return _("R0 = {r0}: a case does not replace itself, so the outbreak fades with {share} infected.", **facts)
+            return fading(r0).format(start=number(outbreak.r_start, 3), **facts)
         return _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops.", **facts)
     endemic = [equilibrium for equilibrium in find_equilibria(setup, outbreak.dt)[0] if equilibrium.endemic]
     for equilibrium in endemic:
@@ -118,4 +130,4 @@ def _sentence(outbreak: Outbreak) -> str:
             )
     if any(equilibrium.stable is False for equilibrium in endemic):
         return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
-    return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections, 3), **facts)
+    return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections.sum(), 3), **facts)

@@ -1,6 +1,7 @@
 """Altair specs, one per shape of chart. They hold no data, and users' text only as plain titles and labels."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -44,11 +45,17 @@ class Shape:
     x: Axis
     y: Axis
     legend: tuple[tuple[str, str, str], ...]  # label, colour, style
+    listed: tuple[str, ...]  # the labels that the legend shows
     kinds: tuple[str, ...]
 
 
 def number_ticks(axis: Axis) -> Spec:
     return {"format": "~%"} if axis.percent else {"labelExpr": f"datum.label ? ({_TICKS}) : ''"}
+
+
+def legend_columns(labels: Sequence[str]) -> Spec:
+    """As many as the chart's width holds, if each were as wide as the longest label."""
+    return {"expr": f"max(1, floor((containerSize()[0] - 70) / {40 + 7 * max(map(len, labels), default=0)}))"}
 
 
 def position(field: str, axis: Axis, is_x: bool) -> Spec:
@@ -85,7 +92,7 @@ def finished(layers: list[Any]) -> Spec:
 
 
 @lru_cache(maxsize=256)
-def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
+def xy_spec(shape: Shape, series_title: str) -> Spec:
     import altair as alt
 
     x, y = position("x", shape.x, True), position("y", shape.y, False)
@@ -94,7 +101,8 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
     properties = ("symbolType", "symbolOpacity")
     legend = {
         "title": None,
-        "columns": max(1 if is_narrow else 2, min(5, (300 if is_narrow else 700) // (40 + 7 * max(map(len, labels))))),
+        "values": list(shape.listed),
+        "columns": legend_columns(shape.listed),
         "symbolSize": 400,
         "symbolStrokeWidth": 3,
         **{
@@ -105,7 +113,7 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
     series = {
         "field": "series",
         "type": "nominal",
-        "legend": legend if 1 < len(labels) <= _MAX_LEGEND_ENTRIES else None,
+        "legend": legend if 1 < len(shape.listed) <= _MAX_LEGEND_ENTRIES else None,
     }
     colour = {**series, "scale": {"domain": labels, "range": colours}}
     dash = {
@@ -121,8 +129,13 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
     def only(*kinds: str) -> Any:
         return alt.Chart().transform_filter(alt.FieldOneOfPredicate(field="kind", oneOf=list(kinds)))
 
-    def label(kind: str, **placing: Any) -> Any:
-        return only(kind).mark_text(color=GREY, fontSize=13, aria=False, **placing).encode(text=name)
+    def label(kind: str, x: Any, y: Any, **placing: Any) -> list[Any]:
+        """Text over a halo in the page's colour, which keeps it legible where a curve passes."""
+        halo = {"stroke": alt.ExprRef("background"), "strokeWidth": 5, "strokeJoin": "round"}
+        return [
+            only(kind).mark_text(color=GREY, fontSize=13, aria=False, **placing, **look).encode(x=x, y=y, text=name)
+            for look in (halo, {})
+        ]
 
     rule = {"color": GREY, "strokeDash": [4, 4], "aria": False}
     bars = only("bars").transform_calculate(middle="(datum.x + datum.end) / 2")
@@ -151,15 +164,15 @@ def xy_spec(shape: Shape, series_title: str, is_narrow: bool) -> Spec:
         ],
         ("level",): [
             only("level").mark_rule(**rule).encode(y=y),
-            label("level", align="right", dy=-8).encode(y=y, x=alt.value("width")),
+            *label("level", alt.value("width"), y, align="right", dy=-10),
         ],
         ("moment",): [
             only("moment").mark_rule(**rule).encode(x=x),
-            label("moment", align="left", dx=4, dy=8).encode(x=x, y=alt.value(0)),
+            *label("moment", x, alt.value(0), align="left", dx=4, dy=8),
         ],
         ("note",): [
             only("note").mark_point(**ring).encode(x=x, y=y, stroke=own_colour, tooltip=details),
-            label("note", align=inward, dy=-14).encode(x=x, y=y),
+            *label("note", x, y, align=inward, dy=-16),
         ],
     }  # fmt: skip
     drawn = [layer for kinds, parts in layers.items() if set(kinds) & set(shape.kinds) for layer in parts]

@@ -24,6 +24,7 @@ class Trace:
     colour: str
     style: Style = "line"
     high: ArrayLike | None = None
+    is_listed: bool = True  # in the legend
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,14 @@ def test_users_text_stays_text(app, page):
     assert not errors
 
 
+def test_a_diagram_spells_names_as_they_are(app, page):
+    source = model_file("sir").replace("gamma", "days_off")
+    visit(page, f"{app}/continuous?tab=equations&model=custom&spec={pack(source)}")
+    drawing = page.get_by_test_id("stMermaidChart").locator("img")
+    svg = drawing.evaluate("async (image) => (await fetch(image.src)).text()")
+    assert "days_off·I" in svg
+
+
 def test_the_live_sweep_needs_no_server(app, page):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))

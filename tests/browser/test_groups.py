@@ -5,11 +5,11 @@ from .driving import click, edit_cell, numbers, type_in, visit
 
 def test_an_edited_matrix_comes_back_from_its_link(app, page):
     visit(page, f"{app}/groups?tab=edit")
-    assert numbers(page)["R0"] == "4.081"
+    assert numbers(page)["R0"] == "4.08"
     edit_cell(page, 1, 0, 1, "-1")
     expect(page.get_by_text('row "Village", column "Village" cannot be negative').first).to_be_visible()
     edit_cell(page, 1, 0, 1, "0.8")
-    assert numbers(page)["R0"] == "8.036"
+    assert numbers(page)["R0"] == "8.04"
     visitor = page.context.new_page()
     visit(visitor, page.url)
     assert numbers(visitor) == numbers(page)

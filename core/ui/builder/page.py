@@ -19,6 +19,7 @@ _derive = work.cached(formulas.derive)
 
 def show(view: View) -> None:
     results, controls = view.columns((6, 5))
+    view.kept = ("tab", "log")
     with controls:
         draft = editing.current(view)
         days = model_inputs.horizon(view, GALLERY_DAYS.get(view.peek("start"), 160))
@@ -46,7 +47,7 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
     }
     with st.container(), inputs.open_tab(view, tabs | {"export": _("Save and export")}) as tab, view.checking():
         if tab == "curves" and outbreak:
-            outbreak_view.curves(outbreak, height=290)
+            outbreak_view.curves(view, outbreak, height=290)
             text.warn(outbreak.course.warnings)
             model_facts.diagram(model)
         elif tab == "formulas":

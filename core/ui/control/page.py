@@ -1,8 +1,13 @@
 """The control page: a preset, four sliders, one chart and one sentence. The rest unfolds on request."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from ...control.outcome import hidden_deaths
+from ...control.laws import textbook_model
+from ...control.outcome import hidden_deaths, setbacks
+from ...control.scenario import Scenario
+from ...model.declaration import Model
 from ...translation import _
 from .. import inputs, model_facts, text, work
 from ..view import View
@@ -48,12 +53,22 @@ def show(view: View) -> None:
             elif tab == "compare":
                 comparison.show(view, saved, scenario, days)
             else:
-                st.markdown(
-                    _(
-                        "**Protection** shields a share τ of the susceptible each day. **Quarantine** isolates a share "
-                        "δ of the infected. **Vaccination** follows the epidemic, with ε₁ doses a day per case and ε₂ "
-                        "per person in quarantine. After Docando Gamero (2023)."
-                    )
-                )
-                model_facts.equations_and_diagram(run.model)
-        text.warn([*run.warnings, *_hidden_deaths(scenario.uncontrolled())])
+                _explanation(scenario, run.model)
+        text.warn([*run.warnings, *setbacks(run, idle), *_hidden_deaths(scenario.uncontrolled())])
+
+
+def _explanation(scenario: Scenario, solved: Model) -> None:
+    st.markdown(
+        _(
+            "**Protection** shields a share τ of the susceptible each day. **Quarantine** isolates a share "
+            "δ of the infected. **Vaccination** follows the epidemic, with ε₁ doses a day per case and ε₂ "
+            "per person in quarantine. After Docando Gamero (2023)."
+        )
+    )
+    model = textbook_model(scenario)
+    drawn = tuple(flow for flow in model.flows if flow.name != "birth" and not flow.name.startswith("death_"))
+    model_facts.diagram(replace(model, flows=drawn))
+    text.caption(_("The diagram leaves out births and deaths from other causes."))
+    model_facts.equations(model)
+    with st.expander(_("The equations as solved, with every limit on the laws")):
+        model_facts.equations(solved)

@@ -9,12 +9,14 @@ from ...formatting import compact, number, percent
 from ...translation import _
 from .. import charts, inputs, text, work
 from ..labels import compartment_label, day_axis
-from ..palette import GREY, RED, compartment_colours, series_colour
+from ..palette import GREY, PURPLE, RED, SKY, VIOLET, compartment_colours
 from ..specs import Axis
 from ..traces import Guide, Note, Trace
 from ..view import View
 
 outcome = work.cached(outcome_of)
+# Protection and quarantine have the colours of P and Q.
+_LAW_COLOURS = {"protection": PURPLE, "quarantine": SKY, "vaccination": VIOLET}
 
 
 @work.cached
@@ -94,7 +96,7 @@ def size_axis(as_share: bool, log: bool) -> Axis:
 def effort(run: Outcome) -> None:
     traces, rows = [], []
     for index, (law, title) in enumerate(LAWS.items()):
-        asked, delivered, colour = run.asked[:, index], run.delivered[:, index], series_colour(index + 2)
+        asked, delivered, colour = run.asked[:, index], run.delivered[:, index], _LAW_COLOURS[law]
         if asked.any():
             traces.append(Trace(_(title), run.times, delivered, colour))
         if (asked - delivered).max() > 1e-3 * asked.max():

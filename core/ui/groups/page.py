@@ -46,6 +46,7 @@ def show(view: View) -> None:
             "matrix": _("Matrix"),
             "vaccinate": _("Whom to vaccinate"),
             "edit": _("Edit groups"),
+            "equations": _("How it works"),
         }
         with st.container(), inputs.open_tab(view, tabs) as tab:
             if tab == "edit" or not (community and run):
@@ -58,6 +59,8 @@ def show(view: View) -> None:
                 results.by_group(name, community, run)
             elif tab == "matrix":
                 results.matrix(community)
+            elif tab == "equations":
+                results.explanation(community)
             else:
                 results.whom_to_vaccinate(view, community, days)
         if community and run:

@@ -1,6 +1,7 @@
 """What the groups page shows of an outbreak."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,8 @@ from ...formatting import number, percent
 from ...groups import outbreak, vaccination
 from ...groups.outbreak import Community, Spread
 from ...translation import _
-from .. import charts, heatmap, inputs, text, work
-from ..labels import day_axis
+from .. import charts, heatmap, inputs, model_facts, text, work
+from ..labels import day_axis, peak_label
 from ..palette import GREY, series_colour
 from ..specs import Axis
 from ..traces import Trace
@@ -26,23 +27,35 @@ def figure(value: float | None, as_share: bool = False) -> str:
     return _("none") if value is None or math.isnan(value) else percent(value) if as_share else number(value, 3)
 
 
+def _cases(run: Spread, rates: Iterable[float]) -> tuple[str, list[str]]:
+    """A title and its figures: shares of the people, unless they fall ill more than once."""
+    title = _("Cases per person") if run.has_repeats else _("Attack rate")
+    return title, [figure(rate, not run.has_repeats) for rate in rates]
+
+
 def headline(community: Community, run: Spread) -> None:
-    sizes, names, total = community.population.column("size"), community.population.names, run.infectious.sum(axis=1)
-    rates, day = run.attack_rates, number(run.times[total.argmax()], 3)
-    sentence = _("R0 = {r0}; the peak comes on day {day}.", r0=figure(run.r0), day=day)
-    if np.isfinite(rates).all() and 0 <= rates.min() < rates.max() <= 1 + 1e-9:
+    sizes, peak = community.population.column("size"), run.peak
+    title, [overall] = _cases(run, [run.attack_rates @ sizes / sizes.sum()])
+    text.headline(_sentence(community, run), [
+        ("R0", figure(run.r0), _("Cases per case, with nobody vaccinated.")),
+        (_("R at the start"), figure(run.r_start), _("Allowing for those vaccinated or infected on day 0.")),
+        (title, overall, _("Cases per head in this run, repeats included.")),
+        (_("Peak"), peak_label(peak), _("In all groups together.")),
+    ])  # fmt: skip
+
+
+def _sentence(community: Community, run: Spread) -> str:
+    names, rates, r0 = community.population.names, run.attack_rates, figure(run.r0)
+    if np.isfinite(rates).all() and 0 <= rates.min() < rates.max() and not run.has_repeats:
         wording = _("R0 = {r0}: {most} are infected in group {hardest}, and {least} in group {lightest}.")
-        sentence = wording.format(
-            r0=figure(run.r0), most=percent(min(rates.max(), 1)), hardest=quote(names[rates.argmax()]),
-            least=percent(rates.min()),
+        return wording.format(
+            r0=r0, most=percent(min(rates.max(), 1)), hardest=quote(names[rates.argmax()]), least=percent(rates.min()),
             lightest=quote(names[rates.argmin()]),
         )  # fmt: skip
-    text.headline(sentence, [
-        ("R0", number(run.r0) if run.r0 else figure(run.r0), _("Cases per case, with nobody vaccinated.")),
-        (_("R at the start"), figure(run.r_start), _("Allowing for those vaccinated or infected on day 0.")),
-        (_("Attack rate"), figure(rates @ sizes / sizes.sum(), True), _("Cases per head, repeats included.")),
-        (_("Peak"), _("{people} on day {day}", people=number(total.max(), 3), day=day), _("In all groups together.")),
-    ])  # fmt: skip
+    if run.peak.where == "inside" and not run.has_repeats:
+        return _("R0 = {r0}; the peak comes on day {day}.", r0=r0, day=number(run.peak.time, 3))
+    share = percent(run.infectious[-1].sum() / community.population.column("size").sum())
+    return _("R0 = {r0}: at the end of this run {share} are infectious.", r0=r0, share=share)
 
 
 def curves(view: View, community: Community, run: Spread) -> None:
@@ -50,16 +63,17 @@ def curves(view: View, community: Community, run: Spread) -> None:
     units = {"share": _("Shares"), "people": _("People")}
     as_share = inputs.choice(view, "units", _("Units"), units, buttons=True) == "share"
     heights, total = run.infectious / (sizes if as_share else 1), run.infectious.sum(axis=1)
-    every = 1 + len(names) // 20
+    # Of many groups, the legend names those with the most and the fewest cases per head.
+    rates = np.nan_to_num(run.attack_rates)
+    named = range(len(names)) if len(names) < 7 else list(dict.fromkeys([int(rates.argmax()), int(rates.argmin())]))
+    rows = slice(None, None, 1 + len(names) // 20)
     traces = [
-        Trace(
-            name,
-            run.times[::every],
-            heights[::every, index],
-            series_colour(index),
-            "line" if len(names) < 7 else "faint",
-        )
+        Trace(name, run.times[rows], heights[rows, index], GREY, "faint", is_listed=False)
         for index, name in enumerate(names)
+        if index not in named
+    ]
+    traces += [
+        Trace(names[index], run.times, heights[:, index], series_colour(place)) for place, index in enumerate(named)
     ]
     traces.append(Trace(_("All groups"), run.times, total / (sizes.sum() if as_share else 1), GREY, "dashed"))
     y = Axis(_("Share infectious"), percent=True) if as_share else Axis(_("People infectious"))
@@ -76,9 +90,10 @@ def wave(community: Community, run: Spread) -> None:
 
 
 def by_group(name: str, community: Community, run: Spread) -> None:
+    title, cases = _cases(run, run.attack_rates)
     columns = {
         _("Group"): community.population.names,
-        _("Attack rate"): [figure(rate, True) for rate in run.attack_rates],
+        title: cases,
         _("Arrives on day"): list(map(figure, run.arrivals)),
         _("Own number"): list(map(figure, run.own_numbers)),
         _("Cases per case"): list(map(figure, run.column_sums)),
@@ -109,6 +124,18 @@ def matrix(community: Community) -> None:
     values = np.array(population.matrix, dtype=float) if population.is_survey else community.alpha
     heatmap.draw("matrix", _("The contact matrix"), axes, population.names, population.names, values)
     text.caption(convention(population))
+
+
+def explanation(community: Community) -> None:
+    st.markdown(
+        _(
+            "Each group follows the model below. Only its new infections differ: in place of β I, group i feels the "
+            "cases of every group k, weighted by the matrix. R0 is the largest eigenvalue of the next-generation "
+            "matrix, which counts the cases that one case in each group causes in each other."
+        )
+    )
+    st.latex(r"\beta\,I \;\longrightarrow\; \sum_k \alpha_{ik}\,I_k \qquad N \;\longrightarrow\; N_i")
+    model_facts.equations_and_diagram(community.base)
 
 
 def positivity(name: str, community: Community, dt: float) -> None:

@@ -9,17 +9,21 @@ import pandas as pd
 
 from ...analysis import sensitivity
 from ...analysis.sensitivity import Question
-from ...formatting import number
+from ...formatting import number, percent
 from ...model.notation import symbol
 from ...translation import _
-from .. import charts, work
+from .. import charts, text, work
 from ..labels import compartment_label, day_axis
 from ..palette import GREY, compartment_colours
-from ..specs import Axis, Spec, finished, position, tooltip
+from ..specs import Axis, Spec, finished, legend_columns, position, tooltip
 
 _STEPS = 40
 _MOST_CURVES = 4
 _along = work.cached(sensitivity.along)
+
+
+def outcome_label(outcome: str, value: float) -> str:
+    return _("none") if math.isnan(value) else percent(value) if outcome == "final_size" else number(value)
 
 
 def draw(question: Question, name: str, ends: tuple[float, float], title: str) -> None:
@@ -30,7 +34,7 @@ def draw(question: Question, name: str, ends: tuple[float, float], title: str) -
     )
     names = [model.compartments[index] for index in shown]
     captions = [
-        f"{symbol(name)} = {number(value)}   ·   {title}: {number(answer)}"
+        f"{symbol(name)} = {number(value)}   ·   {title}: {outcome_label(question.outcome, answer)}"
         + ("" if math.isnan(reproduction) or question.outcome == "r0" else f"   ·   R0 = {number(reproduction, 3)}")
         for value, answer, reproduction in zip(values, answers, r0, strict=True)
     ]
@@ -45,6 +49,7 @@ def draw(question: Question, name: str, ends: tuple[float, float], title: str) -
     spec = _spec(symbol(name), ends, start, legend, float(f"{1.15 * top:.2g}"), day_axis(), _("People"))
     table = rows.drop(columns="caption").set_axis([name, "t", *names], axis=1)
     charts.show("sweep", _("The curves for each value of one parameter"), spec, rows, lambda: table, 350)
+    text.caption(_("This slider is a preview. To keep a value in the results and the link, type it among the inputs."))
 
 
 @lru_cache(maxsize=64)
@@ -65,7 +70,11 @@ def _spec(
     now = alt.Chart().transform_filter(f"abs(datum.value - chosen) < {step / 2!r}")
     labels, colours = (list(column) for column in zip(*legend, strict=True))
     fields = [f"y{place}" for place in range(len(legend))]
-    look = {"title": None, "labelExpr": f"{json.dumps(labels)}[toNumber(slice(datum.value, 1))]"}
+    look = {
+        "title": None,
+        "columns": legend_columns(labels),
+        "labelExpr": f"{json.dumps(labels)}[toNumber(slice(datum.value, 1))]",
+    }
     colour = {"field": "key", "type": "nominal", "scale": {"domain": fields, "range": colours}, "legend": look}
     details = [tooltip("x", x), tooltip("y", y)]
     lines = now.transform_fold([*fields], ["key", "y"]).mark_line(strokeWidth=2.5, aria=False)

@@ -1,7 +1,5 @@
 """The sensitivity page."""
 
-import math
-
 import streamlit as st
 
 from ...analysis import sensitivity
@@ -49,7 +47,7 @@ def show(view: View) -> None:
     with results:
         question = Question(model, days, outcome)
         value, effects = work.run(_("Running the model…"), _elasticities, question)
-        _headline(titles[outcome], value, effects)
+        _headline(titles[outcome], live.outcome_label(outcome, value), effects)
         with st.container():
             text.warn(unmarked_warnings(model))
         tabs = {"sweep": _("Live sweep"), "tornado": _("Elasticities"), "map": _("Map"), "sobol": _("Sobol indices")}
@@ -92,11 +90,17 @@ def _ranges(view: View, model: Model) -> Ranges:
     return {parameter.name: ends for parameter in model.parameters if (ends := own(parameter))[0] < ends[1]}
 
 
-def _headline(title: str, value: float, effects: dict[str, float]) -> None:
+def _headline(title: str, value: str, effects: dict[str, float]) -> None:
     ranked = sorted(effects, key=lambda name: -round(abs(effects[name]), 4))[:3]
     if ranked and abs(effects[ranked[0]]) > 1e-4:
         wording = _("{name} matters most: 1% more of it changes the outcome by {change}%.")
         sentence = wording.format(name=symbol(ranked[0]), change=f"{effects[ranked[0]]:+.3g}")
+        sizes = {name: number(abs(effect), 3) for name, effect in effects.items()}
+        if len(tied := [symbol(name) for name in sizes if sizes[name] == sizes[ranked[0]]]) > 1:
+            wording = _("{names} matter equally: 1% more of one changes the outcome by {change}%.")
+            sentence = wording.format(
+                names=_("{first} and {last}", first=", ".join(tied[:-1]), last=tied[-1]), change=sizes[ranked[0]]
+            )
     else:
         sentence = _("At these values, small changes to the parameters make no measurable difference.")
     explanation = _("The change in per cent for 1% more of this parameter.")
@@ -104,7 +108,7 @@ def _headline(title: str, value: float, effects: dict[str, float]) -> None:
         (_("Elasticity to {name}", name=symbol(name)), number(round(effects[name], 4), 3), explanation)
         for name in ranked
     ]
-    text.headline(sentence, [(title, _("none") if math.isnan(value) else number(value), ""), *numbers])
+    text.headline(sentence, [(title, value, ""), *numbers])
 
 
 def _map(view: View, question: Question, ranges: Ranges, labels: dict[str, str], title: str) -> None:
@@ -121,7 +125,11 @@ def _map(view: View, question: Question, ranges: Ranges, labels: dict[str, str],
         )
         own = {parameter.name: parameter.value for parameter in question.model.parameters}
         notes = [Note(_("now"), own[across], own[upward]), *heatmap.label_of(line, "R0 = 1")]
-        axes = (Axis(labels[across]), Axis(labels[upward], zero=False), Axis(title))
+        axes = (
+            Axis(labels[across]),
+            Axis(labels[upward], zero=False),
+            Axis(title, percent=question.outcome == "final_size"),
+        )
         heatmap.draw("map", _("The outcome for two parameters"), axes, xs, ys, values, line, notes)
         if not len(line[0]):
             text.caption(_("R0 does not cross 1 within these ranges. Widen them to see that line."))

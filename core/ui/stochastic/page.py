@@ -95,12 +95,21 @@ def _headline(study: Study) -> None:
     sentence = opening + _("In {share} of {runs} runs the infection has died out by day {day}.", **facts)
     error = _("The Monte Carlo standard error is {error}.", error=percent(spread.extinct_error[-1]))
     numbers = [(_("Died out"), facts["share"], error)]
+    if study.branching and study.burns_out:
+        early, safe = percent(study.branching.ended_early(spread).mean()), number(study.branching.safe)
+        wording = _("In {early} of {runs} runs the infection dies out early. In the others it takes off.")
+        sentence = opening + wording.format(early=early, **facts)
+        numbers = [
+            (_("Died out early"), early, _("Runs that ended without ever having {count} cases at once.", count=safe)),
+            (_("Over by the end"), facts["share"], error),
+        ]
     if study.exact is not None:
         numbers.append((_("Exact chance"), percent(study.exact[-1, 0]), _("Computed without sampling.")))
-    if study.branching is not None:
-        numbers.append(
-            (_("Early, by branching"), percent(study.branching), _("(1/R0) to the power of the first cases."))
+    if study.branching and study.branching.extinction is not None:
+        explanation = _(
+            "(1/R) to the power of the first cases, with R = {r} at the start.", r=number(study.branching.r, 3)
         )
+        numbers.append((_("Early, by branching"), percent(study.branching.extinction), explanation))
     numbers.append((_("Median peak"), number(float(np.median(spread.peaks))), _("The most people infectious at once.")))
     approximate = " " + _("Tau-leaping is approximate.") if study.method == "tau" else ""
     text.headline(sentence + approximate, numbers)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...analysis.chance import Spread, branching_extinction, ending_shares, peak_shares, size_shares, spread_of
+from ...analysis.chance import Branching, Spread, branching, ending_shares, peak_shares, size_shares, spread_of
 from ...analysis.reproduction import basic_number
 from ...engines import master
 from ...engines.ensemble import Method
@@ -21,10 +21,16 @@ class Study:
     seed: int
     spread: Spread
     r0: float | None
-    branching: float | None
+    branching: Branching | None
     chain: master.Chain | None
     exact: Floats | None  # the chain's distribution, by (time, number infected)
     why_not_exact: str
+
+    @property
+    def burns_out(self) -> bool:
+        """Whether many runs end after a large outbreak, which must not be mistaken for dying out by chance."""
+        early = self.branching.ended_early(self.spread).mean() if self.branching else None
+        return early is not None and self.spread.extinct[-1] - early > 0.05
 
 
 def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None) -> Study:
@@ -38,8 +44,8 @@ def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, 
             exact = _distribution(chain, times, spread.dt) if chain else None
     except InputError as refusal:
         reason = str(refusal)
-    r0, branching = basic_number(system).value, branching_extinction(system)
-    return Study(setup, method, seed, spread, r0, branching, chain, exact, reason if exact is None else "")
+    r0 = basic_number(system).value
+    return Study(setup, method, seed, spread, r0, branching(system), chain, exact, reason if exact is None else "")
 
 
 @work.cached

@@ -1,7 +1,5 @@
 """The views of an ensemble."""
 
-import math
-
 import numpy as np
 import streamlit as st
 
@@ -26,30 +24,38 @@ def _infectious() -> Axis:
 
 def _ode(study: Study) -> list[Trace]:
     ode = study.spread.ode
-    return [] if ode is None else [Trace(_("Without chance (ODE)"), study.spread.times, ode, BLUE)]
+    return [] if ode is None else [Trace(_("Without chance (ODE)"), study.spread.times, ode, RED, "dashed")]
 
 
 def paths(study: Study) -> None:
     spread = study.spread
-    looks = {True: (_("Runs that died out"), PURPLE), False: (_("Runs that go on"), RED)}
-    ended = spread.durations[: len(spread.paths)] <= spread.times[-1]
+    ended, labels = spread.durations <= spread.times[-1], (_("Runs that go on"), _("Runs that died out"))
+    if study.branching and study.burns_out:
+        ended, labels = study.branching.ended_early(spread), (_("Runs that took off"), _("Runs that died out early"))
+    # Those that die out are drawn last and bolder, since they lie along the axis.
     traces = [
-        Trace(looks[bool(over)][0], spread.times, path, looks[bool(over)][1], "faint")
-        for path, over in zip(spread.paths, ended, strict=True)
+        Trace(labels[1], spread.times, path, PURPLE) if over else Trace(labels[0], spread.times, path, RED, "faint")
+        for over, path in sorted(zip(ended.tolist(), spread.paths, strict=False), key=lambda run: run[0])
     ]
     charts.draw("runs", _("A few random runs over the ODE"), day_axis(), _infectious(), [*traces, *_ode(study)])
     _why_it_dies_out(study)
 
 
 def _why_it_dies_out(study: Study) -> None:
-    if study.branching and study.r0 and 1 < study.r0 < math.inf:
+    start = study.branching
+    if start and start.extinction and start.r > 1:
         wording = _(
-            "Why does it die out, with R0 above 1? A case may recover before it infects anyone, and so may the next. "
-            "The chain that one case starts ends in this way with chance 1/R0 = {one}. With {count} first cases, "
-            "every such chain must end, which has chance {all}. Once there are many cases, that almost never happens."
+            "Why does it die out, when a case causes R = {r} more? It may recover before it infects anyone, and so may "
+            "the next. The chain that one case starts ends in this way with chance 1/R = {one}."
         )
         count = sum(study.setup.initial[name] for name in study.setup.model.infected)
-        st.markdown(wording.format(one=percent(1 / study.r0), count=number(count), all=percent(study.branching)))
+        several = _("With {count} first cases, every such chain must end, which has chance {all}.")
+        sentences = [
+            wording.format(r=number(start.r, 3), one=percent(1 / start.r)),
+            *([several.format(count=number(count), all=percent(start.extinction))] if count > 1 else []),
+            _("Once there are many cases, chance alone almost never ends it."),
+        ]
+        st.markdown(" ".join(sentences))
 
 
 def bands(study: Study) -> None:
@@ -80,8 +86,9 @@ def extinction(study: Study) -> None:
     ]
     if study.exact is not None:
         traces.append(Trace(_("Exact"), spread.times, study.exact[:, 0], BLUE, "dashed"))
-    if study.branching is not None:
-        traces.append(Trace(_("Early, by branching"), spread.times, 0 * spread.times + study.branching, GREY, "dashed"))
+    if study.branching and study.branching.extinction is not None:
+        level = np.full(len(spread.times), study.branching.extinction)
+        traces.append(Trace(_("Early, by branching"), spread.times, level, GREY, "dashed"))
     y = Axis(_("Share died out"), percent=True)
     charts.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces)
     if study.chain and study.chain.dies_out:
@@ -139,7 +146,7 @@ def larger(study: Study) -> None:
         for (size, (shares, _ode, _gap)), colour in zip(sizes.items(), (ORANGE, PURPLE, GREEN), strict=True)
         for path in shares
     ]
-    traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], BLUE))
+    traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], RED, "dashed"))
     y = Axis(_("Share infectious"), percent=True)
     charts.draw("larger", _("Runs close in on the ODE as N grows"), day_axis(), y, traces)
     rows = [
