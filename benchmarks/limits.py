@@ -1,10 +1,12 @@
-"""Each stated limit, just past it, under a cap of 1 GB. Run: python -m benchmarks.limits"""
+"""Each limit outside the pages, just past it, under a cap of 1 GB. Run: python -m benchmarks.limits"""
 
+import contextlib
 import io
 import resource
+import tempfile
 import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +14,11 @@ import pandas as pd
 
 import core
 from core.analysis import sensitivity
+from core.cli import main as cli
 from core.control import planning, storage
 from core.control.outcome import outcome_of
 from core.control.scenario import Limits, Period, Scenario
+from core.fitting.result import Fit
 from core.fitting.transmission import reported
 from core.groups.population import Group, Population
 from core.model.declaration import Model
@@ -45,8 +49,27 @@ def workbook(parts: dict[str, bytes]) -> bytes:
     return content.getvalue()
 
 
-def fit(rows: int) -> object:
-    return core.fit(SIR, pd.DataFrame({"y": np.ones(rows)}), {"y": "I"}, ["beta"])
+def sheets(count: int) -> bytes:
+    """An OpenDocument workbook with this many sheets of one cell."""
+    cell = '<table:table-row><table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
+    tables = "".join(f'<table:table table:name="s{n}">{cell}</table:table>' for n in range(count))
+    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+    return workbook({
+        "mimetype": b"application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": b"<manifest/>",
+        "content.xml": f"<office:document-content>{body}</office:document-content>".encode(),
+    })  # fmt: skip
+
+
+def fit(rows: int, model: Model = SIR, free: Sequence[str] = ("beta",), changes: Sequence[float] = ()) -> Fit:
+    return core.fit(model, pd.DataFrame({"y": np.full(rows, 10.0)}), {"y": "I"}, free, changes=changes)
+
+
+def command(*arguments: str, content: str = "") -> None:
+    """The command line, with its refusal raised again. FILE stands for a file that holds `content`."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()) as said:
+        (file := Path(folder, "cases.csv")).write_text(content)
+        if cli.main([str(file) if word == "FILE" else word for word in arguments]) == cli.BAD_INPUT:
+            raise core.InputError(said.getvalue().strip())
 
 
 ATTEMPTS: dict[str, Callable[[], object]] = {
@@ -77,6 +100,16 @@ ATTEMPTS: dict[str, Callable[[], object]] = {
     "groups": lambda: Population(tuple(Group(str(n), 9) for n in range(101)), ()).check(),
     "varied parameters": lambda: sensitivity.band(
         sensitivity.Question(SIR, 9, "peak"), {str(n): (0, 1) for n in range(13)}
+    ),
+    "workbook sheets": lambda: read(sheets(201)),
+    "workbook cells": lambda: read(workbook({"xl/sheet.xml": b'<c r="E1000001">'})),
+    "estimated values": lambda: fit(99, with_compartments(24), [f"X{n}0" for n in range(21)]),
+    "changes": lambda: fit(99, changes=range(1, 12)),
+    "forecast rows": lambda: fit(9).forecast(1001),
+    "refits": lambda: fit(9).forecast(refits=2001),
+    "output rows": lambda: command("simulate", "sir", "--days", "1000001"),
+    "regions": lambda: command(
+        "fit", "sir", "FILE", "--by", "area", content="day,area,n" + "".join(f"\n1,a{n},1" for n in range(10_001))
     ),
     "packed link": lambda: unpack("A" * 60_001),
     "unpacked link": lambda: unpack(pack("a" * 400_001)),

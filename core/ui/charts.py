@@ -21,6 +21,7 @@ from .specs import Axis, Shape, xy_spec
 from .traces import Chart, Guide, Note, Trace
 
 HEIGHT = 370
+_LEGEND_ROW = 22
 _BUCKETS = 70
 _HOVER_POINTS = 150
 
@@ -42,6 +43,8 @@ def draw(
     labels = dict.fromkeys(trace.label for trace in traces)
     kinds = tuple(sorted({str(part["kind"][0]) for part in parts if len(part["kind"])} | {t.style for t in traces}))
     listed = tuple(dict.fromkeys(trace.label for trace in traces if trace.is_listed))
+    # On a phone the legend is one column, which must not squeeze the plot.
+    height += _LEGEND_ROW * max(min(len(listed), 10) - 2, 0) if _is_phone() else 0
     shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), listed, kinds)
     show(
         name,

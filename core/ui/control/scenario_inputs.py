@@ -1,6 +1,7 @@
 """The inputs that make up a scenario, and the link entries that set them."""
 
 import re
+from functools import cache
 
 import streamlit as st
 
@@ -22,10 +23,7 @@ _SHARES = {"on": "on_above", "off": "off_below", "half": "half_at"}
 
 def choose(view: View) -> tuple[Scenario, float]:
     """The scenario and its duration."""
-    options = {
-        _(preset.title): entries_of(preset.scenario, preset.days) | ({"log": "1"} if preset.log else {})
-        for preset in PRESETS.values()
-    }
+    options = {_(title): entries for title, entries in _preset_entries().items()}
     inputs.presets(view, _("Example"), options, SCENARIO_ENTRIES)
     model = model_inputs.with_defaults(built_in("sirpq"), _OPENING.scenario.params)
     params = model_inputs.parameters(view, [item for item in model.parameters if item.name in GAINS])
@@ -79,6 +77,14 @@ def choose(view: View) -> tuple[Scenario, float]:
         with view.checking():
             scenario.check()
     return scenario, days
+
+
+@cache
+def _preset_entries() -> dict[str, dict[str, str]]:
+    return {
+        preset.title: entries_of(preset.scenario, preset.days) | ({"log": "1"} if preset.log else {})
+        for preset in PRESETS.values()
+    }
 
 
 def entries_of(scenario: Scenario, days: float) -> dict[str, str]:
