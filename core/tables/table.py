@@ -244,10 +244,11 @@ def _with_block_labels(table: Table) -> Table:
         if table.kinds[name] == "date" or (table.kinds[name] == "number" and not is_year) or all(table.samples[name]):
             continue
         cells = table.cells(name)
-        others = [table.cells(other) for other in (*time, *table.keys(time)[:_MOST_LABELS]) if other != name]
         written = cells.filter(pc.not_equal(cells, ""))
         is_sparse = 2 * len(written) <= len(cells) or (is_year and len(written.unique()) == len(written))
-        if is_sparse and others and blocks.names_blocks(cells, others, must_repeat=not is_year):
+        beside = [other for other in (*time, *table.keys(time)[:_MOST_LABELS]) if is_sparse and other != name]
+        others = [table.cells(other) for other in beside]
+        if others and blocks.names_blocks(cells, others, must_repeat=not is_year):
             index, grid = table.names.index(name), table.grid
             column = pa.chunked_array(
                 [*grid.cells.column(index)[: table.first_row].chunks, blocks.filled_down(cells, others[0])]
