@@ -10,7 +10,8 @@ from pytest import approx
 from scipy import linalg, stats
 
 import core
-from core.analysis.chance import branching, peak_shares, spread_of
+from core.analysis.branching import branching
+from core.analysis.chance import peak_shares, spread_of
 from core.analysis.system import System
 from core.engines import master
 from core.engines.ensemble import longest_step
@@ -239,4 +240,4 @@ def test_the_branching_estimate_allows_for_immunity(immune, expected):
     assert start.extinction == approx(expected)
     spread = spread_of(SIR, np.linspace(0, 2000, 5), params, initial, 4000, 1, "ctmc")
     assert spread.extinct[-1] == 1
-    assert start.ended_early(spread).mean() == approx(expected, abs=0.025)
+    assert spread.ended_early(start.safe_margin).mean() == approx(expected, abs=0.025)

@@ -1,6 +1,5 @@
 """What an ensemble of random runs says, in a size that is cheap to keep."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +10,14 @@ from ..engines.ensemble import Method, expected_events, simulate_ensemble
 from ..engines.simulation import simulate
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.roles import transmission_parameter, watched, wholly_susceptible
+from ..model.roles import transmission_parameter, watched
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
-from .reproduction import basic_number, effective_numbers
 from .system import System
 
 PATHS = 12
 LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 _BINS = 40
-_UNLIKELY = 0.01
 _QUICK_EVENTS = 100_000
 
 
@@ -42,15 +39,9 @@ class Spread:
     durations: Floats
     dt: float | None
 
-
-@dataclass(frozen=True)
-class Branching:
-    r: float  # the cases that one of the first cases causes
-    extinction: float | None  # (1/r)^I0, where every case is alike
-    safe: float  # the cases at once from which dying out early is a hundred times less likely
-
-    def ended_early(self, spread: Spread) -> NDArray[np.bool_]:
-        return (spread.durations <= spread.times[-1]) & (spread.peaks < self.safe)
+    def ended_early(self, margin: float) -> NDArray[np.bool_]:
+        """Which runs died out without their infectious ever rising by `margin`."""
+        return (self.durations <= self.times[-1]) & (self.peaks < self.paths[0, 0] + margin)
 
 
 def spread_of(
@@ -110,22 +101,6 @@ def moments(chances: Floats) -> tuple[Floats, Floats]:
     counts = np.arange(chances.shape[-1])
     mean = chances @ counts
     return mean, np.sqrt(np.maximum(chances @ counts**2 - mean**2, 0))
-
-
-def branching(system: System) -> Branching | None:
-    """How an outbreak begins, where rates stand still. Those who are immune at the start stay so."""
-    if basic_number(system).value is None or system.changes_with_time:
-        return None
-    start, role = system.start[0], system.roles
-    cases = np.where(np.isin(np.arange(len(start)), role.infected), start, 0.0)
-    before = start - cases + wholly_susceptible(system.model, cases)
-    r = float(effective_numbers(system, np.zeros(1), before[None])[0])
-    if math.isnan(r):
-        return None
-    is_simple = len(role.infectious) == 1
-    chance = (1 / r) ** cases.sum() if r > 1 else 1.0
-    safe = cases.sum() + math.ceil(-math.log(_UNLIKELY) / math.log(r)) if r > 1 else math.inf
-    return Branching(r, float(chance) if is_simple else None, float(safe))
 
 
 def growing_populations(

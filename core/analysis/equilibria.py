@@ -1,6 +1,7 @@
 """Equilibria and their stability, for any model."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.linalg import null_space, orth
 
 from ..engines.kernels.machine import Floats
 from ..translation import _
+from .outbreak import is_renewed
 from .reproduction import imports_cases
 from .system import System
 
@@ -37,6 +39,19 @@ def why_no_equilibria(system: System) -> str:
     if system.has_delays and np.abs(system.field(system.random_states(1)).growth[0]) > 0:
         return _("Equilibria are not derived for a model with both delays and a changing population.")
     return ""
+
+
+def why_none_endemic(system: System, found: Sequence[Equilibrium]) -> str:
+    """The reason, if the infection may well stay but a compartment that only fills keeps the state from resting."""
+    flows = system.model.flows
+    tallies = [flow.target for flow in flows if flow.target and not any(f.source == flow.target for f in flows)]
+    if not tallies or not found or any(item.endemic or item.stable for item in found) or not is_renewed(system):
+        return ""
+    message = _(
+        "{name} only fills, so no endemic state is ever at rest. To find one, remove {name} and leave the end of "
+        "its flows empty."
+    )
+    return message.format(name=tallies[0])
 
 
 def equilibria(system: System, dt: float | None = None) -> tuple[Equilibrium, ...]:
@@ -132,6 +147,9 @@ def _describe(system: System, state: Floats, directions: Floats, dt: float | Non
         uninfected = [index for index in system.uninfected if system.present[index]]
         others = np.linalg.eigvals(jacobian[np.ix_(uninfected, uninfected)])
         rates = np.concatenate([np.linalg.eigvals(jacobian[np.ix_(infected, infected)]), others])
+        if np.abs(jacobian[np.ix_(infected, uninfected)]).max(initial=0.0) > rounding:
+            # It is not, where a compartment that is not marked as infected causes cases.
+            rates = np.linalg.eigvals(jacobian[np.ix_(system.present, system.present)])
         in_continuum = bool((np.abs(others) <= rounding).sum() > system.present.sum() - directions.shape[1])
     if system.has_delays:
         return Equilibrium(shares, None, endemic, in_continuum)

@@ -11,6 +11,7 @@ from ..engines.kernels.peaks import highest
 from ..engines.kernels.pieces import TERMS
 from ..engines.solution import Solution
 from ..errors import InputError
+from ..model.roles import has_vectors, renewals, reservoirs
 from ..translation import _
 from .system import Derived, System
 
@@ -53,6 +54,11 @@ def _classify(time: float, size: float, ends: Floats, heights: Floats) -> Peak:
     return Peak(time, size, "inside")
 
 
+def is_renewed(system: System) -> bool:
+    """Whether births or waning immunity bring new susceptible people."""
+    return bool((system.rates(system.random_states(1))[0, renewals(system.model)] > 0).any())
+
+
 def final_size(system: System, r0: Derived, dt: float | None = None) -> Derived:
     """Everyone ever infected, first cases included, as a share of the starting population."""
     roles = system.roles
@@ -60,10 +66,15 @@ def final_size(system: System, r0: Derived, dt: float | None = None) -> Derived:
         return Derived(None, _("There is no final size: no flow infects anyone."))
     if system.changes_with_time:
         return Derived(None, _("The final size is not derived for rates that change with time."))
-    seeds = float(system.start[0, roles.infected].sum())
-    rates = system.rates(system.random_states(1))[0]
-    renews = (rates * system.moves[:, roles.susceptible].sum(axis=1) > 0).any()
-    if renews and seeds and (r0.value is None or r0.value > 1):
+    if has_vectors(system.model):
+        return Derived(None, _("One population infects another here, so there is no single final size."))
+    people = system.start[0] * ~np.isin(system.model.compartments, list(reservoirs(system.model)))
+    seeds, rates, renews = (
+        float(people[roles.infected].sum()),
+        system.rates(system.random_states(1))[0],
+        is_renewed(system),
+    )
+    if renews and system.start[0, roles.infected].any() and (r0.value is None or r0.value > 1):
         return Derived(None, _("There is no final size: people become susceptible anew, so infections never end."))
 
     pace = np.nanmax(np.abs(rates), initial=0.0) / system.population[0]
@@ -75,7 +86,7 @@ def final_size(system: System, r0: Derived, dt: float | None = None) -> Derived:
             break
         if late <= 1e-12 * early:
             note = _("People can be infected more than once, and count each time.") if renews else ""
-            return Derived(float((seeds + early + late) / system.population[0]), note)
+            return Derived(float((seeds + early + late) / (people.sum() or 1.0)), note)
         horizon *= 4
     return Derived(None, _("The final size could not be derived: the run does not come to a valid end."))
 

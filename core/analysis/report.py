@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..engines.simulation import check_model
 from ..model.declaration import Model
 from ..model.values import Overrides, checked_positive, initial_state, parameter_values
-from .equilibria import Equilibrium, equilibria, why_no_equilibria
+from .equilibria import Equilibrium, equilibria, why_no_equilibria, why_none_endemic
 from .outbreak import final_size
 from .reproduction import basic_number, herd_immunity
 from .system import System
@@ -28,13 +28,12 @@ def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *
     step = None if dt is None else checked_positive(dt, "dt")
     system = System(model, parameter_values(model, params), initial_state(model, initial))
     r0 = basic_number(system)
-    size, herd = final_size(system, r0, step), herd_immunity(model, r0)
+    size, herd = final_size(system, r0, step), herd_immunity(system, r0)
+    found = equilibria(system, step)
     notes = {
         "r0": r0.note,
-        "equilibria": why_no_equilibria(system),
+        "equilibria": why_no_equilibria(system) or why_none_endemic(system, found),
         "final_size": size.note,
         "herd_immunity": herd.note,
     }
-    return Report(
-        r0.value, equilibria(system, step), size.value, herd.value, {key: note for key, note in notes.items() if note}
-    )
+    return Report(r0.value, found, size.value, herd.value, {key: note for key, note in notes.items() if note})

@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from ..engines.kernels.machine import Floats
-from ..formatting import percent
-from ..model.declaration import Model
-from ..model.roles import has_vectors, unmarked_stages
+from ..formatting import number
+from ..model.roles import has_vectors, reservoirs, wholly_susceptible
 from ..translation import _
+from .carriers import unmarked_carriers, unmarked_warnings
 from .system import Derived, System
 
 _NUMBERS_PER_BATCH = 2_000_000
@@ -24,6 +24,10 @@ def basic_number(system: System) -> Derived:
     value = float(basic_numbers(system)[0])
     if math.isnan(value):
         return Derived(None, _("R0 cannot be derived: the rates have no usable slope when nobody is infected."))
+    if not value and system.changes_with_time:
+        return Derived(
+            None, _("R0 cannot be derived: the rates change with time, and at time 0 no case infects anyone.")
+        )
     notes = []
     if math.isinf(value):
         notes.append(_("R0 is infinite: a case never stops being infectious."))
@@ -31,24 +35,27 @@ def basic_number(system: System) -> Derived:
         notes.append(_("The rates change with time. R0 is for the rates at time 0."))
     if not system.disease_free[1][0]:
         notes.append(_("The population settles to no disease-free state. R0 is for the starting population."))
-    resting = system.disease_free[0][0]
-    if (shielded := 1 - resting[system.roles.susceptible].sum() / (resting.sum() or 1.0)) > 0.01 and resting.any():
-        message = _("R0 is for the state that the population settles to without the disease, with {share} protected.")
-        notes.append(message.format(share=percent(shielded)))
+    if (unprotected := _unprotected_number(system)) > 1.01 * value:
+        message = _(
+            "R0 is for the state that the population settles to without the disease. Before any protection it is {r}."
+        )
+        notes.append(message.format(r=number(unprotected, 3)))
+    people = set(system.model.infected) - reservoirs(system.model)
+    if any(
+        not flow.source and flow.target in people and system.model.inputs_of(flow.rate) & people
+        for flow in system.model.flows
+    ):
+        notes.append(
+            _("Those born infected count as prolonging their parent's case. That changes R0, but not its side of 1.")
+        )
     if imports_cases(system):
         notes.append(_("Cases arise even when nobody is infected. R0 counts only those caused by other cases."))
     return Derived(value, " ".join(notes))
 
 
-def unmarked_warnings(model: Model) -> list[str]:
-    """Why a model has no R0, if the cause is a stage of infection that is not listed as infected."""
-    message = _("R0 needs {name} to be marked as infected: people enter it by infection, and fall ill from there.")
-    return [message.format(name=name) for name in unmarked_stages(model)]
-
-
 def basic_numbers(system: System) -> Floats:
     """R0 for each of the system's parameter sets, and NaN where there is none."""
-    if unmarked_stages(system.model):
+    if unmarked_carriers(system.model):
         return np.full(len(system.parameters), np.nan)
     return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
 
@@ -69,12 +76,16 @@ def infectious_periods(system: System) -> Floats:
     if not system.roles.infections:
         return periods
     infectious = np.isin(system.roles.infected, system.roles.infectious)
+    # Infected newborns and what a case sheds add nothing to its own time.
+    arrivals = system.moves[:, system.roles.infected] * (system.moves.sum(axis=1) > 0)[:, None]
+    offspring = np.zeros(len(periods))
+    if arrivals.any():
+        offspring = arrivals.T @ system.linearise(system.disease_free[0], system.roles.infected, True)[1]
     for row, (new, transitions) in enumerate(zip(*_infection_matrices(system, system.disease_free[0]), strict=True)):
         with suppress(np.linalg.LinAlgError):
-            stays = np.linalg.inv(transitions)
-            values, vectors = np.linalg.eig(new @ stays)
+            values, vectors = np.linalg.eig(new @ np.linalg.inv(transitions))
             entries = np.abs(vectors[:, np.abs(values).argmax()])
-            periods[row] = (stays @ entries)[infectious].sum() / entries.sum()
+            periods[row] = np.linalg.solve(transitions + offspring[row], entries)[infectious].sum() / entries.sum()
     return periods
 
 
@@ -102,19 +113,28 @@ def growth_rate(system: System) -> Derived:
     return Derived(float(np.linalg.eigvals(new[0] - transitions[0]).real.max()))
 
 
-def herd_immunity(model: Model, r0: Derived) -> Derived:
-    """The immune share above which cases decline."""
+def herd_immunity(system: System, r0: Derived) -> Derived:
+    """The immune share above which cases decline. Whoever the model itself vaccinates counts towards it."""
     if r0.value is None:
         return Derived(None, _("Without R0 there is no herd-immunity threshold."))
-    if math.isinf(r0.value):
+    unprotected = _unprotected_number(system)
+    value = unprotected if unprotected > 1.01 * r0.value else r0.value
+    if math.isinf(value):
         return Derived(None, _("With an infinite R0, no level of immunity short of everyone stops the spread."))
-    if r0.value <= 1:
-        return Derived(None, _("With R0 at most 1, cases decline without any immunity."))
-    if has_vectors(model):
+    if value <= 1:
+        return Derived(None, _("With R0 at most 1, a few cases start no outbreak, even without any immunity."))
+    if has_vectors(system.model):
         return Derived(
             None, _("One population infects another here, so the threshold depends on which is made immune.")
         )
-    return Derived(1 - 1 / r0.value)
+    return Derived(1 - 1 / value)
+
+
+def _unprotected_number(system: System) -> float:
+    """The reproduction number of the disease-free population, before any flow such as vaccination has protected it."""
+    resting, start = system.disease_free[0][0], wholly_susceptible(system.model, system.start[0])
+    state = start * resting.sum() / (start.sum() or 1.0)
+    return float(_spectral_radius(*_infection_matrices(system, state[None]))[0])
 
 
 def imports_cases(system: System) -> bool:

@@ -10,7 +10,7 @@ from ..engines.kernels.batch import Summaries
 from ..engines.sweep import sweep
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
-from ..model.roles import roles, watched
+from ..model.roles import has_vectors, reservoirs, roles, watched
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
 from ..translation import _
@@ -34,7 +34,7 @@ def outcomes_of(model: Model) -> dict[str, str]:
     """The outcomes that can be studied, with their titles. Totals are over the run."""
     titles = {"peak": _("Peak (people)"), "peak_day": _("Peak day")}
     if roles(model).infections:
-        titles |= {"final_size": _("Final size (share ever infected)"), "r0": "R0"}
+        titles |= ({} if has_vectors(model) else {"final_size": _("Final size (share ever infected)")}) | {"r0": "R0"}
     if _death_flows(model):
         titles["deaths"] = _("Deaths (flows named death)")
     return titles | {f"flow:{flow.name}": _("Total of {flow}", flow=flow.name) for flow in model.flows}
@@ -89,7 +89,7 @@ class Question:
         if self.outcome in ("peak", "peak_day"):
             return runs.peaks[:, int(self.outcome == "peak")]
         if self.outcome == "final_size":
-            state, role = initial_state(model), roles(model)
+            state, role = initial_state(model) * ~np.isin(model.compartments, list(reservoirs(model))), roles(model)
             return np.asarray(
                 (state[role.infected].sum() + runs.moved[:, 1:, role.infections].sum(axis=(1, 2))) / state.sum()
             )

@@ -68,7 +68,7 @@ def _simulate(options: argparse.Namespace) -> int:
 
 
 def _sweep(options: argparse.Namespace) -> int:
-    from ..analysis.reproduction import unmarked_warnings
+    from ..analysis.carriers import unmarked_warnings
 
     model, axes = _model(options), {}
     common.tell(*unmarked_warnings(model))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import chdtrc
 
-from ..analysis.reproduction import unmarked_warnings
+from ..analysis.carriers import unmarked_warnings
 from ..engines.discrete import negative_values
 from ..formatting import number, percent
 from ..model.notation import symbol

@@ -16,10 +16,10 @@ from ..engines.ensemble import expected_events, simulate_ensemble
 from ..engines.simulation import simulate
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.editing import unused_name, with_values
+from ..model.editing import unused_name
 from ..model.grouping import grouped
 from ..model.reader import MAX_COMPARTMENTS
-from ..model.roles import has_vectors, main_compartment, roles, transmission_parameter
+from ..model.roles import has_vectors, main_compartment, roles
 from ..model.values import Floats, initial_state, parameter_values
 from ..translation import _
 from .population import Population
@@ -45,17 +45,33 @@ class Community:
     def model(self) -> Model:
         """The grouped model. Each group ends with a compartment for those vaccinated beforehand."""
         self.population.check()
-        base, beta = self.base, transmission_parameter(self.base)
+        base = self.base
         if not roles(base).infections:
             raise InputError(_("No flow of this model infects anyone, so groups cannot mix. Choose another model."))
         if has_vectors(base):
             raise InputError(_("Groups need a model in which people infect each other directly. Choose another model."))
         if len(self.population.groups) * (len(base.compartments) + 1) > MAX_COMPARTMENTS:
             raise InputError(_("Groups × compartments is over {limit}. Use fewer groups.", limit=MAX_COMPARTMENTS))
-        base = with_values(base, parameter_values(base, {beta: 1} if beta else {}), base.initial)
         base = replace(base, compartments=(*base.compartments, unused_name(base, "V")), initial=(*base.initial, 0.0))
         own = {"gamma": self.population.column("recovery").tolist()} if "gamma" in base.parameter_index else {}
-        return grouped(base, self.alpha, self.start(self.vaccinated), own)
+        return grouped(base, self.alpha / self._own_rates(own)[:, None], self.start(self.vaccinated), own)
+
+    def _own_rates(self, own: dict[str, list[float]]) -> Floats:
+        """For each group, the rate at which one case would infect it by the model alone, however that is spelled."""
+        base, role, sizes = self.base, roles(self.base), self.population.column("size")
+        sets = np.tile(parameter_values(base), (len(sizes), 1))
+        for name, values in own.items():
+            sets[:, base.parameter_index[name]] = values
+        states = np.outer(sizes, np.array(base.compartments) == main_compartment(base))
+        slopes = System(base, sets, states).linearise(states, role.infectious[:1], True)[1]
+        rates = slopes[:, role.infections, 0].sum(axis=1)
+        if not (np.isfinite(rates) & (rates > 0)).all():
+            message = _(
+                "A case in {name} infects nobody directly at the start, so the matrix has no rate to replace. "
+                "Choose another model."
+            )
+            raise InputError(message.format(name=base.compartments[role.infectious[0]]))
+        return rates
 
     @property
     def uninfected(self) -> Floats:

@@ -40,10 +40,11 @@ def roles(model: Model) -> Roles:
     never_infected = {name for name in at_risk if not upstream[name] & infected}
     susceptible = never_infected | {name for name in at_risk if not _nearest(name, never_infected, upstream)}
     spreading = set().union(*(model.inputs_of(flow.rate) for flow in infections)) & infected
+    people = infected - reservoirs(model)
     return Roles(
         infections=[model.flow_index[flow.name] for flow in infections],
         infected=sorted(index[name] for name in infected),
-        infectious=sorted(index[name] for name in spreading or infected),
+        infectious=sorted(index[name] for name in spreading & people or people),
         susceptible=sorted(index[name] for name in susceptible),
         origins=[sorted(index[origin] for origin in _nearest(name, susceptible, upstream)) for name in index],
     )
@@ -93,14 +94,20 @@ def _nearest(start: str, goals: set[str], upstream: dict[str, set[str]]) -> set[
     return frontier & goals
 
 
-@lru_cache(maxsize=64)
-def unmarked_stages(model: Model) -> list[str]:
-    """Compartments that cases fill and that lead on to infection by themselves, yet are not listed as infected."""
-    infected = set(model.infected)
-    moves = [(flow.source, flow.target, bool(model.inputs_of(flow.rate) & infected)) for flow in model.flows]
-    filled = {target for source, target, by_cases in moves if by_cases and source and source not in infected}
-    leading = {source for source, target, by_cases in moves if target in infected and not by_cases}
-    return [name for name in model.compartments if name in filled & leading and name not in infected]
+def reservoirs(model: Model) -> set[str]:
+    """Compartments that nobody moves into from another or out of into another, such as bacteria in water."""
+    joined = {end for flow in model.flows if flow.source and flow.target for end in (flow.source, flow.target)}
+    shed = {flow.target for flow in model.flows if flow.target and model.inputs_of(flow.rate) & set(model.infected)}
+    return shed - joined if joined & set(model.infected) else set()
+
+
+def renewals(model: Model) -> list[int]:
+    """The flows that bring new susceptible people, who are born or have lost their immunity."""
+    susceptible = {model.compartments[index] for index in roles(model).susceptible}
+    later: set[str | None] = {None, *model.infected}
+    while reached := {flow.target for flow in model.flows if flow.source in later} - later - susceptible:
+        later |= reached
+    return [index for index, flow in enumerate(model.flows) if flow.source in later and flow.target in susceptible]
 
 
 @lru_cache(maxsize=64)
@@ -113,7 +120,7 @@ def has_vectors(model: Model) -> bool:
             populations |= dict.fromkeys(joined, joined)
     sources: dict[frozenset[str], set[str]] = defaultdict(set)
     for flow in (model.flows[index] for index in roles(model).infections):
-        sources[frozenset(populations[flow.target or ""])] |= _spreaders(model, flow.rate)
+        sources[frozenset(populations[flow.target or ""])] |= _spreaders(model, flow.rate) - reservoirs(model)
     return any(cases and not cases & own for own, cases in sources.items())
 
 

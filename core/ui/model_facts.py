@@ -43,10 +43,12 @@ def diagram(model: Model) -> bool:
 
 @work.cached
 def find_equilibria(setup: Setup, dt: float | None) -> tuple[tuple[Equilibrium, ...], str]:
-    """The equilibria, or the reason why there are none."""
+    """The equilibria, and the reason if none or some are missing."""
     system = setup.system()
     found = finder.equilibria(system, dt)
-    return found, "" if found else finder.why_no_equilibria(system) or _("No equilibrium was found.")
+    return found, finder.why_none_endemic(system, found) if found else finder.why_no_equilibria(system) or _(
+        "No equilibrium was found."
+    )
 
 
 def equilibrium_name(equilibrium: Equilibrium) -> str:
@@ -80,4 +82,4 @@ def equilibria_table(found: Sequence[Equilibrium], reason: str) -> None:
         for equilibrium in found
         if equilibrium.period and equilibrium.endemic
     ]
-    text.caption(" ".join(notes))
+    text.caption(" ".join([*notes, reason]).strip())

@@ -34,6 +34,7 @@ class Outbreak:
     r0: Derived
     r_start: float
     final_size: Derived
+    herd_immunity: Derived
 
 
 @work.cached
@@ -42,7 +43,7 @@ def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
     course = continuous_course(system, horizon) if dt is None else discrete_course(system, horizon, dt)
     r0 = basic_number(system)
     r_start = math.nan if r0.value is None else float(effective_numbers(system, course.times[:1], course.states[:1])[0])
-    return Outbreak(setup, dt, course, r0, r_start, final_size(system, r0, dt))
+    return Outbreak(setup, dt, course, r0, r_start, final_size(system, r0, dt), herd_immunity(system, r0))
 
 
 def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
@@ -58,9 +59,10 @@ def headline(outbreak: Outbreak, brief: bool = False) -> None:
         _figure(_("R at the start"), start, _("Cases caused by one case, given who is susceptible on day 0.")),
         (_("Peak of {name}", name=ill), peak_label(peak), _("The most people infectious at once, within this run.")),
         _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
-        _figure(_("Herd immunity"), herd_immunity(model, r0), _("The immune share above which cases decline."), True),
+        _figure(_("Herd immunity"), outbreak.herd_immunity, _("The immune share above which cases decline."), True),
     ]
-    if r0.value is not None and r0.value <= 1:
+    cases = outbreak.course.states[[0, -1]][:, roles(model).infected].sum(axis=1)
+    if r0.value is not None and r0.value <= 1 and outbreak.herd_immunity.value is None and cases[1] <= cases[0]:
         numbers[-1] = (numbers[-1][0], _("not needed"), numbers[-1][2])
     text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
@@ -114,20 +116,35 @@ def _sentence(outbreak: Outbreak) -> str:
             counts="; ".join(counts[:6]),
             **facts,
         )
-    if outbreak.final_size.value is not None and not (outbreak.final_size.note and r0 > 1):
-        facts["share"] = percent(outbreak.final_size.value)
-        if course.peak.where == "inside" and outbreak.r_start > 1:
-            return _("R0 = {r0}: {share} are infected; the peak comes on day {day}.", **facts)
-        if outbreak.r_start <= 1:
-            return fading(r0).format(start=number(outbreak.r_start, 3), **facts)
-        return _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops.", **facts)
-    endemic = [equilibrium for equilibrium in find_equilibria(setup, outbreak.dt)[0] if equilibrium.endemic]
-    for equilibrium in endemic:
-        if equilibrium.stable:
-            level = percent(sum(equilibrium.state[name] for name in setup.model.infected))
-            return _(
-                "R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts
-            )
-    if any(equilibrium.stable is False for equilibrium in endemic):
+    size = outbreak.final_size
+    # With reinfections, a final size above everyone is no share of the people.
+    if size.value is not None and not (size.note and (r0 > 1 or size.value > 1)):
+        return _ending(outbreak, r0).format(share=percent(size.value), start=number(outbreak.r_start, 3), **facts)
+    ever = dict(zip(setup.model.compartments, course.states.max(axis=0) > 0, strict=True))
+    last = course.states[-1] / (course.states[-1].sum() or 1.0)
+    # A strain that the run lacks cannot be part of where it settles.
+    endemic = [
+        found
+        for found in find_equilibria(setup, outbreak.dt)[0]
+        if found.endemic and all(ever[name] or not found.state[name] for name in setup.model.infected)
+    ]
+    if stable := [found for found in endemic if found.stable]:
+        nearest = min(stable, key=lambda found: math.dist(found.state.values(), last))
+        level = percent(sum(nearest.state[name] for name in setup.model.infected))
+        return _("R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts)
+    if any(found.stable is False for found in endemic) and r0 > 1 and all(ever[name] for name in setup.model.infected):
         return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
     return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections.sum(), 3), **facts)
+
+
+def _ending(outbreak: Outbreak, r0: float) -> str:
+    """The sentence for an outbreak that has a final size, with places for its numbers."""
+    if outbreak.r_start <= 1:
+        return fading(r0)
+    if r0 <= 1:
+        return _("R starts at {start} and {share} are infected, before protection brings R0 down to {r0}.")
+    return {
+        "inside": _("R0 = {r0}: {share} are infected; the peak comes on day {day}."),
+        "end": _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops."),
+        "start": _("R0 = {r0}: {share} are infected in the end."),
+    }[outbreak.course.peak.where]

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ...analysis import sensitivity
-from ...analysis.reproduction import unmarked_warnings
+from ...analysis.carriers import unmarked_warnings
 from ...analysis.sensitivity import MAX_VARIED, Question, Ranges
 from ...errors import InputError
 from ...formatting import number

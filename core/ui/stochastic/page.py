@@ -95,8 +95,8 @@ def _headline(study: Study) -> None:
     sentence = opening + _("In {share} of {runs} runs the infection has died out by day {day}.", **facts)
     error = _("The Monte Carlo standard error is {error}.", error=percent(spread.extinct_error[-1]))
     numbers = [(_("Died out"), facts["share"], error)]
-    if study.branching and study.burns_out:
-        early, safe = percent(study.branching.ended_early(spread).mean()), number(study.branching.safe)
+    if study.branching and study.ended_early is not None:
+        early, safe = percent(study.ended_early.mean()), number(spread.paths[0, 0] + study.branching.safe_margin)
         wording = _("In {early} of {runs} runs the infection dies out early. In the others it takes off.")
         sentence = opening + wording.format(early=early, **facts)
         numbers = [
@@ -105,10 +105,8 @@ def _headline(study: Study) -> None:
         ]
     if study.exact is not None:
         numbers.append((_("Exact chance"), percent(study.exact[-1, 0]), _("Computed without sampling.")))
-    if study.branching and study.branching.extinction is not None:
-        explanation = _(
-            "(1/R) to the power of the first cases, with R = {r} at the start.", r=number(study.branching.r, 3)
-        )
+    if study.branching:
+        explanation = _("The chance that the chain of infections from every first case ends. In SIR it is (1/R) each.")
         numbers.append((_("Early, by branching"), percent(study.branching.extinction), explanation))
     numbers.append((_("Median peak"), number(float(np.median(spread.peaks))), _("The most people infectious at once.")))
     approximate = " " + _("Tau-leaping is approximate.") if study.method == "tau" else ""

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
-from ...analysis.chance import Branching, Spread, branching, ending_shares, peak_shares, size_shares, spread_of
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analysis.branching import Branching, branching
+from ...analysis.chance import Spread, ending_shares, peak_shares, size_shares, spread_of
 from ...analysis.reproduction import basic_number
 from ...engines import master
 from ...engines.ensemble import Method
@@ -27,10 +31,10 @@ class Study:
     why_not_exact: str
 
     @property
-    def burns_out(self) -> bool:
-        """Whether many runs end after a large outbreak, which must not be mistaken for dying out by chance."""
-        early = self.branching.ended_early(self.spread).mean() if self.branching else None
-        return early is not None and self.spread.extinct[-1] - early > 0.05
+    def ended_early(self) -> NDArray[np.bool_] | None:
+        """Which runs died out by chance, if many others end too, after a large outbreak."""
+        early = self.spread.ended_early(self.branching.safe_margin) if self.branching else None
+        return early if early is not None and self.spread.extinct[-1] - early.mean() > 0.05 else None
 
 
 def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None) -> Study:

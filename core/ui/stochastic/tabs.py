@@ -1,5 +1,7 @@
 """The views of an ensemble."""
 
+import math
+
 import numpy as np
 import streamlit as st
 
@@ -30,8 +32,8 @@ def _ode(study: Study) -> list[Trace]:
 def paths(study: Study) -> None:
     spread = study.spread
     ended, labels = spread.durations <= spread.times[-1], (_("Runs that go on"), _("Runs that died out"))
-    if study.branching and study.burns_out:
-        ended, labels = study.branching.ended_early(spread), (_("Runs that took off"), _("Runs that died out early"))
+    if study.ended_early is not None:
+        ended, labels = study.ended_early, (_("Runs that took off"), _("Runs that died out early"))
     # Those that die out are drawn last and bolder, since they lie along the axis.
     traces = [
         Trace(labels[1], spread.times, path, PURPLE) if over else Trace(labels[0], spread.times, path, RED, "faint")
@@ -46,12 +48,13 @@ def _why_it_dies_out(study: Study) -> None:
     if start and start.extinction and start.r > 1:
         wording = _(
             "Why does it die out, when a case causes R = {r} more? It may recover before it infects anyone, and so may "
-            "the next. The chain that one case starts ends in this way with chance 1/R = {one}."
+            "the next. The chain that one case starts ends in this way with chance {one}."
         )
         count = sum(study.setup.initial[name] for name in study.setup.model.infected)
         several = _("With {count} first cases, every such chain must end, which has chance {all}.")
+        one = ("1/R = " if math.isclose(start.chain * start.r, 1) else "") + percent(start.chain)
         sentences = [
-            wording.format(r=number(start.r, 3), one=percent(1 / start.r)),
+            wording.format(r=number(start.r, 3), one=one),
             *([several.format(count=number(count), all=percent(start.extinction))] if count > 1 else []),
             _("Once there are many cases, chance alone almost never ends it."),
         ]
@@ -86,7 +89,7 @@ def extinction(study: Study) -> None:
     ]
     if study.exact is not None:
         traces.append(Trace(_("Exact"), spread.times, study.exact[:, 0], BLUE, "dashed"))
-    if study.branching and study.branching.extinction is not None:
+    if study.branching:
         level = np.full(len(spread.times), study.branching.extinction)
         traces.append(Trace(_("Early, by branching"), spread.times, level, GREY, "dashed"))
     y = Axis(_("Share died out"), percent=True)

@@ -1,0 +1,65 @@
+"""The start of an outbreak as a branching process, with a type of case for each infected compartment."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.roles import wholly_susceptible
+from ..model.values import Floats
+from .reproduction import basic_number, effective_numbers, imports_cases
+from .system import System
+
+_UNLIKELY = 0.01
+_NEWTON_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Branching:
+    r: float  # the cases that one of the first cases causes
+    chain: float  # the chance that the chain from one infectious case ends
+    extinction: float  # the chance that those of all the first cases do
+
+    @property
+    def safe_margin(self) -> float:
+        """The further cases that make dying out a hundred times less likely."""
+        return math.ceil(math.log(_UNLIKELY) / math.log(max(self.chain, 1e-9))) if self.chain < 1 else math.inf
+
+
+def branching(system: System) -> Branching | None:
+    """Where rates stand still and no cases are imported. Those who are immune at the start stay so."""
+    if basic_number(system).value is None or system.changes_with_time or imports_cases(system):
+        return None
+    start, role = system.start[0], system.roles
+    cases = np.where(np.isin(np.arange(len(start)), role.infected), start, 0.0)
+    before = start - cases + wholly_susceptible(system.model, cases)
+    r = float(effective_numbers(system, np.zeros(1), before[None])[0])
+    rates = system.linearise(before[None], role.infected, True)[1][0]
+    if math.isnan(r) or rates[system.moves[:, role.infected].any(axis=1)].min() < 0:
+        return None
+    chances = _ending_chances(system, rates) if r > 1 else np.ones(len(role.infected))
+    chain = float(chances[role.infected.index(role.infectious[0])])
+    return Branching(r, chain, float(np.prod(chances ** start[role.infected])))
+
+
+def _ending_chances(system: System, rates: Floats) -> Floats:
+    """The least solution of q = the mean of q^(what the next event leaves), by Newton's method from 0.
+
+    `rates` is by (flow, type): how often one case of that type sets the flow off.
+    """
+    moves = system.moves[:, system.roles.infected]
+    arrivals, leaves = moves > 0, moves < 0
+    rates = rates * np.abs(moves).max(axis=1, keepdims=True)
+    kinds, total = np.eye(moves.shape[1]), rates.sum(axis=0)
+    # A case that nothing ever happens to never ends.
+    shares = rates / np.where(total > 0, total, 1.0)
+    chances = np.zeros(len(kinds))
+    for _step in range(_NEWTON_STEPS):
+        arrived = np.where(arrivals.any(axis=1), arrivals @ chances, 1.0)[:, None]
+        own = np.where(leaves, 1.0, chances)
+        slopes = (shares * own).T @ arrivals + np.diag((shares * arrived * ~leaves).sum(axis=0))
+        shift = np.linalg.lstsq(kinds - slopes, (shares * own * arrived).sum(axis=0) - chances)[0]
+        chances = (chances + shift).clip(0, 1)
+        if np.abs(shift).max() < 1e-13:
+            break
+    return chances
