@@ -77,3 +77,9 @@ def test_the_early_window_ends_before_the_curve_bends(counts, step):
     assert (early.r0.value, early.bends) == (approx(2, rel=0.05), False)
     to_peak = slice(counts.argmax() + 14 // step)
     assert growth.log_linear(times[to_peak], counts[to_peak], 0.2).bends
+
+
+def test_a_curve_that_misses_the_peak_is_not_blamed_on_the_data(fitted):
+    warnings = fitted("week,cases", WEEKLY[:10], "--population", "1e8")["warnings"]
+    assert "model misses these data" in warnings
+    assert "end before the peak" not in warnings

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -183,3 +184,14 @@ def test_a_backtest_does_not_see_the_held_out_rows():
 def test_bad_settings_are_named(arguments, word):
     with pytest.raises(core.InputError, match=word):
         school(**arguments)
+
+
+def test_a_profile_does_not_stop_in_another_valley():
+    # SciPy's least_squares at fixed β and R0, from several starts, crosses the threshold within these brackets.
+    series = core.read_series(Path(__file__).parents[1] / "data" / "boarding_school_1978.csv")
+    settings = {"initial": {"S": 762, "I": 1}, "start": 0, "changes": "auto"}
+    result = core.fit(core.load_model("sir"), series, {"in_bed": "I"}, ["beta", "gamma"], **settings)
+    assert 1.64 < result.intervals["beta"][0] < 1.66
+    assert 1.74 < result.intervals["beta"][1] < 1.76
+    assert 3.4 < result.derived["r0"].low < 3.45
+    assert 3.9 < result.derived["r0"].high < 3.95

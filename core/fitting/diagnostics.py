@@ -127,13 +127,21 @@ def _residuals(surface: Surface) -> Iterator[str]:
 def _coverage(surface: Surface) -> Iterator[str]:
     problem = surface.problem
     curves = problem.split(problem.expected(surface.best.point))
-    for item, curve in zip(problem.observations, curves, strict=True):
+    for item, curve, seen in zip(problem.observations, curves, problem.split(problem.observed), strict=True):
         if item.kind != "compartment":
-            curve = curve / np.diff(item.edges)[item.used]
+            curve, seen = np.array([curve, seen]) / np.diff(item.edges)[item.used]
         elif item.target not in problem.model.infected:
             continue
         steps = np.diff(curve)
         if len(steps) > 1 and curve[-1] == curve.max() and steps[-1] > 0.3 * steps.max():
+            thirds = np.convolve(seen, np.ones(3), "valid")
+            if len(seen) > 5 and thirds[-1] < 0.5 * thirds.max():
+                message = _(
+                    "{column} has peaked and fallen, but the fitted curve only rises, so the model misses these data. "
+                    "Check the population, or let transmission change."
+                )
+                yield message.format(column=item.column)
+                return
             yield _(
                 "The data end before the peak. Its height and time, and the final size, "
                 "rest on the model and the population you assumed, not on the data."

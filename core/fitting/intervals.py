@@ -14,8 +14,10 @@ from .optimise import Misfit, Optimum, refit
 from .problem import Problem
 
 LEVEL = 0.95
-_PROFILE_POINTS = 30
+_PROFILE_POINTS = 40
 _STEP = 1e-4
+# A profile point this many thresholds above the optimum is fitted a second time.
+_STRAYED = 1.5
 
 # A smooth function of a point of the search, such as one coordinate or log R0.
 Quantity = Callable[[Floats], float]
@@ -116,11 +118,15 @@ class Surface:
         # Each known point of the profile: its distance from the centre, the root of its deviance, and the fit.
         inside, outside = (0.0, 0.0, self.best), None
         heading = side * self.covariance @ gradient / variance
-        distance = goal * error
+        distance, retried = goal * error, 0.0
         for _point in range(_PROFILE_POINTS):
             stride = heading * (distance - inside[0])
             start = self.misfit.clip(inside[2].point + stride / max(1.0, np.abs(stride).max() / 3))
             found = self._pulled_to(quantity, centre + side * distance, error, start, inside[2])
+            if 2 * (found.negative_log - self.best.negative_log) > _STRAYED * self.threshold:
+                # A stride along a direction that the data hardly see can land in another, worse valley.
+                again = self._pulled_to(quantity, centre + side * distance, error, inside[2].point, inside[2])
+                found = min(found, again, key=lambda optimum: optimum.negative_log)
             reached = side * (quantity(found.point) - centre)
             root = math.sqrt(max(2 * (found.negative_log - self.best.negative_log), 0.0))
             if root >= goal:
@@ -128,6 +134,7 @@ class Surface:
             elif reached - inside[0] > 0.05 * (distance - inside[0]):
                 heading = (found.point - inside[2].point) / (reached - inside[0])
                 inside = (reached, root, found)
+                outside = None if outside and distance >= outside[0] else outside
             elif outside is None:
                 return side * math.inf  # held by a bound, with the data still content
             else:
@@ -136,6 +143,9 @@ class Surface:
                 return centre + side * reached * goal / root
             if outside is None:
                 distance = inside[0] * min(goal / max(root, 1e-9), 2.5)
+            elif root < 0.8 * goal and outside[0] != retried:
+                # The profile is lower here than the rejected point implies, so that one is tried again from here.
+                distance = retried = outside[0]
             elif outside[0] - inside[0] < 1e-4 * outside[0]:
                 break
             else:
