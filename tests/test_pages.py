@@ -210,3 +210,20 @@ def test_a_mistake_keeps_the_text_and_the_last_valid_model():
 def test_every_view_of_sensitivity_works(entries):
     for tab in ("sweep", "tornado", "map", "sobol", "band"):
         assert not said(open_page("sensitivity", entries | {"tab": tab}).error)
+
+
+def test_a_slider_may_return_at_once_to_the_value_that_its_box_replaced():
+    app = open_page("continuous")
+    app.text_input(key="continuous-p.beta").set_value("0.5").run()
+    assert numbers(app)["R0"] == "5"
+    app.slider(key="continuous-p.beta-slider").set_value(0.3).run()
+    assert numbers(app)["R0"] == "3"
+
+
+def test_a_stale_slider_beside_another_edit_is_not_an_edit():
+    app = open_page("continuous")
+    app.text_input(key="continuous-p.beta").set_value("0.5").run()
+    app.slider(key="continuous-p.beta-slider").set_value(0.3)
+    app.text_input(key="continuous-p.gamma").set_value("0.25").run()
+    assert numbers(app)["R0"] == "2"
+    assert app.slider(key="continuous-p.beta-slider").value == 0.5

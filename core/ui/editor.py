@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from ..errors import InputError
+from ..formatting import exact
 from ..model.sheets import Rows
-
-_KINDS = {"number": "float64", "checkbox": "bool"}
+from ..translation import _
+from . import inputs, text
 
 
 @dataclass
@@ -18,6 +20,7 @@ class _Editing:
     latest: Rows
     columns: list[str]
     version: int
+    refusal: str = ""
 
 
 def table(
@@ -42,6 +45,8 @@ def table(
         st.session_state[f"editing:{name}"] = editing
     key = f"{name}-{editing.version}"
 
+    kinds = {column: config["type_config"]["type"] for column, config in columns.items()}
+
     def changed() -> None:
         state = st.session_state[key]
         edited = {
@@ -52,14 +57,47 @@ def table(
             if place not in state["deleted_rows"]
         }
         new = [*edited.values(), *([added.get(column) for column in columns] for added in state["added_rows"])]
+        try:
+            new, editing.refusal = [_parsed(row, place, columns) for place, row in enumerate(new, 1)], ""
+        except InputError as refusal:
+            editing.refusal = _("{reason} Until then, the results are those from before this edit.", reason=refusal)
+            return
         origins, editing.latest = _origins(editing.latest, new), new
         on_change(new, origins)
 
-    kinds = {column: _KINDS.get(config["type_config"]["type"], "str") for column, config in columns.items()}
+    # Streamlit's number cells drop 0,8 or 2e-5 without a word, so numbers are edited as text.
+    shown = [
+        [_as_text(cell) if kind == "number" else cell for kind, cell in zip(kinds.values(), row, strict=True)]
+        for row in editing.base
+    ]
+    config = {
+        column: st.column_config.TextColumn(own["label"], default=_as_text(own.get("default")), alignment="right")
+        if kinds[column] == "number" else own
+        for column, own in columns.items()
+    }  # fmt: skip
+    types = {column: "bool" if kind == "checkbox" else "str" for column, kind in kinds.items()}
     st.data_editor(
-        pd.DataFrame(editing.base, columns=list(columns)).astype(kinds), key=key, on_change=changed, hide_index=True,
-        column_config=dict(columns), num_rows="dynamic" if growable else "fixed", alt=description, placeholder="",
+        pd.DataFrame(shown, columns=list(columns)).astype(types), key=key, on_change=changed, hide_index=True,
+        column_config=config, num_rows="dynamic" if growable else "fixed", alt=description, placeholder="",
     )  # fmt: skip
+    with st.container():
+        if editing.refusal:
+            text.error(editing.refusal)
+
+
+def _as_text(value: Any) -> str | None:
+    """Rounded for the eye alone: a cell that is not edited keeps its number."""
+    return None if value is None else exact(value if float(value).is_integer() else float(f"{value:.6g}"))
+
+
+def _parsed(row: list[Any], place: int, columns: Mapping[str, Any]) -> list[Any]:
+    def read(cell: Any, config: Any) -> Any:
+        if config["type_config"]["type"] != "number" or not isinstance(cell, str):
+            return cell
+        what = _("Row {row}, {column}", row=place, column=config["label"])
+        return inputs.parse_number(cell, what) if cell.strip() else None
+
+    return [read(cell, config) for cell, config in zip(row, columns.values(), strict=True)]
 
 
 def _blanked(rows: Rows) -> Rows:

@@ -172,7 +172,7 @@ def _forecast_tab(view: View, outcome: _Outcome) -> None:
     explanation = _("How far to look beyond the last row.")
     default, check = _default_rows(outcome.data), inputs.whole(0, MAX_AHEAD)
     rows = inputs.number(view, "ahead", _("Rows to forecast"), default, explanation, check)
-    with view.checking():
+    with view.attempting():
         if view.valid:
             ahead = work.run(_("Refitting for the bands…"), outcome.forecast, int(rows))
             if ahead.chart:
@@ -186,7 +186,7 @@ def _backtest_tab(view: View, outcome: _Outcome) -> None:
     place, data = st.container(), outcome.data
     explanation, check = _("The fit is repeated without these last rows."), inputs.whole(1, len(data.frame))
     rows = inputs.number(view, "held", _("Rows to hold out"), _default_rows(data), explanation, check)
-    with place, view.checking():
+    with place, view.attempting():
         if view.valid:
             test = work.run(_("Back-testing…"), _backtest, outcome.model, data.frame, outcome.plan, int(rows), _REFITS)
             score = test.score
@@ -254,6 +254,7 @@ def _onward(view: View, outcome: _Outcome) -> None:
         shell.link_to("stochastic", entries=entries | whole)
         # An edited model may keep the name of the built-in that it came from.
         if outcome.name != CUSTOM and (scenario := from_model(model)):
-            shell.link_to("control", entries=entries_of(scenario, min(float(entries["days"]), MAX_DAYS)))
+            label = _("Control laws, with the first period's transmission only") if problem.changes else ""
+            shell.link_to("control", label, entries=entries_of(scenario, min(float(entries["days"]), MAX_DAYS)))
         if not outcome.data.example and len(outcome.data.frame.columns) == 1:
             shell.link_to("transmission", entries=view.entries(data_step.DATA_ENTRIES))

@@ -200,6 +200,16 @@ def new_draw(view: View) -> None:
     st.button(_("New draw"), on_click=redraw, icon=":material/casino:", width="stretch")
 
 
+def apply_button(
+    view: View, name: str, label: str, entries: Mapping[str, str], forget: tuple[str, ...], **look: Any
+) -> None:
+    """For entries made from other inputs. A callback would miss a value that was typed just before the click."""
+    st.button(label, name, on_click=view.press, args=(name,), **look)
+    if view.was_pressed(name):
+        view.update(entries, forget)
+        st.rerun()
+
+
 def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], forget: tuple[str, ...]) -> None:
     """Named sets of inputs. The box shows the one that is in force, if any."""
     place = st.container()
@@ -219,7 +229,7 @@ def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], fo
 @contextmanager
 def section(view: View, name: str, title: str) -> Iterator[None]:
     """Inputs that unfold on request. Until then they are not drawn, since every widget slows every rerun."""
-    expander = st.expander(title, key=f"{view.page}-section-{name}", on_change="rerun")
+    expander = st.expander(title, key=f"{view.page}-section-{name}", on_change=view.touch)
     view.is_folded = not expander.open
     try:
         with expander:

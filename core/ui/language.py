@@ -7,7 +7,7 @@ from .. import translation
 from ..translation import LANGUAGES
 
 LINK_NAME = "lang"
-_CHOICE, _SEEN = "language", "language-in-address"
+_CHOICE, _SEEN, _SWITCHED = "language", "language-in-address", "language-switched"
 
 
 def chosen() -> str:
@@ -35,9 +35,15 @@ def follow_link() -> bool:
     return not asked or asked in LANGUAGES
 
 
+def was_switched() -> bool:
+    """True once, in the run that the switch caused."""
+    return bool(st.session_state.pop(_SWITCHED, False))
+
+
 def switch() -> None:
     def change() -> None:
         st.session_state[_CHOICE] = st.query_params[LINK_NAME] = st.session_state["language-switch"]
+        st.session_state[_SWITCHED] = True
 
     st.session_state["language-switch"] = code = current()
     st.segmented_control(

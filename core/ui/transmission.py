@@ -53,7 +53,7 @@ def show(view: View) -> None:
         extra = st.container(gap="xsmall")
     with results:
         found = None
-        with st.container(), view.checking():
+        with st.container(), view.attempting():
             rates = preparation.per_unit_time(study.cases, study.meaning)[study.early]
             gamma = growth.recovery_rate(study.period)
             found = growth.log_linear(
@@ -64,7 +64,7 @@ def show(view: View) -> None:
                 text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
         tabs |= {"period": _("Infectious period"), "data": _("Data")}
-        with st.container(), inputs.open_tab(view, tabs) as tab, view.checking():
+        with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
             if tab == "rt":
                 with extra:
                     weights, window = _serial_interval(view, study)

@@ -4,6 +4,7 @@ Streamlit's own binding to the address bar drops a refused value without a word,
 """
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -17,14 +18,13 @@ from ..packing import MAX_PACKED
 from ..translation import _
 from ..translation import language as current_language
 from . import language, text
+from .binding import LAG_SECONDS, Widgets
 
 LINK_VERSION = "1"
 MAX_LINK_VALUE = MAX_PACKED
 MAX_LINK_ENTRIES = 500
 # Added by sites that links are posted on.
 _TRACKERS = ("utm_", "fbclid", "gclid")
-# A request may leave the browser just before our new address arrives there.
-_LAG_SECONDS = 1.5
 
 Value = TypeVar("Value")
 
@@ -39,15 +39,14 @@ class _Memory:
 
     entries: dict[str, str] = field(default_factory=dict)
     address: dict[str, str] | None = None  # as last read or written
-    outdated: dict[str, str] | None = None  # the address that the last writing replaced
-    written_at: float = 0.0
     from_link: set[str] = field(default_factory=set)
     refusals: list[str] = field(default_factory=list)
-    edited: bool = False
+    edited: bool = False  # since the last run that finished
+    touched: bool = False  # by the request now arriving
     owns_address: bool = False
-    # Each widget's state as last drawn or reported, and the widgets that the last finished run drew.
-    states: dict[str, object] = field(default_factory=dict)
-    on_screen: set[str] = field(default_factory=set)
+    widgets: Widgets = field(default_factory=Widgets)
+    # Buttons that wait for a run to reach them. Streamlit forgets a press when the next request cuts its run short.
+    pressed: set[str] = field(default_factory=set)
 
 
 class View:
@@ -62,14 +61,15 @@ class View:
         self.main: DeltaGenerator = st.container()
         self._shown: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
-        self._widgets: set[str] = set()
         # Drawn last, into places kept for them, once every input has told its default.
         self.deferred: list[Callable[[], None]] = []
         self._memory: _Memory = st.session_state.setdefault(f"view:{page}", _Memory())
         arrived = st.session_state.get("page") != page
         st.session_state["page"] = page
-        if arrived:
-            self._memory.on_screen = set()
+        if language.was_switched():
+            self.touch()
+        self._memory.widgets.start_run(arrived, self._memory.touched)
+        self._memory.touched = False
         self._read_address(arrived)
 
     def columns(self, widths: tuple[int, int] = (7, 3)) -> tuple[DeltaGenerator, DeltaGenerator]:
@@ -102,26 +102,25 @@ class View:
 
     def touch(self) -> None:
         """Mark this run as caused by the visitor's hand on the page, and not by a link or the Back button."""
-        self._memory.edited = self._memory.owns_address = True
+        self._memory.edited = self._memory.touched = self._memory.owns_address = True
+        st.session_state["touched-at"] = time.monotonic()
+
+    def press(self, name: str) -> None:
+        """A button's callback, for one that acts on values which only the run can work out."""
+        self._memory.pressed.add(name)
+        self.touch()
+
+    def was_pressed(self, name: str) -> bool:
+        """True once for each press."""
+        found = name in self._memory.pressed
+        self._memory.pressed.discard(name)
+        return found
 
     def widget(self, name: str, state: Value, on_change: Callable[[Value], None]) -> dict[str, Any]:
         """The arguments that make a Streamlit widget show `state` and report changes."""
         # A widget's state holds its labels, so each language has widgets of its own.
         key = f"{self.page}-{name}-{current_language()}".removesuffix("-en")
-        memory = self._memory
-        # Setting an unchanged state would interrupt a drag or an edit that is under way.
-        if key not in memory.on_screen or key not in st.session_state or st.session_state[key] != state:
-            st.session_state[key] = state
-        memory.states[key] = state
-        self._widgets.add(key)
-
-        def report() -> None:
-            # The browser may still send the state of a widget that has just gone, which Streamlit takes for an edit.
-            if st.session_state[key] != memory.states.get(key):
-                memory.states[key] = st.session_state[key]
-                on_change(st.session_state[key])
-
-        return {"key": key, "on_change": report}
+        return self._memory.widgets.bind(key, state, on_change)
 
     def refuse(self, name: str, reason: str) -> None:
         """Drop a value that no widget could show, and say so."""
@@ -142,6 +141,14 @@ class View:
             if self.valid:
                 self.main.info(text.plain(_("Correct the marked input to see results. {reason}", reason=refusal)))
             self.valid = False
+
+    @contextlib.contextmanager
+    def attempting(self) -> Iterator[None]:
+        """Show a refusal in place of the result that it prevents, and go on with the page."""
+        try:
+            yield
+        except InputError as refusal:
+            text.error(refusal)
 
     def require_valid(self) -> None:
         if not self.valid:
@@ -172,8 +179,9 @@ class View:
         address = {"v": LINK_VERSION, **shown}
         if memory.owns_address and address != memory.address:
             st.query_params.from_dict(address | language.link_entries())
-            memory.outdated, memory.address, memory.written_at = memory.address, address, time.monotonic()
-        memory.edited, memory.on_screen = False, self._widgets
+            memory.address = address
+        memory.edited, memory.pressed = False, set()
+        memory.widgets.finish_run()
 
     def _read_address(self, arrived: bool) -> None:
         memory, address = self._memory, st.query_params.to_dict()
@@ -181,9 +189,9 @@ class View:
         if arrived and memory.entries and not address:
             memory.address, memory.owns_address = address, True
         # During quick edits the browser's address lags behind, and must not undo them.
-        elif not arrived and address == memory.outdated and time.monotonic() < memory.written_at + _LAG_SECONDS:
+        elif memory.edited and not arrived:
             memory.address = address
-        elif arrived or (address != memory.address and not memory.edited):
+        elif arrived or address != memory.address:
             entries = {name: value for name, value in address.items() if name != "v" and not name.startswith(_TRACKERS)}
             memory.refusals = []
             if address.get("v", LINK_VERSION) != LINK_VERSION:
@@ -198,4 +206,6 @@ class View:
                     _("The link sets {name} more than once. The last value is used.", name=quote(name))
                 )
             memory.entries, memory.from_link = entries, set(entries)
-            memory.address, memory.owns_address = address, False
+            # An edit on the page just left may yet write its own address over this one's.
+            is_contested = arrived and time.monotonic() < st.session_state.get("touched-at", -math.inf) + LAG_SECONDS
+            memory.address, memory.owns_address = None if is_contested else address, is_contested

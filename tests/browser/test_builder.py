@@ -17,7 +17,7 @@ def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
     add_row(page, 1, ["isolation", "I", "Q", "delta * I"])
     expect(page.get_by_text('Row 3. Flow "isolation"')).to_be_visible()
     assert numbers(page)["R0"] == "3"
-    add_row(page, 2, ["delta", "0.05"])
+    add_row(page, 2, ["delta", "5e-2"])
     assert numbers(page)["R0"] == "2"
     click(page, "Text", "tab")
     assert "I -> Q : delta * I" in page.locator("textarea").input_value()

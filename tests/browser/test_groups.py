@@ -8,7 +8,9 @@ def test_an_edited_matrix_comes_back_from_its_link(app, page):
     assert numbers(page)["R0"] == "4.08"
     edit_cell(page, 1, 0, 1, "-1")
     expect(page.get_by_text('row "Village", column "Village" cannot be negative').first).to_be_visible()
-    edit_cell(page, 1, 0, 1, "0.8")
+    edit_cell(page, 1, 0, 1, "much")
+    expect(page.get_by_text('Row 1, Village: "much" is not a usable number')).to_be_visible()
+    edit_cell(page, 1, 0, 1, "0,8")
     assert numbers(page)["R0"] == "8.04"
     visitor = page.context.new_page()
     visit(visitor, page.url)

@@ -119,7 +119,7 @@ def _tables(view: View, draft: Draft, tables: Sheets) -> None:
     name = draft.model.name if draft.model else ""
     binding = view.widget("name", name, lambda new: apply(draft.model and replace(draft.model, name=new), tables))
     st.text_input(_("Name"), max_chars=80, **binding)
-    words, figure = st.column_config.TextColumn, partial(st.column_config.NumberColumn, format="%.15g")
+    words, figure = st.column_config.TextColumn, st.column_config.NumberColumn
     layouts = {
         "compartments": (_("Compartments"), [
             words(_("Name")), words(_("Label")), figure(_("At the start")),

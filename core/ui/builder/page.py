@@ -36,7 +36,7 @@ def show(view: View) -> None:
 
 def _results(view: View, model: Model, source: str, days: float) -> None:
     setup, outbreak = Setup.of(model), None
-    with st.container(), view.checking():
+    with st.container(), view.attempting():
         outbreak = outbreak_view.compute(setup, days)
         outbreak_view.headline(outbreak, brief=True)
     tabs = {
@@ -45,7 +45,7 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
         "formulas": _("Formulas"),
         "equilibria": _("Equilibria"),
     }
-    with st.container(), inputs.open_tab(view, tabs | {"export": _("Save and export")}) as tab, view.checking():
+    with st.container(), inputs.open_tab(view, tabs | {"export": _("Save and export")}) as tab, view.attempting():
         if tab == "curves" and outbreak:
             outbreak_view.curves(view, outbreak, height=290)
             text.warn(outbreak.course.warnings)

@@ -35,14 +35,7 @@ def saved(view: View) -> dict[str, Scenario]:
 
 def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: float) -> None:
     def keep(changed: dict[str, Scenario]) -> None:
-        view.update({"set": pack(storage.dump(changed)) if changed else ""})
-
-    def add() -> None:
-        try:
-            keep(storage.with_scenario(scenarios, st.session_state["scenario-name"] or proposed, current))
-            st.session_state["scenario-name"] = ""
-        except InputError as refusal:
-            st.session_state["comparison-refusal"] = refusal
+        view.update(_entry(changed))
 
     def open_file() -> None:
         try:
@@ -53,16 +46,7 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
         except InputError as refusal:
             st.session_state["comparison-refusal"] = refusal
 
-    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
-    proposed = next(name for name in names if name not in scenarios)
-    with st.form("add-scenario", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input(
-            _("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME, key="scenario-name"
-        )
-        st.form_submit_button(_("Add to the comparison"), type="primary", on_click=add)
-        idle = storage.merged(scenarios, {_("No control"): current.uncontrolled()})
-        is_open = len(scenarios) < len(idle) <= storage.MAX_SCENARIOS
-        st.form_submit_button(_("Add it with no control"), on_click=keep, args=(idle,), disabled=not is_open)
+    _adding(view, scenarios, current)
     with st.container():
         if refusal := st.session_state.pop("comparison-refusal", None):
             text.error(refusal)
@@ -78,13 +62,38 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(text.plain(name), width=260)
                 loaded = (entries_of(scenario, days), SCENARIO_ENTRIES)
-                st.button(_("Load"), f"load-{index}", on_click=view.update, args=loaded, type="tertiary")
+                inputs.apply_button(view, f"load-{index}", _("Load"), *loaded, type="tertiary")
                 rest = {other: item for other, item in scenarios.items() if other != name}
                 st.button(_("Remove"), f"remove-{index}", on_click=keep, args=(rest,), type="tertiary")
         charts.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios, days))
     else:
         text.caption(_("Add the current scenario, change the laws, and add the next. The link holds up to six."))
     st.file_uploader(_("Open saved scenarios"), "json", key="scenario-file", on_change=open_file, max_upload_size=1)
+
+
+def _entry(scenarios: dict[str, Scenario]) -> dict[str, str]:
+    return {"set": pack(storage.dump(scenarios)) if scenarios else ""}
+
+
+def _adding(view: View, scenarios: dict[str, Scenario], current: Scenario) -> None:
+    """The buttons act in this run, so that they take in a value that was typed just before the click."""
+    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
+    proposed = next(name for name in names if name not in scenarios)
+    if st.session_state.pop("scenario-added", False):
+        st.session_state["scenario-name"] = ""
+    with st.form("add-scenario", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            _("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME, key="scenario-name"
+        )
+        st.form_submit_button(_("Add to the comparison"), type="primary", on_click=view.press, args=("add",))
+        idle = storage.merged(scenarios, {_("No control"): current.uncontrolled()})
+        is_open = len(scenarios) < len(idle) <= storage.MAX_SCENARIOS
+        st.form_submit_button(_("Add it with no control"), on_click=view.press, args=("idle",), disabled=not is_open)
+    with st.container(), view.attempting():
+        if (adds := view.was_pressed("add")) or view.was_pressed("idle"):
+            view.update(_entry(storage.with_scenario(scenarios, name or proposed, current) if adds else idle))
+            st.session_state["scenario-added"] = adds
+            st.rerun()
 
 
 def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> None:

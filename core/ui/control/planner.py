@@ -32,6 +32,9 @@ def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float
     facts = {"peak": percent(plan.peak), "ceiling": percent(brief.ceiling), "cost": compact(plan.cost)}
     if plan.meets_ceiling:
         st.success(text.plain(_("The cheapest plan found peaks at {peak} and costs {cost} over this run.", **facts)))
+    elif plan.scenario.infected > brief.ceiling * plan.scenario.population:
+        message = _("No plan stays under {ceiling}: {first} are infected on the first day. Raise the ceiling.")
+        text.warn([message.format(first=percent(scenario.infected / scenario.population), **facts)])
     else:
         message = _(
             "No plan within these limits stays under {ceiling}. The lowest peak that can be reached is {peak}, with "
@@ -50,9 +53,9 @@ def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float
         SCENARIO_ENTRIES,
     )
     with st.container(horizontal=True):
-        st.button(_("Load this plan into the explorer"), type="primary", on_click=view.update, args=loaded)
+        inputs.apply_button(view, "load-plan", _("Load this plan into the explorer"), *loaded, type="primary")
         is_full = len(saved) > storage.MAX_SCENARIOS - 2
-        st.button(_("Compare with doing nothing"), on_click=view.update, args=compared, disabled=is_full)
+        inputs.apply_button(view, "compare-plan", _("Compare with doing nothing"), *compared, disabled=is_full)
 
     frontier = work.run(_("Tracing cost against peak…"), _trade_off, base, days, brief)
     trace = Trace(

@@ -33,7 +33,7 @@ def show(view: View) -> None:
     view.require_valid()
     with main:
         top, community, run = st.container(), None, None
-        with top, view.checking():
+        with top, view.attempting():
             population.check()
             scale = work.run(_("Running the groups…"), _scale, model, population, chance, r0)
             community = Community(model, population, scale * kept)

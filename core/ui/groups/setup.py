@@ -78,7 +78,7 @@ def edit(view: View, population: Population) -> None:
         "name": st.column_config.TextColumn(_("Group")),
         "size": numbers(_("Size (people)"), default=1000),
         "infected": numbers(_("First cases"), default=0),
-        "recovery": numbers(_("Recovery γ (1/day)"), default=0.2, format="%g"),
+        "recovery": numbers(_("Recovery γ (1/day)"), default=0.2),
         "vaccinated": numbers(_("Vaccinated (%)"), default=0),
     }
     editor.table("groups", [list(group) for group in population.groups], columns, regroup, _("The groups"))
@@ -90,7 +90,7 @@ def edit(view: View, population: Population) -> None:
     st.radio(_("The matrix holds"), list(readings), format_func=readings.__getitem__, horizontal=True, **binding)
     text.caption(convention(population))
     headers = {"name": st.column_config.TextColumn(_("Row"), disabled=True, pinned=True)}
-    headers |= {f"to{index}": numbers(name or " ", format="%g") for index, name in enumerate(population.names)}
+    headers |= {f"to{index}": numbers(name or " ") for index, name in enumerate(population.names)}
     rows = [[name, *cells] for name, cells in zip(population.names, population.matrix, strict=True)]
     editor.table("matrix", rows, headers, recontact, _("The contact matrix"), growable=False)
     with st.container():
