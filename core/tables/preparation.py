@@ -79,11 +79,13 @@ def usual_gap(index: pd.Index) -> float:
 def evenly_spaced(column: "pd.Series[float]") -> "pd.Series[float]":
     """The column with a missing value in place of each absent row."""
     gaps = np.diff(day_numbers(column.index))
-    steps = np.cumsum(np.append(0, gaps / gaps.min())) if len(gaps) else np.zeros(1)
+    if not len(gaps):
+        return column
+    steps = np.cumsum(np.append(0, gaps / gaps.min()))
     if not np.allclose(steps, steps.round(), rtol=0, atol=1e-6) or steps[-1] > 20 * len(column):
         raise InputError(_("This needs evenly spaced rows, such as days or weeks. Choose a window that has them."))
     rows = np.arange(round(steps[-1]) + 1)
-    index = column.index[0] + rows * (np.diff(column.index.to_numpy()).min() if len(gaps) else 0)
+    index = column.index[0] + rows * np.diff(column.index.to_numpy()).min()
     return column.set_axis(steps.round().astype(int)).reindex(rows).set_axis(pd.Index(index, name=column.index.name))
 
 

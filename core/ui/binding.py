@@ -7,7 +7,6 @@ an edit still has the old state of whatever that edit changed, such as the slide
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -24,21 +23,27 @@ class Widgets:
 
     _states: dict[str, object] = field(default_factory=dict)  # as last drawn or reported
     _replaced: list[tuple[str, object, float]] = field(default_factory=list)  # key, old state, when
-    _suspects: list[Callable[[], None]] = field(default_factory=list)
+    _handlers: dict[str, Callable[[Any], None]] = field(default_factory=dict)
     _on_screen: set[str] = field(default_factory=set)  # those that the last finished run drew
     _drawn: set[str] = field(default_factory=set)
 
-    def start_run(self, arrived: bool, has_other_cause: bool) -> None:
-        """A stale state never causes a request by itself. So a return to an old state is an edit if nothing else is."""
-        suspects, self._suspects, self._drawn = self._suspects, [], set()
+    def start_run(self, arrived: bool, is_behind: Callable[[], bool]) -> None:
+        """Take in the edits. A return to an old state is one only if the browser has caught up with the others.
+
+        This is not left to Streamlit's callbacks, which are dropped when the next request cuts a run short.
+        """
         if arrived:
-            self._on_screen = set()
-        elif not has_other_cause:
-            for accept in suspects:
-                accept()
+            self._on_screen, self._handlers = set(), {}
+        for key in list(self._handlers):
+            self._report(key)
+        if not is_behind():
+            for key in list(self._handlers):
+                self._report(key, may_be_old=True)
+        self._drawn = set()
 
     def finish_run(self) -> None:
         self._on_screen = self._drawn
+        self._handlers = {key: handler for key, handler in self._handlers.items() if key in self._drawn}
 
     def bind(self, key: str, state: Value, on_change: Callable[[Value], None]) -> dict[str, Any]:
         # Setting an unchanged state would interrupt a drag or an edit that is under way.
@@ -46,24 +51,18 @@ class Widgets:
             st.session_state[key] = state
         if self._states.get(key, state) != state:
             self._replaced = [*self._recently_replaced(), (key, self._states[key], time.monotonic())]
-        self._states[key] = state
+        self._states[key], self._handlers[key] = state, on_change
         self._drawn.add(key)
-        return {"key": key, "on_change": partial(self._report, key, on_change)}
+        # Tabs report their state only if they have a callback.
+        return {"key": key, "on_change": lambda: None}
 
-    def _report(self, key: str, on_change: Callable[[Any], None]) -> None:
-        sent = st.session_state[key]
-
-        def accept() -> None:
-            self._states[key] = sent
-            on_change(sent)
-
-        # A widget that has just left the page reports its last state once more.
-        if sent == self._states.get(key):
+    def _report(self, key: str, may_be_old: bool = False) -> None:
+        sent = st.session_state.get(key, self._states[key])
+        if sent == self._states[key]:
             return
-        if any((key, sent) == (name, old) for name, old, _when in self._recently_replaced()):
-            self._suspects.append(accept)
-        else:
-            accept()
+        if may_be_old or not any((key, sent) == (name, old) for name, old, _when in self._recently_replaced()):
+            self._handlers[key](sent)
+            self._states[key] = sent
 
     def _recently_replaced(self) -> list[tuple[str, object, float]]:
         return [entry for entry in self._replaced if time.monotonic() < entry[2] + LAG_SECONDS]

@@ -8,6 +8,7 @@ from ..translation import LANGUAGES
 
 LINK_NAME = "lang"
 _CHOICE, _SEEN, _SWITCHED = "language", "language-in-address", "language-switched"
+_WIDGET, _SHOWN = "language-switch", "language-shown"
 
 
 def chosen() -> str:
@@ -27,7 +28,11 @@ def current() -> str:
 
 
 def follow_link() -> bool:
-    """False if the link names a language that there is no catalogue for."""
+    """Take in the switch or the link. False if the link names a language that there is no catalogue for."""
+    # Read here and not in a callback, which a quick second request could cut short.
+    if (picked := st.session_state.get(_WIDGET)) and picked != st.session_state.get(_SHOWN):
+        st.session_state[_SWITCHED] = True
+        st.session_state[_CHOICE] = st.query_params[LINK_NAME] = picked
     asked = st.query_params.get(LINK_NAME, "")
     if asked in LANGUAGES and asked != st.session_state.get(_SEEN):
         st.session_state[_CHOICE] = asked
@@ -41,14 +46,10 @@ def was_switched() -> bool:
 
 
 def switch() -> None:
-    def change() -> None:
-        st.session_state[_CHOICE] = st.query_params[LINK_NAME] = st.session_state["language-switch"]
-        st.session_state[_SWITCHED] = True
-
-    st.session_state["language-switch"] = code = current()
+    st.session_state[_SHOWN] = st.session_state[_WIDGET] = code = current()
     st.segmented_control(
-        "Language · Idioma", list(LANGUAGES), format_func=LANGUAGES.__getitem__, key="language-switch",
-        on_change=change, required=True, label_visibility="collapsed",
+        "Language · Idioma", list(LANGUAGES), format_func=LANGUAGES.__getitem__, key=_WIDGET,
+        required=True, label_visibility="collapsed",
     )  # fmt: skip
     # Screen readers take their voice from this.
     st.html(f"<script>document.documentElement.lang = '{code}'</script>", unsafe_allow_javascript=True)

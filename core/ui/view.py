@@ -42,7 +42,6 @@ class _Memory:
     from_link: set[str] = field(default_factory=set)
     refusals: list[str] = field(default_factory=list)
     edited: bool = False  # since the last run that finished
-    touched: bool = False  # by the request now arriving
     owns_address: bool = False
     widgets: Widgets = field(default_factory=Widgets)
     # Buttons that wait for a run to reach them. Streamlit forgets a press when the next request cuts its run short.
@@ -68,9 +67,9 @@ class View:
         st.session_state["page"] = page
         if language.was_switched():
             self.touch()
-        self._memory.widgets.start_run(arrived, self._memory.touched)
-        self._memory.touched = False
-        self._read_address(arrived)
+        address = {name: value for name, value in st.query_params.to_dict().items() if name != language.LINK_NAME}
+        self._memory.widgets.start_run(arrived, lambda: self._memory.edited or address != self._memory.address)
+        self._read_address(address, arrived)
 
     def columns(self, widths: tuple[int, int] = (7, 3)) -> tuple[DeltaGenerator, DeltaGenerator]:
         """The results, and beside them the inputs. On a phone the results come first."""
@@ -102,7 +101,7 @@ class View:
 
     def touch(self) -> None:
         """Mark this run as caused by the visitor's hand on the page, and not by a link or the Back button."""
-        self._memory.edited = self._memory.touched = self._memory.owns_address = True
+        self._memory.edited = self._memory.owns_address = True
         st.session_state["touched-at"] = time.monotonic()
 
     def press(self, name: str) -> None:
@@ -183,9 +182,8 @@ class View:
         memory.edited, memory.pressed = False, set()
         memory.widgets.finish_run()
 
-    def _read_address(self, arrived: bool) -> None:
-        memory, address = self._memory, st.query_params.to_dict()
-        address.pop(language.LINK_NAME, None)
+    def _read_address(self, address: dict[str, str], arrived: bool) -> None:
+        memory = self._memory
         if arrived and memory.entries and not address:
             memory.address, memory.owns_address = address, True
         # During quick edits the browser's address lags behind, and must not undo them.

@@ -19,7 +19,8 @@ Result = TypeVar("Result")
 
 _CACHE_ENTRIES = 200
 _CACHE_BYTES = 16 * 2**20
-_QUIET_SECONDS = 0.5
+# Progress is shown only after half a second.
+_QUIET_LOOKS, _LOOK_SECONDS = 10, 0.05
 
 # Workers draw nothing, so they need no script context.
 logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
@@ -76,7 +77,12 @@ def run(
     place = st.container()
     threading.Thread(target=contextvars.copy_context().run, args=(work,), name="brote-work", daemon=True).start()
     try:
-        if not wait([outcome], _QUIET_SECONDS).done:
+        for _look in range(_QUIET_LOOKS):
+            if wait([outcome], _LOOK_SECONDS).done:
+                break
+            # Reading the session's state lets Streamlit stop this run, and draws nothing.
+            st.session_state.get("page")
+        else:
             bar = place.empty()
             while not outcome.done():
                 first_use = _("Compiling the solvers. This takes some seconds, once after installing.")
