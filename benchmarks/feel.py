@@ -89,8 +89,9 @@ def main(floor_app: Path, names: list[str]) -> None:
             serving(free_port(), script=floor_app) as (plain, _theirs),
             serving(free_port(), "--runner.postScriptGC=false", script=floor_app) as (tuned, _tuned),
         ):
-            peers = [opened(browser, plain), opened(browser, tuned)]
             for name in names or PAGES:
+                # Opened anew each time, since the floor's slider would reach its end.
+                peers = [opened(browser, plain), opened(browser, tuned)]
                 path, target, box = PAGES[name]
                 page = opened(browser, f"{app}/{path}")
                 page.wait_for_timeout(8000 if name == "home" else 1000)
@@ -100,7 +101,8 @@ def main(floor_app: Path, names: list[str]) -> None:
                 ]
                 ours, floor, lower = map(statistics.median, zip(*turns, strict=True))
                 print(f"{name:13} {ours:.0f} ms: {verdict(ours / floor, target, False)}; {ours / lower:.2f}x tuned")
-                page.close()
+                for each in (page, *peers):
+                    each.close()
 
 
 if __name__ == "__main__":
