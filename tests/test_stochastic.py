@@ -236,7 +236,7 @@ def test_the_random_stream_is_numpys_and_waits_are_exponential():
 @pytest.mark.parametrize(("immune", "expected"), [(0, 1 / 3), (5000, 2 / 3), (8000, 1)])
 def test_the_branching_estimate_allows_for_immunity(immune, expected):
     params, initial = {"beta": 0.3, "gamma": 0.1}, {"S": 9999 - immune, "I": 1, "R": immune}
-    start = branching(System(*arrays(SIR, params, initial)))
+    start = branching(System(*arrays(SIR, params, initial)), core.analyse(SIR, params, initial).r0)
     assert start.extinction == approx(expected)
     spread = spread_of(SIR, np.linspace(0, 2000, 5), params, initial, 4000, 1, "ctmc")
     assert spread.extinct[-1] == 1

@@ -27,6 +27,10 @@ def page(name, own, **entries):
     return open_page(name, {"model": "custom", "spec": pack(model_text(own)), **entries})
 
 
+def extinction(own):
+    return branching(Setup.of(own).system(), core.analyse(own).r0).extinction
+
+
 def turnover(names, rate=0.02):
     return [f"{name} -> : {rate} * {name}" for name in names]
 
@@ -126,11 +130,11 @@ STAGED = ("S -> I : 0.2 * S * (I + J) / N", "I -> J : 0.2 * I", "J -> R : 0.2 * 
     ],
 )
 def test_the_branching_estimate_follows_each_kind_of_case(initial, infected, flows, expected):
-    assert branching(Setup.of(model(initial, infected, *flows)).system()).extinction == approx(expected)
+    assert extinction(model(initial, infected, *flows)) == approx(expected)
 
 
 def test_the_branching_estimate_of_a_reservoir_matches_exact_runs():
     cholera = model({"S": 10_000, "I": 0, "R": 0, "B": 20}, "I B", *CHOLERA)
     runs = core.simulate_ensemble(cholera, [0, 150], runs=2000)
-    expected = branching(Setup.of(cholera).system()).extinction
+    expected = extinction(cholera)
     assert np.mean(runs.infections < 40) == approx(expected, abs=0.03)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.roles import wholly_susceptible
 from ..model.values import Floats
-from .reproduction import basic_number, effective_numbers, imports_cases
+from .reproduction import effective_numbers, imports_cases
 from .system import System
 
 _UNLIKELY = 0.01
@@ -26,9 +26,9 @@ class Branching:
         return math.ceil(math.log(_UNLIKELY) / math.log(max(self.chain, 1e-9))) if self.chain < 1 else math.inf
 
 
-def branching(system: System) -> Branching | None:
+def branching(system: System, r0: float | None) -> Branching | None:
     """Where rates stand still and no cases are imported. Those who are immune at the start stay so."""
-    if basic_number(system).value is None or system.changes_with_time or imports_cases(system):
+    if r0 is None or system.changes_with_time or imports_cases(system):
         return None
     start, role = system.start[0], system.roles
     cases = np.where(np.isin(np.arange(len(start)), role.infected), start, 0.0)

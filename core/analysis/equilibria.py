@@ -41,11 +41,13 @@ def why_no_equilibria(system: System) -> str:
     return ""
 
 
-def why_none_endemic(system: System, found: Sequence[Equilibrium]) -> str:
-    """The reason, if the infection may well stay but a compartment that only fills keeps the state from resting."""
+def why_missing(system: System, found: Sequence[Equilibrium]) -> str:
+    """Why there are none, or why none is endemic although the infection may well stay."""
+    if not found:
+        return why_no_equilibria(system)
     flows = system.model.flows
     tallies = [flow.target for flow in flows if flow.target and not any(f.source == flow.target for f in flows)]
-    if not tallies or not found or any(item.endemic or item.stable for item in found) or not is_renewed(system):
+    if not tallies or any(item.endemic or item.stable for item in found) or not is_renewed(system):
         return ""
     message = _(
         "{name} only fills, so no endemic state is ever at rest. To find one, remove {name} and leave the end of "

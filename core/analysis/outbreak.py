@@ -11,7 +11,7 @@ from ..engines.kernels.peaks import highest
 from ..engines.kernels.pieces import TERMS
 from ..engines.solution import Solution
 from ..errors import InputError
-from ..model.roles import has_vectors, renewals, reservoirs
+from ..model.roles import has_vectors, renewals, without_reservoirs
 from ..translation import _
 from .system import Derived, System
 
@@ -68,16 +68,12 @@ def final_size(system: System, r0: Derived, dt: float | None = None) -> Derived:
         return Derived(None, _("The final size is not derived for rates that change with time."))
     if has_vectors(system.model):
         return Derived(None, _("One population infects another here, so there is no single final size."))
-    people = system.start[0] * ~np.isin(system.model.compartments, list(reservoirs(system.model)))
-    seeds, rates, renews = (
-        float(people[roles.infected].sum()),
-        system.rates(system.random_states(1))[0],
-        is_renewed(system),
-    )
+    people, renews = without_reservoirs(system.model, system.start[0]), is_renewed(system)
     if renews and system.start[0, roles.infected].any() and (r0.value is None or r0.value > 1):
         return Derived(None, _("There is no final size: people become susceptible anew, so infections never end."))
 
-    pace = np.nanmax(np.abs(rates), initial=0.0) / system.population[0]
+    seeds = float(people[roles.infected].sum())
+    pace = np.nanmax(np.abs(system.rates(system.random_states(1))), initial=0.0) / system.population[0]
     horizon = max(30 / pace if pace else 1.0, 4 * (dt or 0))
     for _attempt in range(_LONGER_RUNS):
         try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..engines.simulation import check_model
 from ..model.declaration import Model
 from ..model.values import Overrides, checked_positive, initial_state, parameter_values
-from .equilibria import Equilibrium, equilibria, why_no_equilibria, why_none_endemic
+from .equilibria import Equilibrium, equilibria, why_missing
 from .outbreak import final_size
 from .reproduction import basic_number, herd_immunity
 from .system import System
@@ -32,7 +32,7 @@ def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *
     found = equilibria(system, step)
     notes = {
         "r0": r0.note,
-        "equilibria": why_no_equilibria(system) or why_none_endemic(system, found),
+        "equilibria": why_missing(system, found),
         "final_size": size.note,
         "herd_immunity": herd.note,
     }

@@ -35,7 +35,7 @@ def basic_number(system: System) -> Derived:
         notes.append(_("The rates change with time. R0 is for the rates at time 0."))
     if not system.disease_free[1][0]:
         notes.append(_("The population settles to no disease-free state. R0 is for the starting population."))
-    if (unprotected := _unprotected_number(system)) > 1.01 * value:
+    if (unprotected := _unprotected_number(system, value)) > value:
         message = _(
             "R0 is for the state that the population settles to without the disease. Before any protection it is {r}."
         )
@@ -117,8 +117,7 @@ def herd_immunity(system: System, r0: Derived) -> Derived:
     """The immune share above which cases decline. Whoever the model itself vaccinates counts towards it."""
     if r0.value is None:
         return Derived(None, _("Without R0 there is no herd-immunity threshold."))
-    unprotected = _unprotected_number(system)
-    value = unprotected if unprotected > 1.01 * r0.value else r0.value
+    value = _unprotected_number(system, r0.value)
     if math.isinf(value):
         return Derived(None, _("With an infinite R0, no level of immunity short of everyone stops the spread."))
     if value <= 1:
@@ -130,11 +129,12 @@ def herd_immunity(system: System, r0: Derived) -> Derived:
     return Derived(1 - 1 / value)
 
 
-def _unprotected_number(system: System) -> float:
-    """The reproduction number of the disease-free population, before any flow such as vaccination has protected it."""
+def _unprotected_number(system: System, r0: float) -> float:
+    """The reproduction number before any flow such as vaccination protects people. `r0`, unless it is clearly more."""
     resting, start = system.disease_free[0][0], wholly_susceptible(system.model, system.start[0])
     state = start * resting.sum() / (start.sum() or 1.0)
-    return float(_spectral_radius(*_infection_matrices(system, state[None]))[0])
+    value = float(_spectral_radius(*_infection_matrices(system, state[None]))[0])
+    return value if value > 1.01 * r0 else r0
 
 
 def imports_cases(system: System) -> bool:

@@ -10,7 +10,7 @@ from ..engines.kernels.batch import Summaries
 from ..engines.sweep import sweep
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
-from ..model.roles import has_vectors, reservoirs, roles, watched
+from ..model.roles import has_vectors, roles, watched, without_reservoirs
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
 from ..translation import _
@@ -89,7 +89,7 @@ class Question:
         if self.outcome in ("peak", "peak_day"):
             return runs.peaks[:, int(self.outcome == "peak")]
         if self.outcome == "final_size":
-            state, role = initial_state(model) * ~np.isin(model.compartments, list(reservoirs(model))), roles(model)
+            state, role = without_reservoirs(model, initial_state(model)), roles(model)
             return np.asarray(
                 (state[role.infected].sum() + runs.moved[:, 1:, role.infections].sum(axis=(1, 2))) / state.sum()
             )

@@ -97,7 +97,7 @@ def _is_vague(unknown: Unknown, interval: tuple[float, float], is_at_bound: bool
 
 def _residuals(surface: Surface) -> Iterator[str]:
     problem = surface.problem
-    expected = problem.expected(surface.best.point)
+    expected = surface.expected
     if problem.likelihood == "poisson" and surface.freedom > 0:
         pearson = float(np.sum((problem.observed - expected) ** 2 / np.maximum(expected, 0.5)))
         if chdtrc(surface.freedom, pearson) < 10 * _UNLIKELY:
@@ -126,7 +126,7 @@ def _residuals(surface: Surface) -> Iterator[str]:
 
 def _coverage(surface: Surface) -> Iterator[str]:
     problem = surface.problem
-    curves = problem.split(problem.expected(surface.best.point))
+    curves = problem.split(surface.expected)
     for item, curve, seen in zip(problem.observations, curves, problem.split(problem.observed), strict=True):
         if item.kind != "compartment":
             curve, seen = np.array([curve, seen]) / np.diff(item.edges)[item.used]
@@ -134,8 +134,8 @@ def _coverage(surface: Surface) -> Iterator[str]:
             continue
         steps = np.diff(curve)
         if len(steps) > 1 and curve[-1] == curve.max() and steps[-1] > 0.3 * steps.max():
-            thirds = np.convolve(seen, np.ones(3), "valid")
-            if len(seen) > 5 and thirds[-1] < 0.5 * thirds.max():
+            three_rows = np.convolve(seen, np.ones(3), "valid")
+            if len(seen) > 5 and three_rows[-1] < 0.5 * three_rows.max():
                 message = _(
                     "{column} has peaked and fallen, but the fitted curve only rises, so the model misses these data. "
                     "Check the population, or let transmission change."
@@ -153,7 +153,7 @@ def _population(surface: Surface, states: Floats) -> Iterator[str]:
     problem, population = surface.problem, states.sum(axis=1).max()
     if problem.model.infected and not states[:, roles(problem.model).infected].any():
         yield _("Nobody is ever infected in this fit. Give some initial cases, or estimate them.")
-    curves = problem.split(problem.expected(surface.best.point))
+    curves = problem.split(surface.expected)
     for item, seen, curve in zip(problem.observations, problem.split(problem.observed), curves, strict=True):
         people, fitted = (values.max() if item.kind == "compartment" else values.sum() for values in (seen, curve))
         # Noise can pass the population a little, and people who fall ill twice count twice.

@@ -45,6 +45,10 @@ class Surface:
         return self.misfit(self.best.point)[: self.count]
 
     @cached_property
+    def expected(self) -> Floats:
+        return self.problem.expected(self.best.point)
+
+    @cached_property
     def scatter(self) -> float:
         """The standard deviation of a residual."""
         if self.problem.likelihood != "normal":

@@ -94,11 +94,17 @@ def _nearest(start: str, goals: set[str], upstream: dict[str, set[str]]) -> set[
     return frontier & goals
 
 
-def reservoirs(model: Model) -> set[str]:
+@lru_cache(maxsize=64)
+def reservoirs(model: Model) -> frozenset[str]:
     """Compartments that nobody moves into from another or out of into another, such as bacteria in water."""
     joined = {end for flow in model.flows if flow.source and flow.target for end in (flow.source, flow.target)}
     shed = {flow.target for flow in model.flows if flow.target and model.inputs_of(flow.rate) & set(model.infected)}
-    return shed - joined if joined & set(model.infected) else set()
+    return frozenset(shed - joined if joined & set(model.infected) else ())
+
+
+def without_reservoirs(model: Model, state: Floats) -> Floats:
+    """The people in `state`."""
+    return state * ~np.isin(model.compartments, list(reservoirs(model)))
 
 
 def renewals(model: Model) -> list[int]:

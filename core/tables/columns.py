@@ -50,25 +50,21 @@ class ColumnReader:
     def times(self, names: Sequence[str]) -> np.ndarray:
         """Every row's time, as datetime64 or float, and NaT or NaN where it has none."""
         table = self.table
-        header, columns = " ".join(names), [table.cells(name) for name in names]
+        header, columns = " ".join(names), [table.cells(name) for name in names[1:]]
         if table.holds_seasons(names[0]):
             distinct, codes = table.coded(names[0])
             years = np.array([seasons.first_year(cell) for cell in distinct], dtype=float)[codes]
-            if len(names) == 1:
+            if not columns:
                 return years
-            years = seasons.calendar_years(years, self._parse(names[1], columns[1])[0])
-            columns[0] = pa.array(np.nan_to_num(years).astype(int)).cast(pa.string())
-        elif len(names) == 1 and table.kinds[header] == "number":
-            if not are_period_codes([cell for cell in table.samples[header] if cell], self.spelling.weeks):
-                return self._parse(header, columns[0])[0]
-            distinct, codes = table.coded(header)
-            return np.asarray(self._dates(header, [f"{cell[:4]}-{cell[4:].strip('.')}" for cell in distinct])[codes])
-        if len(names) == 1:
-            distinct, codes = table.coded(header)
-        else:
-            joined = pc.binary_join_element_wise(*columns, "-").dictionary_encode()
-            distinct, codes = joined.dictionary.to_pylist(), joined.indices.to_numpy()
-        return np.asarray(self._dates(header, distinct)[codes])
+            years = seasons.calendar_years(years, self._parse(names[1], columns[0])[0])
+            return self._joined_dates(header, [pa.array(np.nan_to_num(years).astype(int)).cast(pa.string()), *columns])
+        if columns:
+            return self._joined_dates(header, [table.cells(names[0]), *columns])
+        is_number = table.kinds[header] == "number"
+        if is_number and not are_period_codes([cell for cell in table.samples[header] if cell], self.spelling.weeks):
+            return self._parse(header, table.cells(header))[0]
+        distinct, codes = table.coded(header)
+        return np.asarray(self._dates(header, _spelled_out(distinct) if is_number else distinct)[codes])
 
     def over_new_year(self, header: str, times: np.ndarray) -> np.ndarray:
         """Bare week numbers that start again at 1, counted on instead."""
@@ -93,7 +89,7 @@ class ColumnReader:
         if worded := [period for name in periods if (period := numbered_period(name))]:
             return self.over_new_year(worded[0][0], np.array([period[1] for period in worded], float)), worded[0][0]
         if are_period_codes(periods, self.spelling.weeks):
-            return self._dates("date", [f"{name[:4]}-{name[4:]}" for name in periods]), "date"
+            return self._dates("date", _spelled_out(periods)), "date"
         return np.array(periods, dtype=float), "t"
 
     def values(self, names: Sequence[str], rows: Rows) -> NDArray[np.float64]:
@@ -112,6 +108,10 @@ class ColumnReader:
             row_number = table.first_row + int(rows[row]) + 1
             raise InputError(message.format(row=row_number, column=quote(names[column]), cell=quote(cells[position])))
         return values.reshape(len(names), len(rows)).T
+
+    def _joined_dates(self, header: str, columns: Sequence[pa.Array]) -> np.ndarray:
+        joined = pc.binary_join_element_wise(*columns, "-").dictionary_encode()
+        return np.asarray(self._dates(header, joined.dictionary.to_pylist())[joined.indices.to_numpy()])
 
     def _dates(self, header: str, distinct: Sequence[str]) -> NDArray[np.datetime64]:
         if len(distinct) > MAX_DISTINCT_DATES:
@@ -161,3 +161,8 @@ class ColumnReader:
         elif mark == ",":
             self.notes[_("decimal commas")] = None
         return mark
+
+
+def _spelled_out(codes: Sequence[str]) -> list[str]:
+    """202053 and 2020.53 as 2020-53."""
+    return [f"{code[:4]}-{code[4:].strip('.')}" for code in codes]

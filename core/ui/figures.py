@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .palette import GREY
+from .specs import MAX_LEGEND_ENTRIES
 from .traces import Chart, Note, Trace
 
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -17,7 +18,6 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "points": {"ls": "", "marker": "o", "ms": 4},
     "dust": {"ls": "", "marker": "o", "ms": 0.6},
 }
-_MOST_LABELS = 16
 
 
 def image(chart: Chart, kind: str, titled: bool = False) -> bytes:
@@ -48,7 +48,7 @@ def image(chart: Chart, kind: str, titled: bool = False) -> bytes:
         axes.set_ylim(chart.y.limits)
     if titled:
         texts.append(axes.set_title(textwrap.fill(chart.description, 100), loc="left", fontsize=11))
-    if 1 < len(drawn) <= _MOST_LABELS:
+    if 1 < len(drawn) <= MAX_LEGEND_ENTRIES:
         # A label that starts with an underscore would be left out.
         texts += axes.legend(drawn.values(), [f" {label}" for label in drawn], frameon=False).get_texts()
     for words in texts:

@@ -46,9 +46,7 @@ def find_equilibria(setup: Setup, dt: float | None) -> tuple[tuple[Equilibrium, 
     """The equilibria, and the reason if none or some are missing."""
     system = setup.system()
     found = finder.equilibria(system, dt)
-    return found, finder.why_none_endemic(system, found) if found else finder.why_no_equilibria(system) or _(
-        "No equilibrium was found."
-    )
+    return found, finder.why_missing(system, found) or ("" if found else _("No equilibrium was found."))
 
 
 def equilibrium_name(equilibrium: Equilibrium) -> str:

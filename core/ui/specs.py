@@ -10,7 +10,7 @@ from .palette import GREY
 
 Spec = dict[str, Any]
 
-_MAX_LEGEND_ENTRIES = 16
+MAX_LEGEND_ENTRIES = 16
 _STYLE = {
     "axis": {"labelFontSize": 13, "titleFontSize": 14, "titlePadding": 8},
     "legend": {"labelFontSize": 14, "labelLimit": 260, "orient": "top", "padding": 0, "offset": 8},
@@ -113,7 +113,7 @@ def xy_spec(shape: Shape, series_title: str) -> Spec:
     series = {
         "field": "series",
         "type": "nominal",
-        "legend": legend if 1 < len(shape.listed) <= _MAX_LEGEND_ENTRIES else None,
+        "legend": legend if 1 < len(shape.listed) <= MAX_LEGEND_ENTRIES else None,
     }
     colour = {**series, "scale": {"domain": labels, "range": colours}}
     dash = {

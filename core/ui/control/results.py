@@ -2,13 +2,16 @@
 
 import streamlit as st
 
-from ...analysis.equilibria import Equilibrium, equilibria, why_no_equilibria
-from ...control.outcome import Outcome, outcome_of, system_of
+from ...analysis.equilibria import Equilibrium
+from ...control.laws import model_of
+from ...control.outcome import Outcome, outcome_of
 from ...control.scenario import LAWS, Scenario
 from ...formatting import compact, number, percent
 from ...translation import _
 from .. import charts, inputs, text, work
 from ..labels import compartment_label, day_axis
+from ..model_facts import find_equilibria
+from ..model_inputs import Setup
 from ..palette import GREY, PURPLE, RED, SKY, VIOLET, compartment_colours
 from ..specs import Axis
 from ..traces import Guide, Note, Trace
@@ -21,8 +24,7 @@ _LAW_COLOURS = {"protection": PURPLE, "quarantine": SKY, "vaccination": VIOLET}
 
 @work.cached
 def resting_states(scenario: Scenario) -> tuple[tuple[Equilibrium, ...], str]:
-    system = system_of(scenario.ideal())
-    return equilibria(system), why_no_equilibria(system)
+    return find_equilibria(Setup.of(model_of(scenario.ideal())), None)
 
 
 def headline(run: Outcome, idle: Outcome) -> None:

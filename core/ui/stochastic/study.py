@@ -49,7 +49,7 @@ def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, 
     except InputError as refusal:
         reason = str(refusal)
     r0 = basic_number(system).value
-    return Study(setup, method, seed, spread, r0, branching(system), chain, exact, reason if exact is None else "")
+    return Study(setup, method, seed, spread, r0, branching(system, r0), chain, exact, reason if exact is None else "")
 
 
 @work.cached
