@@ -1,0 +1,66 @@
+"""What was released keeps its answers. A result may gain fields, columns and rows, but never lose or change one."""
+
+import io
+import json
+import shlex
+from urllib.parse import parse_qsl, urlsplit
+
+import pandas as pd
+import pytest
+
+from core.cli.main import main
+
+from ..pages import as_read, numbers, open_page, said
+from . import program
+
+FROZEN = program.ROOT / "tests" / "frozen"
+ANSWERS = json.loads((FROZEN / "answers_b4f1d0c.json").read_text(encoding="utf-8"))
+# A search stops within its own tolerance of the optimum, at a place that depends on the processor.
+TOLERANCES = {"seeded_runs": 1e-12, "fits": 1e-3, "fit": 1e-3}
+PROSE = ["assumptions", "warnings", "error"]
+
+
+def assert_holds(found, frozen, tolerance, place=()):
+    if isinstance(frozen, dict):
+        for key, value in frozen.items():
+            assert_holds(found[key], value, tolerance, (*place, key))
+    elif isinstance(frozen, list):
+        assert len(found) == len(frozen), place
+        for index, pair in enumerate(zip(found, frozen, strict=True)):
+            assert_holds(*pair, tolerance, (*place, index))
+    elif isinstance(frozen, float):
+        floor = tolerance if "residual" in place else 1e-12
+        assert found == pytest.approx(frozen, rel=tolerance, abs=floor, nan_ok=True), place
+    else:
+        assert found == frozen, place
+
+
+@pytest.mark.parametrize("name", program.CALLS)
+def test_a_program(name):
+    assert_holds(program.plain(program.CALLS[name]()), ANSWERS["calls"][name], TOLERANCES.get(name, 1e-7))
+
+
+@pytest.mark.parametrize("line", program.COMMANDS)
+def test_a_command(line, capfd, monkeypatch):
+    monkeypatch.chdir(program.ROOT)
+    assert main(shlex.split(line)) == 0
+    found, frozen = (
+        pd.DataFrame(json.loads(output)) if "json" in line else pd.read_csv(io.StringIO(output))
+        for output in (capfd.readouterr().out, ANSWERS["commands"][line])
+    )
+    assert list(found.columns[: frozen.shape[1]]) == list(frozen.columns)
+    frozen = frozen.drop(columns=PROSE, errors="ignore")
+    assert_holds(program.plain(found), program.plain(frozen), TOLERANCES.get(line.split()[0], 1e-7))
+
+
+@pytest.mark.parametrize("view", ANSWERS["addresses"], ids=lambda view: view["address"][:60])
+def test_an_address(view):
+    address = urlsplit(view["address"])
+    entries = dict(parse_qsl(address.query, keep_blank_values=True))
+    app = open_page(address.path[1:] or "home", entries)
+    if entries.get("data") == "paste":
+        app.text_area[0].set_value((FROZEN / "regions.csv").read_text()).run()
+    assert not said(app.error)
+    assert "not used" not in said(app.warning)
+    assert numbers(app).items() >= view["numbers"].items()
+    assert view["sentence"] in " ".join(as_read(element.value) for element in app.markdown)
