@@ -1,5 +1,6 @@
-from core.ui import home, shell
+from core.ui.runtime import shell
+from core.ui.screens.home import page
 
 with shell.page("home", heading="Brote") as view:
-    home.live_example(view)
-    home.ways_in()
+    page.live_example(view)
+    page.ways_in()

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.integrate import odeint
 
 import core
-from core.fitting.examples import EXAMPLES
 from core.model.values import Floats
+from core.study.examples import EXAMPLES
 
 from .timing import machine, race, verdict
 

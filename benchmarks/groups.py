@@ -7,7 +7,7 @@ from scipy.integrate import odeint
 
 import core
 from core.model.declaration import Model
-from core.model.grouping import grouped
+from core.model.stratification import grouped
 from core.model.values import Floats
 
 from .timing import machine, race, verdict

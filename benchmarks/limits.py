@@ -16,9 +16,9 @@ import core
 from core.analysis import sensitivity
 from core.cli import main as cli
 from core.control import planning, storage
-from core.control.outcome import outcome_of
+from core.control.results import outcome_of
 from core.control.scenario import Limits, Period, Scenario
-from core.fitting.result import Fit
+from core.fitting.likelihood.result import Fit
 from core.fitting.transmission import reported
 from core.groups.population import Group, Population
 from core.model.declaration import Model

@@ -8,7 +8,7 @@ import roadrunner
 from scipy.integrate import odeint, solve_ivp
 
 import core
-from core.engines.ode import solve
+from core.engines.ode.solver import solve
 from core.model.values import Floats
 
 from .timing import machine, race, verdict

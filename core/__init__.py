@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import InputError
+from .model.formats.reader import parse_model
 from .model.library import load_model
-from .model.reader import parse_model
 
 if TYPE_CHECKING:
     from .analysis.report import analyse
-    from .engines.ensemble import simulate_ensemble
     from .engines.simulation import simulate
-    from .fitting.driver import fit
+    from .engines.stochastic.ensemble import simulate_ensemble
+    from .fitting.likelihood.driver import fit
     from .tables.series import read_series
 
 __all__ = ["InputError", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate", "simulate_ensemble"]
@@ -19,9 +19,9 @@ __all__ = ["InputError", "analyse", "fit", "load_model", "parse_model", "read_se
 # These bring heavy packages with them, so each is imported when first used.
 _HOMES = {
     "analyse": ".analysis.report",
-    "fit": ".fitting.driver",
+    "fit": ".fitting.likelihood.driver",
     "read_series": ".tables.series",
-    "simulate_ensemble": ".engines.ensemble",
+    "simulate_ensemble": ".engines.stochastic.ensemble",
     "simulate": ".engines.simulation",
 }
 

@@ -1,5 +1,5 @@
-from core.ui import shell
-from core.ui.builder import page
+from core.ui.runtime import shell
+from core.ui.screens.builder import page
 
 with shell.page("builder") as view:
     page.show(view)

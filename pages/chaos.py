@@ -1,4 +1,5 @@
-from core.ui import chaos, shell
+from core.ui.runtime import shell
+from core.ui.screens.chaos import page
 
 with shell.page("chaos") as view:
-    chaos.show(view)
+    page.show(view)

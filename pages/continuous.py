@@ -1,4 +1,5 @@
-from core.ui import explorer, shell
+from core.ui.runtime import shell
+from core.ui.screens.explorer import page
 
 with shell.page("continuous") as view:
-    explorer.explore(view, discrete=False)
+    page.explore(view, discrete=False)

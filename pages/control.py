@@ -1,5 +1,5 @@
-from core.ui import shell
-from core.ui.control import page
+from core.ui.runtime import shell
+from core.ui.screens.control import page
 
 with shell.page("control") as view:
     page.show(view)

@@ -1,4 +1,5 @@
-from core.ui import fit_page, shell
+from core.ui.runtime import shell
+from core.ui.screens.fit import page
 
 with shell.page("fit") as view:
-    fit_page.show(view)
+    page.show(view)

@@ -1,5 +1,5 @@
-from core.ui import shell
-from core.ui.groups import page
+from core.ui.runtime import shell
+from core.ui.screens.groups import page
 
 with shell.page("groups") as view:
     page.show(view)

@@ -1,4 +1,5 @@
-from core.ui import manual, shell
+from core.ui.runtime import shell
+from core.ui.screens.help import page
 
 with shell.page("help") as view:
-    manual.show(view)
+    page.show(view)

@@ -1,5 +1,5 @@
-from core.ui import shell
-from core.ui.sensitivity import page
+from core.ui.runtime import shell
+from core.ui.screens.sensitivity import page
 
 with shell.page("sensitivity") as view:
     page.show(view)

@@ -1,5 +1,5 @@
-from core.ui import shell
-from core.ui.stochastic import page
+from core.ui.runtime import shell
+from core.ui.screens.stochastic import page
 
 with shell.page("stochastic") as view:
     page.show(view)

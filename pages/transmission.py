@@ -1,4 +1,5 @@
-from core.ui import shell, transmission
+from core.ui.runtime import shell
+from core.ui.screens.transmission import page
 
 with shell.page("transmission") as view:
-    transmission.show(view)
+    page.show(view)

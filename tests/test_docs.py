@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import core
-from core.ui import shell
+from core.ui.runtime import shell
 from tools import validation
 
 ROOT = Path(__file__).parents[1]

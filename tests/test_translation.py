@@ -5,10 +5,10 @@ import pytest
 import core
 from core.formatting import number
 from core.translation import LANGUAGES, speaking
-from core.ui import shell
+from core.ui.runtime import shell
 from tools.messages import messages, translations
 
-from .pages import as_read, open_page, said
+from .pages.running import as_read, open_page, said
 
 OTHERS = sorted(LANGUAGES.keys() - {"en"})
 

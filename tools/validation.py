@@ -6,11 +6,11 @@ from pathlib import Path
 import core
 from core.control.laws import model_of
 from core.control.maps import critical_gains
-from core.control.outcome import outcome_of
 from core.control.presets import PRESETS
+from core.control.results import outcome_of
 from core.control.scenario import Scenario
-from core.fitting.comparison import fit_plan
-from core.fitting.examples import EXAMPLES
+from core.fitting.likelihood.comparison import fit_plan
+from core.study.examples import EXAMPLES
 
 DOCUMENT = Path(__file__).parents[1] / "docs" / "validation.md"
 _TEXT = """# Validation

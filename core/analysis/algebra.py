@@ -12,8 +12,8 @@ import sympy
 
 from ..model.declaration import Model
 from ..model.expression import Expression, Name, Number
-from ..model.notation import latex_symbol
-from ..model.reader import parse_model
+from ..model.formats.notation import latex_symbol
+from ..model.formats.reader import parse_model
 from ..model.roles import roles
 
 _MEMORY = 2**30

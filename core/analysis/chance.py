@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engines import master
-from ..engines.ensemble import Method, expected_events, simulate_ensemble
 from ..engines.simulation import simulate
+from ..engines.stochastic import master
+from ..engines.stochastic.ensemble import Method, expected_events, simulate_ensemble
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.roles import transmission_parameter, watched

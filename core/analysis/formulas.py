@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..model.declaration import Model
+from ..model.formats.writer import model_text
 from ..model.values import initial_state, parameter_values
-from ..model.writer import model_text
 from ..progress import checkpoint
 from .reproduction import basic_number
 from .system import System

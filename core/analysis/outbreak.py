@@ -5,11 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from ..engines import discrete, ode
+from ..engines import discrete
+from ..engines.kernels.dense_output import TERMS
 from ..engines.kernels.machine import Floats
 from ..engines.kernels.peaks import highest
-from ..engines.kernels.pieces import TERMS
-from ..engines.solution import Solution
+from ..engines.ode import solver
+from ..engines.ode.solution import Solution
 from ..errors import InputError
 from ..model.roles import has_vectors, renewals, without_reservoirs
 from ..translation import _
@@ -90,7 +91,7 @@ def final_size(system: System, r0: Derived, dt: float | None = None) -> Derived:
 def _infections_by_half(system: System, horizon: float, dt: float | None) -> Floats:
     model, parameters, state = system.model, system.parameters[0], system.start[0]
     if dt is None:
-        solution = ode.solve(model, parameters, state, 0.0, horizon, max_steps=_FINAL_SIZE_STEPS)
+        solution = solver.solve(model, parameters, state, 0.0, horizon, max_steps=_FINAL_SIZE_STEPS)
         moved = solution.sample(np.linspace(0.0, horizon, 3))[1]
     else:
         times = np.arange(3.0) * dt * discrete.step_count(horizon / 2, dt)

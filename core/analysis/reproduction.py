@@ -9,8 +9,8 @@ from ..engines.kernels.machine import Floats
 from ..formatting import number
 from ..model.roles import has_vectors, reservoirs, wholly_susceptible
 from ..translation import _
-from .carriers import unmarked_carriers, unmarked_warnings
 from .system import Derived, System
+from .unmarked import unmarked_carriers, unmarked_warnings
 
 _NUMBERS_PER_BATCH = 2_000_000
 

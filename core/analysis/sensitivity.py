@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engines import ode
 from ..engines.kernels.batch import Summaries
-from ..engines.sweep import sweep
+from ..engines.ode import solver
+from ..engines.ode.sweep import sweep
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
 from ..model.roles import has_vectors, roles, watched, without_reservoirs
@@ -104,7 +104,7 @@ def elasticities(question: Question) -> tuple[float, dict[str, float]]:
     parameters, own = question.model.parameters, question.sets({})
     limits = [parameter.min for parameter in parameters], [parameter.max for parameter in parameters]
     down, up = (np.clip(own * (1 + side * _NUDGE * np.eye(len(parameters))), *limits) for side in (-1, 1))
-    answers = question.answers(np.vstack([own, down, up]), ode.TOLERANCE / 10)
+    answers = question.answers(np.vstack([own, down, up]), solver.TOLERANCE / 10)
     base, (lower, upper), gaps = float(answers[0]), answers[1:].reshape(2, -1), np.diag(up - down)
     if not base or not np.isfinite(answers).all():
         return base, {}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engines.compiler.lowering import lower
 from ..engines.kernels.derivatives import linearise
 from ..engines.kernels.machine import Flags, Floats
-from ..engines.lowering import lower
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.roles import roles, wholly_susceptible

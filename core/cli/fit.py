@@ -98,8 +98,8 @@ def _attempt(model: Model, options: argparse.Namespace, series: Series | str) ->
 
 
 def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
-    from ..fitting import plans
-    from ..fitting.comparison import fit_plan
+    from ..fitting import specification
+    from ..fitting.likelihood.comparison import fit_plan
     from ..fitting.observations import Clock
 
     clock = Clock.of(series.frame.index)
@@ -110,12 +110,12 @@ def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
         return clock.moment(clock.time(text, _("A time")))
 
     frame = preparation.window(series.frame, moment(options.first), moment(options.last))
-    named = {name: own for name in frame.columns if (own := plans.compartment_named(model, name))}
+    named = {name: own for name in frame.columns if (own := specification.compartment_named(model, name))}
     guessed = {name: named.get(name, kind) for name, kind in series.meanings.items()}
     observe = (guessed if options.values else named or dict(list(guessed.items())[:1])) | dict(
         common.pairs(options.observe)
     )
-    plan, remainder = plans.propose(model, frame, observe), main_compartment(model)
+    plan, remainder = specification.propose(model, frame, observe), main_compartment(model)
     params, initial = common.numbers(options.param), common.numbers(options.initial)
     population = plan.population if options.population is None else checked_positive(options.population, "--population")
     if remainder in initial:

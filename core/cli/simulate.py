@@ -42,8 +42,8 @@ def _model(options: argparse.Namespace) -> Model:
 
 
 def _simulate(options: argparse.Namespace) -> int:
-    from ..engines.ensemble import simulate_ensemble
     from ..engines.simulation import simulate
+    from ..engines.stochastic.ensemble import simulate_ensemble
 
     model, step = _model(options), checked_positive(options.step, "--step")
     runs = 1 if options.runs is None else checked_whole(options.runs, "--runs", 1, MAX_ROWS)
@@ -68,7 +68,7 @@ def _simulate(options: argparse.Namespace) -> int:
 
 
 def _sweep(options: argparse.Namespace) -> int:
-    from ..analysis.carriers import unmarked_warnings
+    from ..analysis.unmarked import unmarked_warnings
 
     model, axes = _model(options), {}
     common.tell(*unmarked_warnings(model))

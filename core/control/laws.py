@@ -6,9 +6,9 @@ from functools import lru_cache
 from ..formatting import exact
 from ..model.declaration import Model
 from ..model.editing import substitute
+from ..model.formats.reader import parse_model
+from ..model.formats.writer import document_of, document_text, flow_text
 from ..model.library import BUILT_IN, built_in
-from ..model.reader import parse_model
-from ..model.writer import document_of, document_text, flow_text
 from ..translation import N_
 from .scenario import LAWS, Limits, Period, Scenario
 

@@ -8,12 +8,12 @@ from ..analysis.equilibria import equilibria
 from ..analysis.reproduction import basic_numbers
 from ..analysis.system import System
 from ..analysis.thresholds import critical_values
-from ..engines.sweep import sweep
+from ..engines.ode.sweep import sweep
 from ..model.declaration import Model
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
 from .laws import model_of
-from .outcome import system_of
+from .results import system_of
 from .scenario import Scenario
 
 SIDE = 41

@@ -9,13 +9,13 @@ from scipy.optimize import NonlinearConstraint, minimize
 from scipy.stats import qmc
 
 from ..analysis.outbreak import peak
-from ..engines import ode
+from ..engines.ode import solver
 from ..errors import InputError
 from ..model.values import Floats, checked, checked_positive, checked_whole, initial_state, parameter_values
 from ..progress import checkpoint, each, part
 from ..translation import _
 from .laws import model_of, strength
-from .outcome import flow_totals, quarantine_days
+from .results import flow_totals, quarantine_days
 from .scenario import GAINS, LAWS, Period, Scenario
 
 MAX_STAGES = 6
@@ -135,7 +135,7 @@ class _Search:
         """Cost per inhabitant, the share of the doses used, the peak, and the highest point of each stage."""
         checkpoint()
         self.parameters[self.slots] = values
-        solution = ode.solve(self.model, self.parameters, self.state, 0.0, self.horizon, tolerance)
+        solution = solver.solve(self.model, self.parameters, self.state, 0.0, self.horizon, tolerance)
         totals = dict(zip(self.model.flow_index, flow_totals(solution), strict=True))
         cost = cost_of(totals, quarantine_days(solution), self.brief.costs) / self.base.population
         ill, states = self.model.compartment_index["I"], solution.states(self.grid)
@@ -155,7 +155,7 @@ class _Search:
         return float(top if used <= 1 else used)
 
     def proposal(self, point: Floats, ceiling: float) -> Proposal:
-        cost, used, top = self.run(self.values(point), ode.TOLERANCE)[:3].tolist()
+        cost, used, top = self.run(self.values(point), solver.TOLERANCE)[:3].tolist()
         return Proposal(
             self.scenario(point), cost * self.base.population, top, top <= ceiling * (1 + 1e-12) and used <= 1
         )

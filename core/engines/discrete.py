@@ -10,11 +10,11 @@ from ..formatting import number
 from ..model.declaration import Model
 from ..translation import _
 from . import schedule
-from .integration import MAX_NUMBERS, MAX_WORK
+from .compiler.lowering import lower
 from .kernels.iteration import iterate
 from .kernels.machine import Floats
-from .lowering import lower
-from .ode import blow_up, undefined_rate
+from .ode.integration import MAX_NUMBERS, MAX_WORK
+from .ode.solver import blow_up, undefined_rate
 
 MAX_STEPS = 1_000_000
 

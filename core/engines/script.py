@@ -8,11 +8,11 @@ from ..errors import InputError
 from ..model.declaration import Model
 from ..model.editing import rewritten
 from ..model.expression import Call, Expression, Name
+from ..model.formats.writer import source
 from ..model.values import parameter_values
-from ..model.writer import source
 from ..translation import _
 from . import schedule
-from .lowering import lower
+from .compiler.lowering import lower
 
 _TAKEN = {
     *keyword.kwlist, "np", "solve_ivp", "change", "state", "start", "edges", "pieces", "times", "first", "last", "row",

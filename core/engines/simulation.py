@@ -15,9 +15,9 @@ from ..model.roles import roles
 from ..model.values import Floats, Overrides, checked_positive, initial_state, parameter_values
 from ..translation import _
 from .discrete import negative_values, sample_steps
-from .integration import MAX_NUMBERS
 from .kernels.runge_kutta import TINY
-from .ode import solve
+from .ode.integration import MAX_NUMBERS
+from .ode.solver import solve
 
 Method = Literal["ode", "discrete"]
 METHODS = ("ode", "discrete")

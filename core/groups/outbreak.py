@@ -12,14 +12,14 @@ from ..analysis.positivity import Condition
 from ..analysis.reproduction import basic_number, next_generation
 from ..analysis.system import System
 from ..engines.discrete import step_count
-from ..engines.ensemble import expected_events, simulate_ensemble
 from ..engines.simulation import simulate
+from ..engines.stochastic.ensemble import expected_events, simulate_ensemble
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.editing import unused_name
-from ..model.grouping import grouped
-from ..model.reader import MAX_COMPARTMENTS
+from ..model.formats.reader import MAX_COMPARTMENTS
 from ..model.roles import has_vectors, main_compartment, roles
+from ..model.stratification import grouped
 from ..model.values import Floats, initial_state, parameter_values
 from ..translation import _
 from .population import Population

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..errors import InputError, quote, suggest
 from ..translation import _
 from .declaration import Model
-from .reader import MAX_TEXT, parse_model
+from .formats.reader import MAX_TEXT, parse_model
 
 _FOLDER = Path(__file__).parent / "builtin"
 BUILT_IN = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import ROOT, free_port, listening, serving
-from core.ui import shell
+from core.ui.runtime import shell
 
 from .driving import click, download, numbers, type_in, upload, visit
 from .waiting import settle

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from core.ui import shell
+from core.ui.runtime import shell
 
 from .driving import choose, click, download, expand, numbers, type_in, visit
 from .waiting import settle

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import free_port, serving
-from core.ui import shell
+from core.ui.runtime import shell
 
 from .driving import choose, click, download, expand, numbers, type_in, upload, visit
 

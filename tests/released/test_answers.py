@@ -10,7 +10,7 @@ import pytest
 
 from core.cli.main import main
 
-from ..pages import as_read, numbers, open_page, said
+from ..pages.running import as_read, numbers, open_page, said
 from . import program
 
 FROZEN = program.ROOT / "tests" / "frozen"

@@ -7,9 +7,9 @@ import numpy as np
 from . import kernel
 from . import machine as m
 from . import runge_kutta as rk
+from .dense_output import Pieces, sample
 from .machine import Flags, Floats, Tape
 from .peaks import highest
-from .pieces import Pieces, sample
 
 
 class Summaries(NamedTuple):

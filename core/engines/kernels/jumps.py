@@ -8,8 +8,8 @@ import numpy as np
 from . import helper, inlined, kernel
 from . import machine as m
 from .draws import Bits, exponential, poisson, uniform
+from .interval_arithmetic import bound
 from .machine import Floats, Tape
-from .ranges import bound
 
 CTMC, DTMC, TAU = range(3)
 FINE, BAD_RATE, EMPTY_SOURCE, STEP_TOO_LONG, OUT_OF_WORK, TOO_MANY, GOING = range(7)

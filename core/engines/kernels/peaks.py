@@ -1,8 +1,8 @@
 """The exact top of a curve, found on the solution's polynomial pieces."""
 
 from . import inlined, kernel
+from .dense_output import TERMS, Pieces, value_at
 from .machine import Floats, divide
-from .pieces import TERMS, Pieces, value_at
 
 _GOLDEN = 0.6180339887498949
 

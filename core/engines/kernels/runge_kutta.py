@@ -7,8 +7,8 @@ from scipy.integrate import DOP853
 
 from . import inlined, kernel
 from . import machine as m
+from .dense_output import Pieces, fill_lags, first_flip, value_at
 from .machine import Floats, Tape
-from .pieces import Pieces, fill_lags, first_flip, value_at
 
 DONE, FULL, STUCK, FLIPPING = range(4)
 

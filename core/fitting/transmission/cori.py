@@ -7,7 +7,7 @@ from scipy.special import gammainc, gammaincinv
 from ...errors import InputError
 from ...model.values import Floats
 from ...translation import _
-from ..intervals import LEVEL
+from ..likelihood.intervals import LEVEL
 
 _PRIOR_MEAN, _PRIOR_SD = 5.0, 5.0
 # With fewer cases in a window, the posterior's coefficient of variation is above 0.3.

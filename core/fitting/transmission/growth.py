@@ -9,8 +9,8 @@ from scipy.special import stdtrit
 from ...errors import InputError
 from ...model.values import Floats
 from ...translation import _
-from ..derived import Estimate
-from ..intervals import LEVEL
+from ..likelihood.derived import Estimate
+from ..likelihood.intervals import LEVEL
 
 _SHORTEST_WINDOW, _SHORTEST_DAILY, _LONGEST_WINDOW = 3, 7, 21
 

@@ -1,0 +1,83 @@
+"""One run from time 0, continuous or discrete, sampled for drawing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engines import discrete
+from ..engines.kernels.machine import Floats
+from ..engines.ode import solver
+from ..engines.ode.solution import Solution
+from ..engines.simulation import underflow
+from ..errors import InputError
+from ..translation import _
+from .outbreak import Peak, peak, peak_of_steps
+from .reproduction import effective_numbers
+from .system import System
+
+_EVEN_POINTS = 1000
+_MOST_POINTS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    times: Floats
+    states: Floats
+    incidence: Floats  # new infections per unit time
+    infections: Floats  # in the whole run, by flow that infects
+    peak: Peak
+    latches: Floats | None
+    warnings: tuple[str, ...]
+
+
+def continuous_course(system: System, horizon: float) -> Course:
+    model, roles = system.model, system.roles
+    solution = solver.solve(model, system.parameters[0], system.start[0], 0.0, horizon)
+    top = peak(solution, roles.infectious)
+    times = drawing_times(solution, [top.time])
+    states, moved = solution.sample(times)
+    knot_states = solution.states(solution.knots)
+    warnings = discrete.negative_values(model, times, states) + underflow(model, solution.knots, knot_states)
+    incidence = solution.rates(times)[:, roles.infections].sum(axis=1)
+    infections = moved[:, roles.infections].sum(axis=0)
+    return Course(times, states, incidence, infections, top, solution.latches(times), tuple(warnings))
+
+
+def discrete_course(system: System, horizon: float, dt: float) -> Course:
+    """A run that leaves the valid range is kept until it is far outside, to show how it fails."""
+    model, roles = system.model, system.roles
+    count = discrete.step_count(horizon, dt)
+    if count < 1:
+        raise InputError(_("The time step is longer than the run. Shorten the step or lengthen the run."))
+    steps = discrete.run_steps(model, system.parameters[0], system.start[0], 0.0, dt, count + 1)
+    times, states = steps.times[: count + 1], steps.states[: count + 1]
+    warnings = discrete.negative_values(model, times, states)
+    runaway = np.flatnonzero(states.min(axis=1) < -2 * system.population[0])
+    if len(runaway):
+        times, states = times[: runaway[0] + 1], states[: runaway[0] + 1]
+        warnings.append(_("The values then run away, so the run is cut short."))
+    elif len(times) <= count:
+        raise InputError(steps.failure)
+    new = steps.moved[1 : len(times) + 1, roles.infections].sum(axis=1)
+    incidence = np.append(new, np.full(len(times) - len(new), np.nan)) / dt
+    top = peak_of_steps(times, states[:, roles.infectious].sum(axis=1))
+    return Course(
+        times, states, incidence, steps.moved[1 : len(times), roles.infections].sum(axis=0), top, None, tuple(warnings)
+    )
+
+
+def drawing_times(solution: Solution, landmarks: list[float]) -> Floats:
+    """Round, evenly spaced times, with the solver's own steps added wherever those are closer together."""
+    start, end = solution.knots[[0, -1]]
+    spacing = 10 ** np.floor(np.log10((end - start) / (_EVEN_POINTS / 10)))
+    even = discrete.step_times(start, spacing, int((end - start) / spacing))
+    fine = solution.fine_times(3)
+    fine = fine[:-1][(np.diff(fine) < spacing) & (fine[:-1] > start + 1e-3 * spacing)]
+    return np.unique(np.concatenate([even[even < end], fine[:: 1 + len(fine) // _MOST_POINTS], landmarks, [end]]))
+
+
+def effective_course(system: System, course: Course) -> tuple[Floats, Floats]:
+    """Times, and the effective reproduction number at each."""
+    rows = slice(None, None, 1 + len(course.times) * len(system.roles.infected) ** 2 // _MOST_POINTS)
+    latches = None if course.latches is None else np.ascontiguousarray(course.latches[rows])
+    return course.times[rows], effective_numbers(system, course.times[rows], course.states[rows], latches)

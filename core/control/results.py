@@ -1,0 +1,184 @@
+"""What a scenario leads to, and what a reader must be told about it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..analysis.outbreak import Peak, peak
+from ..analysis.reproduction import basic_number
+from ..analysis.system import System
+from ..analysis.trajectory import drawing_times
+from ..engines.discrete import negative_values
+from ..engines.ode import solver
+from ..engines.ode.solution import Solution
+from ..engines.simulation import underflow
+from ..formatting import number, percent
+from ..model.declaration import Model
+from ..model.values import Floats, checked_positive, initial_state, parameter_values
+from ..translation import _
+from .laws import asked, model_of
+from .scenario import LAWS, MAX_DAYS, Scenario
+
+# Four Gauss points are exact for the solver's polynomials of degree 7.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_YEAR = 365.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    model: Model
+    times: Floats
+    states: Floats
+    asked: Floats  # people a day, by (time, law)
+    delivered: Floats
+    totals: dict[str, float]  # people, by flow
+    asked_totals: Floats
+    peak: Peak  # of I as a share of N
+    peak_people: Peak
+    quarantine_days: float
+    last_case: float | None
+    r0: float | None  # of the ideal laws
+    warnings: tuple[str, ...]
+
+    @property
+    def shares(self) -> Floats:
+        return self.states / np.maximum(self.states.sum(axis=1, keepdims=True), 1e-300)
+
+
+def system_of(scenario: Scenario) -> System:
+    model = model_of(scenario)
+    return System(model, parameter_values(model), initial_state(model))
+
+
+def solve(model: Model, horizon: float) -> Solution:
+    end = checked_positive(horizon, _("The duration"), MAX_DAYS)
+    return solver.solve(model, parameter_values(model), initial_state(model), 0.0, end)
+
+
+def outcome_of(scenario: Scenario, horizon: float) -> Outcome:
+    model = model_of(scenario)
+    solution, ill = solve(model, horizon), [model.compartment_index["I"]]
+    top, people = peak(solution, ill, as_share=True), peak(solution, ill)
+    # Signals jump at switches, so each is drawn from both sides.
+    fine = solution.fine_times(8)
+    flips = solution.knots[1:-1][_jumps(solution)]
+    laws, names = [model.flow_index[law] for law in LAWS], [asked(law) for law in LAWS]
+    tops = fine[
+        np.append(solution.rates(fine)[:, laws].argmax(axis=0), solution.definitions(fine, names).argmax(axis=0))
+    ]
+    times = np.union1d(drawing_times(solution, [top.time]), np.concatenate([tops, flips, flips * (1 - 1e-9)]))
+    nodes, weights = _quadrature(solution)
+    last_case, revival = _extinction(solution, fine)
+    r0 = basic_number(system_of(scenario.ideal())).value
+    states = solution.states(fine)
+    warnings = [*negative_values(model, *_with_first_negative(solution, fine, states)), *underflow(model, fine, states)]
+    if scenario.values["unlimited"] and states.min() < -1e-9 * scenario.population:
+        warnings.append(_("The unlimited law asks for more people than there are, so what follows is not real."))
+    if (
+        last_case
+        and scenario.limits_of("quarantine").delay
+        and _outruns_cases(scenario, solution, fine[fine < last_case])
+    ):
+        warnings.append(
+            _(
+                "Late reports make quarantine look for more cases than remain, and the model lets it find them all. "
+                "That ends the outbreak sooner than a real delay would."
+            )
+        )
+    if revival and not scenario.imported:
+        warnings.append(revival)
+    if r0 is not None and r0 < 1 and top.where != "start":
+        message = _(
+            "R0 = {r0} describes the long run, once the laws have done their work. Cases still rise to {peak} first."
+        )
+        warnings.append(message.format(r0=number(r0, 3), peak=percent(top.size)))
+    return Outcome(
+        model, times, solution.states(times), solution.definitions(times, names), solution.rates(times)[:, laws],
+        dict(zip(model.flow_index, flow_totals(solution).tolist(), strict=True)),
+        weights @ solution.definitions(nodes, names), top, people, quarantine_days(solution),
+        None if scenario.imported else last_case, r0, tuple(warnings),
+    )  # fmt: skip
+
+
+def flow_totals(solution: Solution) -> Floats:
+    return solution.sample(solution.knots[[0, -1]])[1][1]
+
+
+def quarantine_days(solution: Solution) -> float:
+    nodes, weights = _quadrature(solution)
+    return float(weights @ solution.states(nodes)[:, solution.model.compartment_index["Q"]])
+
+
+def setbacks(run: Outcome, idle: Outcome) -> list[str]:
+    """A sentence if control ends with more infections than no control, which its chart of shares does not show."""
+    if run.totals["infection"] <= 1.001 * idle.totals["infection"]:
+        return []
+    return [
+        _(
+            "Over this run there are more infections than with no control. Control leaves more people alive and "
+            "susceptible, and their later infections outnumber those averted at first."
+        )
+    ]
+
+
+def hidden_deaths(scenario: Scenario) -> list[str]:
+    """A sentence on how many the disease would kill in a year, if shares of the living would hide that."""
+    model = model_of(scenario.uncontrolled())
+    solution = solve(model, _YEAR)
+    left = solution.states(np.array([_YEAR])).sum() / scenario.population
+    if left > 0.8 or flow_totals(solution)[model.flow_index["disease_death"]] < 0.2 * scenario.population:
+        return []
+    message = _(
+        "Shares of the living hide the deaths: without control, these rates kill {share} of the population in a "
+        "year. They are an illustration, not an estimate."
+    )
+    return [message.format(share=percent(1 - left))]
+
+
+def _outruns_cases(scenario: Scenario, solution: Solution, times: Floats) -> bool:
+    """Whether quarantine ever takes the infected as fast as any control may."""
+    taken = solution.rates(times)[:, solution.model.flow_index["quarantine"]]
+    cases = solution.states(times)[:, solution.model.compartment_index["I"]]
+    return bool((taken > 0.999 * scenario.values["limit"] * cases).any())
+
+
+def _with_first_negative(solution: Solution, times: Floats, states: Floats) -> tuple[Floats, Floats]:
+    """The run, sampled finely where a compartment first turns negative."""
+    row = int((states.min(axis=1) < -1e-9 * states[0].sum()).argmax())
+    closer = np.union1d(times, np.linspace(times[row - 1], times[row], 200)) if row else times
+    return closer, solution.states(closer) if row else states
+
+
+def _quadrature(solution: Solution) -> tuple[Floats, Floats]:
+    half = np.diff(solution.knots)[:, None] / 2
+    return (solution.knots[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
+
+
+def _jumps(solution: Solution) -> np.ndarray:
+    knots, names = solution.knots[1:-1], [asked(law) for law in LAWS]
+    if not len(knots):
+        return np.zeros(0, dtype=bool)
+    before, after = (solution.definitions(knots * factor, names) for factor in (1 - 1e-9, 1))
+    return np.asarray((np.abs(after - before) > 1e-3 * np.maximum(np.abs(after), np.abs(before))).any(axis=1))
+
+
+def _extinction(solution: Solution, times: Floats) -> tuple[float | None, str]:
+    """When the infected first fall below one person, and a sentence if they come back from there."""
+    model = solution.model
+    infected = [model.compartment_index[name] for name in model.infected]
+    cases = solution.states(times)[:, infected].sum(axis=1)
+    falls = np.flatnonzero((cases[:-1] >= 1) & (cases[1:] < 1))
+    if not len(falls):
+        return None, ""
+    first = falls[0]
+    day = brentq(lambda time: solution.states(np.array([time]))[0, infected].sum() - 1, times[first], times[first + 1])
+    returns = first + 1 + np.flatnonzero(cases[first + 1 :] >= 1)
+    if not len(returns):
+        return day, ""
+    message = _(
+        "The wave on day {day} returns from less than one person ({least}). In a real population the infection "
+        "would have ended on day {end}, unless it was imported again."
+    )
+    least = cases[first : returns[0]].min()
+    return day, message.format(day=number(times[returns[0]], 4), least=number(least, 2), end=number(day, 3))

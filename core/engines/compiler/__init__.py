@@ -1,0 +1,1 @@
+"""From a model's expression trees to a program for the kernels."""

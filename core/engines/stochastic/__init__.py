@@ -1,0 +1,1 @@
+"""Random runs, and the exact distributions of small Markov chains."""

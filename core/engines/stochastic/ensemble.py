@@ -1,0 +1,181 @@
+"""`simulate_ensemble`: many random runs of a model."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError, quote
+from ...formatting import number
+from ...model.declaration import Model
+from ...model.roles import roles
+from ...model.values import Floats, Overrides, checked_positive, checked_whole, initial_state, parameter_values
+from ...progress import in_parallel
+from ...translation import _
+from .. import schedule
+from ..compiler.optimisation import prepared
+from ..kernels import jumps, machine
+from ..ode import solver
+from ..simulation import check_choice, check_model, checked_times
+from . import markov
+
+Method = Literal["ctmc", "dtmc", "tau"]
+METHODS = ("ctmc", "dtmc", "tau")
+MAX_RUNS = 1_000_000
+MAX_VALUES = 60_000_000
+# Events times the model's size in flows and instructions, which is about two minutes of one core.
+MAX_WORK = 30_000_000_000
+MAX_EVENTS_PER_RUN = 200_000_000
+_EVENTS_PER_TASK = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """The result of `simulate_ensemble`. Peaks and endings are taken event by event, not from `times`."""
+
+    times: Floats
+    values: Floats  # people by (run, time, compartment)
+    peaks: Floats  # the most infectious at once
+    infections: Floats  # new ones, without the first cases
+    extinction_times: Floats  # when nobody was infected for the first time; inf if that never came
+    dt: float | None
+
+
+def simulate_ensemble(
+    model: Model,
+    times: ArrayLike,
+    params: Overrides = None,
+    initial: Overrides = None,
+    runs: int = 1000,
+    seed: int = 1,
+    method: Method = "ctmc",
+    *,
+    dt: float | None = None,
+    threads: int | None = None,
+) -> Ensemble:
+    """Random runs from the initial state at `times[0]`: exact ("ctmc"), one move per `dt` ("dtmc"), or approximate.
+
+    A seed gives the same runs with any number of threads, and more runs leave the earlier ones as they were.
+    """
+    check_model(model)
+    check_choice(method, METHODS, "method")
+    grid = checked_times(times, len(model.compartments))
+    runs, seed = checked_whole(runs, "runs", 1, MAX_RUNS), _checked_seed(seed)
+    threads = None if threads is None else checked_whole(threads, "threads", 1, 256)
+    if runs * len(grid) * len(model.compartments) > MAX_VALUES:
+        message = _("Runs × times × compartments is over {limit:,}. Ask for fewer runs or times.")
+        raise InputError(message.format(limit=MAX_VALUES))
+    parameters, state = parameter_values(model, params), initial_state(model, initial)
+    markov.check_chain(model, state)
+    start, end = float(grid[0]), float(grid[-1])
+    if dt is not None and method != "dtmc":
+        raise InputError(_('dt is the step of method="dtmc". Leave it out, or choose that method.'))
+    step = _checked_step(model, parameters, state, start, end, dt) if method == "dtmc" else None
+
+    program, blank = prepared(model, parameters, state)
+    timed = program.smooth_in_time or program.switches_in_time
+    events = (end - start) / step if step and timed else expected_events(model, parameters, state, start, end)
+    allowed = min(MAX_WORK / (runs * (len(model.flows) + len(program.tape.code))), MAX_EVENTS_PER_RUN)
+    if method != "tau" and events * (5 if program.smooth_in_time and not step else 1) > allowed:
+        message = _("Each run would take about {events} events, which is too many. Use tau-leaping, or fewer runs.")
+        raise InputError(message.format(events=number(events, 2)))
+
+    stops = np.union1d(grid, schedule.stops(program, blank, start, end)) if end > start and not step else grid
+    blank[machine.STATE :][: len(state)] = state
+    effects, opening = _bookkeeping(model, state, start)
+    opening[jumps.WORK_LEFT] = min(10 * allowed, 2 * MAX_EVENTS_PER_RUN) / (10 if method == "tau" else 1)
+    rules = jumps.Rules(METHODS.index(method), step or 0.0, start, end - start, program.smooth_in_time, timed, effects)
+    values, tallies = np.empty((runs, len(grid), len(state))), np.tile(opening, (runs, 1))
+    streams = np.random.default_rng(seed).bit_generator.random_raw((runs, 4))
+    per_task = 2 * max(1, min(int(_EVENTS_PER_TASK / events / 2) if events > 1 else 4, 128))
+
+    def run_some(first: int) -> None:
+        rows, room = slice(first, first + per_task), np.zeros((4, len(blank) + jumps.TALLY_SIZE))
+        # Copies, so that threads do not write to one cache line.
+        bits, counts = streams[rows].copy(), tallies[rows].copy()
+        lanes = np.empty((2, len(blank)))
+        status, run = jumps.simulate_runs(
+            program.tape, blank, rules, bits, stops, grid, values[rows], counts, lanes, room
+        )
+        if status != jumps.FINE:
+            raise InputError(_failure(model, status, counts[run]))
+        tallies[rows] = counts
+
+    in_parallel(run_some, range(0, runs, per_task), threads)
+    peaks, infections, endings = tallies[:, [jumps.PEAK, jumps.INFECTIONS, jumps.ENDED]].T
+    return Ensemble(grid, values, peaks, infections, endings, step)
+
+
+def expected_events(model: Model, parameters: Floats, state: Floats, start: float, end: float) -> float:
+    """The moves in one run, going by the differential equations. 0 if those cannot be solved."""
+    return _deterministic(model, parameters, state, start, end)[0]
+
+
+def longest_step(model: Model, parameters: Floats, state: Floats, start: float, end: float) -> float:
+    """The largest valid Δt. With births none is sure to be, so twice the expected population is allowed for."""
+    grows = any(flow.source is None for flow in model.flows)
+    room = np.ceil(2 * _deterministic(model, parameters, state, start, end)[1] - state.sum()) + 20 if grows else 0
+    rate = markov.busiest_rate(model, parameters, state, start, end, room)
+    return 1 / rate if rate > 0 else max(end - start, 1.0)
+
+
+def _deterministic(model: Model, parameters: Floats, state: Floats, start: float, end: float) -> tuple[float, float]:
+    try:
+        solution = solver.solve(model, parameters, state, start, max(end, start + 1e-6), 1e-4, max_steps=20_000)
+    except InputError:
+        return 0.0, float(state.sum())
+    states, moved = solution.sample(solution.knots)
+    return float(np.abs(moved).sum()), float(states.sum(axis=1).max())
+
+
+def _checked_step(model: Model, parameters: Floats, state: Floats, start: float, end: float, dt: float | None) -> float:
+    longest = longest_step(model, parameters, state, start, end)
+    step = longest if dt is None else checked_positive(dt, "dt")
+    # The limit as it is printed, to six digits, passes.
+    if step > longest * (1 + 5e-6) and not any(flow.source is None for flow in model.flows):
+        message = _(
+            "Δt = {dt} is too long: the busiest state has {rate} moves per unit of time, so the chance of a move in "
+            "one step would pass 1. Use {longest} or less."
+        )
+        raise InputError(message.format(dt=number(step, 6), rate=number(1 / longest, 6), longest=number(longest, 6)))
+    if (end - start) / step > 1e13:
+        raise InputError(_("Δt is so short that the steps cannot be counted. Lengthen it, or use the exact method."))
+    return step
+
+
+def _checked_seed(seed: object) -> int:
+    if isinstance(seed, int | np.integer) and not isinstance(seed, bool) and 0 <= seed < 2**128:
+        return int(seed)
+    return checked_whole(seed, _("The seed"), 0, 2**53)
+
+
+def _bookkeeping(model: Model, state: Floats, start: float) -> tuple[Floats, Floats]:
+    """What each flow does to a run's tally, and the tally at the start."""
+    role, effects, tally = roles(model), np.zeros((len(model.flows), 3)), np.zeros(jumps.TALLY_SIZE)
+    for entry, members in ((jumps.ILL, role.infectious), (jumps.INFECTED, role.infected)):
+        names = {model.compartments[index] for index in members}
+        effects[:, entry] = [(flow.target in names) - (flow.source in names) for flow in model.flows]
+        tally[entry] = state[members].sum()
+    effects[role.infections, jumps.INFECTIONS] = 1
+    tally[jumps.PEAK], tally[jumps.CLOCK], tally[jumps.CULPRIT] = tally[jumps.ILL], start, -1
+    tally[jumps.ENDED] = math.inf if tally[jumps.INFECTED] else start
+    return effects, tally
+
+
+def _failure(model: Model, status: int, tally: Floats) -> str:
+    messages = {
+        jumps.BAD_RATE: _("Near time {time} the rate of {flow} is negative, infinite or undefined. Correct that rate."),
+        jumps.EMPTY_SOURCE: _(
+            "Near time {time}, {flow} takes a person from an empty compartment. Make its rate 0 when nobody is left."
+        ),
+        jumps.STEP_TOO_LONG: _("Near time {time} the chance of a move in one step passes 1. Shorten Δt."),
+        jumps.OUT_OF_WORK: _(
+            "A run needs too many events: it reached only time {time}. Shorten it, use fewer runs, or use tau-leaping."
+        ),
+        jumps.TOO_MANY: _("Near time {time} a compartment grows too large to count. End the run earlier."),
+    }
+    culprit = int(tally[jumps.CULPRIT])
+    flow = _("a flow") if culprit < 0 else _("flow {name}", name=quote(model.flows[culprit].name))
+    return messages[status].format(time=number(tally[jumps.CLOCK]), flow=flow)

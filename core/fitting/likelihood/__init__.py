@@ -1,0 +1,1 @@
+"""Maximum-likelihood fits: the search, profiles, bootstrap and checks."""

@@ -1,0 +1,50 @@
+"""R0 and the infectious period of a fit, each with its own profile-likelihood interval."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.reproduction import basic_numbers, infectious_periods
+from ...analysis.system import System
+from ...model.values import Floats
+from ...progress import each
+from .intervals import Quantity, Surface
+from .problem import Problem
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+
+def derived_estimates(surface: Surface) -> dict[str, Estimate]:
+    """By name: "r0", then "r0_2" and so on for later periods, and "infectious_period". Only those that exist."""
+    problem = surface.problem
+    periods = range(len(problem.changes.rates) if problem.changes else 1)
+    quantities = {f"r0_{p + 1}" if p else "r0": _logarithm(problem, basic_numbers, p) for p in periods}
+    quantities["infectious_period"] = _logarithm(problem, infectious_periods, 0)
+    centres = {name: quantity(surface.best.point) for name, quantity in quantities.items()}
+    names = [name for name, centre in centres.items() if math.isfinite(centre)]
+    ends = each(lambda name: surface.interval(quantities[name]), names)
+    with np.errstate(over="ignore"):
+        return {
+            name: Estimate(*np.exp([centres[name], *pair]).tolist()) for name, pair in zip(names, ends, strict=True)
+        }
+
+
+def _logarithm(problem: Problem, measure: Callable[[System], Floats], period: int) -> Quantity:
+    changes = problem.changes
+    model = changes.steady if changes else problem.model
+
+    def quantity(point: Floats) -> float:
+        parameters, state, _reported = problem.fill(problem.values(point))
+        if changes:
+            index = problem.model.parameter_index
+            parameters[index[changes.rates[0]]] = parameters[index[changes.rates[period]]]
+        value = float(measure(System(model, parameters[: len(model.parameters)], state))[0])
+        return math.log(value) if value > 0 else math.nan
+
+    return quantity

@@ -1,0 +1,115 @@
+"""Bands for the curve and for future observations, from a parametric bootstrap; and a back-test."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...model.values import Floats, checked_whole
+from ...progress import each
+from ...translation import _
+from .. import likelihoods
+from .intervals import LEVEL, Surface
+from .optimise import Misfit, refit
+from .problem import Problem
+
+MAX_REFITS = 2_000
+MAX_AHEAD = 1_000
+_NOISE_DRAWS = 4_000
+_TAILS = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
+
+
+@dataclass(frozen=True)
+class Score:
+    """How a forecast did on held-out rows. Errors are mean absolute errors."""
+
+    rows: int
+    error: float
+    naive_error: float
+    covered: float
+    naive_is_weekly: bool
+
+
+def forecast(surface: Surface, ahead: int, refits: int, seed: int) -> pd.DataFrame:
+    """A row per column and time: observed, fitted, the curve's band (low, high), and that of an observation."""
+    problem = surface.problem
+    ahead = checked_whole(ahead, _("The number of rows to forecast"), 0, MAX_AHEAD)
+    spacing = float(np.median(np.diff(problem.grid)))
+    if problem.dt:
+        spacing = problem.dt * max(round(spacing / problem.dt), 1)
+    return bands(surface, _extended(problem, problem.grid[-1] + spacing * np.arange(1, ahead + 1)), refits, seed)
+
+
+def smooth_curve(problem: Problem, point: Floats, column: str) -> "pd.Series[float]":
+    """A column's fitted values. A compartment of a continuous model is also given between the rows."""
+    item = next(item for item in problem.observations if item.column == column)
+    if item.kind == "compartment" and not problem.dt:
+        times = np.union1d(np.linspace(problem.start, problem.grid[-1], 200), item.times)
+        item = replace(item, edges=times, values=np.zeros(len(times)), used=np.ones(len(times), dtype=bool))
+    alone = replace(problem, observations=(item,))
+    return pd.Series(alone.expected(point), problem.clock.index(alone.times))
+
+
+def bands(surface: Surface, shown: Problem, refits: int, seed: int) -> pd.DataFrame:
+    """Bands at the observations of `shown`, which shares the fit's unknowns."""
+    problem, best = surface.problem, surface.best
+    refits = checked_whole(refits, _("The number of refits"), 20, MAX_REFITS)
+    generator = np.random.default_rng(checked_whole(seed, _("The seed"), 0, 2**32))
+    fitted = problem.expected(best.point)
+    spread = surface.scatter if problem.likelihood == "normal" else best.size
+
+    def curve_of_refit(_refit: int) -> Floats | None:
+        # The normal's sd is itself estimated, so each refit draws one that the residuals allow.
+        wobble = np.sqrt(surface.freedom / generator.chisquare(surface.freedom))
+        noise = spread * wobble if problem.likelihood == "normal" else spread
+        observed = likelihoods.draw(problem.likelihood, fitted, noise, generator)
+        try:
+            found = refit(Misfit(problem, observed, best.size), best.point)
+            return np.append(shown.expected(found.point), noise if problem.likelihood == "normal" else found.size)
+        except InputError:
+            return None
+
+    results = np.array([curve for curve in each(curve_of_refit, range(refits)) if curve is not None])
+    if len(results) < 0.9 * refits:
+        raise InputError(_("Too many refits failed to give bands. Fix some values, or forecast fewer rows."))
+    curves, spreads = results[:, :-1], results[:, -1:]
+    repeats = max(1, min(_NOISE_DRAWS, 4_000_000 // curves.shape[1]) // len(curves))
+    future = likelihoods.draw(
+        problem.likelihood, np.tile(curves, (repeats, 1)), np.tile(spreads, (repeats, 1)), generator
+    )
+    data = {
+        "column": shown.columns,
+        "observed": shown.observed,
+        "fitted": shown.expected(best.point),
+        **dict(zip(("low", "high"), np.quantile(curves, _TAILS, axis=0), strict=True)),
+        **dict(zip(("predicted_low", "predicted_high"), np.quantile(future, _TAILS, axis=0), strict=True)),
+    }
+    return pd.DataFrame(data, index=problem.clock.index(shown.times))
+
+
+def score(table: pd.DataFrame, cut: object) -> Score:
+    """Score the rows after `cut` against repeating the last value, or for daily data the last week."""
+    errors, naive_errors, covered, weekly = [], [], [], False
+    for _column, rows in table.dropna(subset="observed").groupby("column", sort=False):
+        known, held = rows[rows.index <= cut], rows[rows.index > cut]
+        naive = np.full(len(held), known["observed"].iloc[-1])
+        if isinstance(known.index, pd.DatetimeIndex) and len(known) >= 14 and known.index[-7:].dayofweek.nunique() == 7:
+            by_weekday = dict(zip(known.index[-7:].dayofweek, known["observed"].iloc[-7:], strict=True))
+            naive, weekly = np.array([by_weekday[day] for day in pd.DatetimeIndex(held.index).dayofweek]), True
+        errors += list((held["observed"] - held["fitted"]).abs())
+        naive_errors += list((held["observed"] - naive).abs())
+        covered += list(held["observed"].between(held["predicted_low"], held["predicted_high"]))
+    if not errors:
+        raise InputError(_("The held-out rows have no values. Hold out more of them."))
+    return Score(len(errors), float(np.mean(errors)), float(np.mean(naive_errors)), float(np.mean(covered)), weekly)
+
+
+def _extended(problem: Problem, future: Floats) -> Problem:
+    observations = []
+    for item in problem.observations:
+        later = np.concatenate([problem.grid[problem.grid > item.edges[-1]], future])
+        values = np.append(np.where(item.used, item.values, np.nan), np.full(len(later), np.nan))
+        edges = np.append(item.edges, later)
+        observations.append(replace(item, edges=edges, values=values, used=np.ones(len(values), dtype=bool)))
+    return replace(problem, observations=tuple(observations))

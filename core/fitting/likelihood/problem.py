@@ -1,0 +1,206 @@
+"""A fit as a function from the unknowns to the expected observations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engines import discrete
+from ...engines.ode import solver
+from ...errors import InputError, quote, suggest
+from ...model.declaration import MAX_VALUE, Model
+from ...model.formats.notation import symbol
+from ...model.roles import roles
+from ...model.values import Floats, checked
+from ...translation import _
+from ..likelihoods import Likelihood
+from ..observations import Clock, Observation
+
+REPORTED = "reported"
+MAX_UNKNOWNS = 20
+# Trial values that need more steps than this are far from any real fit.
+_TRIAL_STEPS = 2_000
+_TRIAL_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A free quantity. It is searched between `low` and `high`, on a log scale unless it may be negative."""
+
+    name: str
+    kind: Literal["parameter", "initial", "share", "moment"]
+    position: int
+    given: float
+    # What the model or the user allows; the search stops short of 0 and of infinity.
+    allowed: tuple[float, float]
+    low: float = 0.0
+    high: float = 0.0
+    # The size of one unit of the search, for an unknown that is not on a log scale.
+    unit: float | None = None
+    # Whether `high` is our own cap on a rate, and near enough to the data's pace that it may matter.
+    capped: bool = False
+
+    @property
+    def label(self) -> str:
+        if self.kind == "share":
+            return _("reported share")
+        return f"{symbol(self.name[:-1])}(0)" if self.kind == "initial" else symbol(self.name)
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The parameters of transmission in steps: a rate per period, and the times between them."""
+
+    steady: Model
+    rates: tuple[str, ...]
+    times: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    model: Model
+    parameters: Floats
+    state: Floats
+    reported: float
+    clock: Clock
+    start: float
+    dt: float | None  # None for the differential equations
+    observations: tuple[Observation, ...]
+    likelihood: Likelihood
+    unknowns: tuple[Unknown, ...]
+    changes: Changes | None = None
+
+    @cached_property
+    def grid(self) -> Floats:
+        return np.unique(np.concatenate([[self.start], *(item.edges for item in self.observations)]))
+
+    @cached_property
+    def observed(self) -> Floats:
+        return np.concatenate([item.values[item.used] for item in self.observations])
+
+    @cached_property
+    def times(self) -> Floats:
+        """The time of each of `observed`."""
+        return np.concatenate([item.times[item.used] for item in self.observations])
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The column of each of `observed`."""
+        return [item.column for item in self.observations for _row in range(item.used.sum())]
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The limits of the search, in its own coordinates."""
+        low, high = np.array([(unknown.low, unknown.high) for unknown in self.unknowns]).T
+        return self.coordinates(low), self.coordinates(high)
+
+    def coordinates(self, values: Floats) -> Floats:
+        return np.where(self._on_log_scale, np.log(np.maximum(values, 1e-300)), values / self._units)
+
+    def values(self, point: Floats) -> Floats:
+        return np.exp(point, out=point * self._units, where=self._on_log_scale)
+
+    def stretch(self, point: Floats) -> Floats:
+        """How fast each value changes with its coordinate."""
+        return np.where(self._on_log_scale, self.values(point), self._units)
+
+    def fill(self, values: Floats) -> tuple[Floats, Floats, float]:
+        """The parameters, initial state and reported share, with the unknowns at `values`."""
+        parameters, state, reported = self.parameters.copy(), self.state.copy(), self.reported
+        for unknown, value in zip(self.unknowns, values.tolist(), strict=True):
+            if unknown.kind in ("parameter", "moment"):
+                parameters[unknown.position] = value
+            elif unknown.kind == "initial":
+                state[unknown.position] = value
+                if (donor := self.donors.get(unknown.position)) is not None:
+                    state[donor] -= value - self.state[unknown.position]
+            else:
+                reported = value
+        return parameters, state, reported
+
+    def run(self, values: Floats, times: Floats, tolerance: float | None = None) -> tuple[Floats, Floats]:
+        """Reported states and flows at `times`, the first of which is the start. With `tolerance`, as a quick trial."""
+        parameters, state, reported = self.fill(values)
+        if self.donors and state.min() < 0:
+            raise InputError(_("The initial values add up to more than the population. Raise the population."))
+        if self.dt is not None:
+            steps = discrete.sample_steps(self.model, parameters, state, times, self.dt)[1]
+            states, moved = steps.states, steps.moved
+        else:
+            limits = (solver.TOLERANCE, None) if tolerance is None else (tolerance, _TRIAL_STEPS + 16 * len(times))
+            states, moved = solver.solve(self.model, parameters, state, times[0], times[-1], *limits).sample(times)
+        return (states, moved) if reported == 1 else (reported * states, reported * moved)
+
+    def expected(self, point: Floats, tolerance: float | None = _TRIAL_TOLERANCE) -> Floats:
+        """What the model predicts for `observed`, at a point of the search."""
+        states, moved = self.run(self.values(point), self.grid, tolerance)
+        parts = [
+            item.expected(rows, states, moved)[item.used]
+            for item, rows in zip(self.observations, self._rows, strict=True)
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def has_ceiling(self, unknown: Unknown) -> bool:
+        """Whether the top of the search is a real limit, set by the user, the model or the population."""
+        by_population = unknown.kind == "initial" and unknown.position in self.donors
+        return by_population or unknown.high == unknown.allowed[1] < MAX_VALUE
+
+    def split(self, values: Floats) -> list[Floats]:
+        """An array like `observed`, cut into one part per observation."""
+        return np.split(values, np.cumsum([item.used.sum() for item in self.observations])[:-1])
+
+    @cached_property
+    def donors(self) -> dict[int, int]:
+        """For each free initial value, the susceptible compartment that makes up for it, so that N stays as given."""
+        free = [unknown.position for unknown in self.unknowns if unknown.kind == "initial"]
+        origins = roles(self.model).origins
+        return {index: origins[index][0] for index in free if origins[index] and origins[index][0] not in free}
+
+    @cached_property
+    def _rows(self) -> list[NDArray[np.intp]]:
+        return [np.searchsorted(self.grid, item.edges) for item in self.observations]
+
+    @cached_property
+    def _on_log_scale(self) -> NDArray[np.bool_]:
+        return np.array([unknown.unit is None for unknown in self.unknowns])
+
+    @cached_property
+    def _units(self) -> Floats:
+        return np.array([unknown.unit or 1.0 for unknown in self.unknowns])
+
+
+def name_unknowns(
+    model: Model,
+    free: Sequence[str],
+    parameters: Floats,
+    state: Floats,
+    reported: float,
+    bounds: Mapping[str, tuple[float, float]],
+) -> tuple[Unknown, ...]:
+    """The unknowns that `free` names, before their search ranges are set."""
+    known = {REPORTED: Unknown(REPORTED, "share", 0, reported, (0.0, 1.0))}
+    for name, index in model.compartment_index.items():
+        known[f"{name}0"] = Unknown(f"{name}0", "initial", index, float(state[index]), (0.0, MAX_VALUE))
+    for index, item in enumerate(model.parameters):
+        known[item.name] = Unknown(item.name, "parameter", index, float(parameters[index]), (item.min, item.max))
+    if not isinstance(free, list | tuple) or not 0 < len(free) <= MAX_UNKNOWNS:
+        message = _('Choose 1 to {limit} values to estimate, as in free=["beta", "I0"].')
+        raise InputError(message.format(limit=MAX_UNKNOWNS))
+    for name in [*free, *bounds]:
+        if not isinstance(name, str) or name not in known:
+            message = _("{name} is neither a parameter nor an initial value. {remedy}")
+            raise InputError(message.format(name=quote(name), remedy=suggest(name, known)))
+    for name, limits in bounds.items():
+        if name not in free or not isinstance(limits, list | tuple) or len(limits) != 2:
+            raise InputError(_("Bounds on {name} need it to be free, and must be a pair (low, high).", name=name))
+        least, most = known[name].allowed
+        what = _("The bound on {name}", name=name)
+        low = checked(limits[0], what, least, most)
+        known[name] = replace(known[name], allowed=(low, checked(min(limits[1], most), what, low, most)))
+    for name in free:
+        if known[name].allowed[0] == known[name].allowed[1]:
+            raise InputError(_("{name} has no room between its bounds. Widen them, or fix it.", name=name))
+    return tuple(known[name] for name in dict.fromkeys(free))

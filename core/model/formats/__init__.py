@@ -1,0 +1,1 @@
+"""A model as text: its file, the builder's tables, equations, diagram and script."""

@@ -1,0 +1,82 @@
+"""The real outbreaks in data/, each with the fit that it is known for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..fitting.specification import Plan
+from ..tables.series import Series, read_series
+from ..translation import N_
+
+_FOLDER = Path(__file__).parents[2] / "data"
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    about: str
+    file: str
+    model: str
+    plan: Plan
+    time_unit: str
+
+    def series(self) -> Series:
+        return read_series(_FOLDER / self.file, values=list(self.plan.observe))
+
+
+EXAMPLES = {
+    "boarding-school": Example(
+        N_("Influenza in a boarding school, 1978"),
+        N_("Boys in bed each day from 22 January, of 763. Source: British Medical Journal, 4 March 1978."),
+        "boarding_school_1978.csv",
+        "sir",
+        Plan({"in_bed": "current"}, 763, ("beta", "gamma", "sigma", "phi"), initial={"I": 1}, start=0),
+        N_("day"),
+    ),
+    "hiv-balearic": Example(
+        N_("HIV in the Balearic Islands, 2003-2019"),
+        N_(
+            "Running total of diagnoses. The population is set to the final total, so saturation is assumed, "
+            "not found. Source: Spanish Ministry of Health, as tabulated by Buendía Ruiz-Azuaga (2022)."
+        ),
+        "hiv_balearic_islands.csv",
+        "si",
+        Plan({"total_diagnoses": "current"}, 2704, ("beta", "gamma", "sigma", "phi", "I0"), initial={"I": 139}),
+        N_("year"),
+    ),
+    "eyam": Example(
+        N_("Plague in Eyam, 1666"),
+        N_("Susceptible and infected villagers, of 261, by month. Source: Raggett (1982)."),
+        "eyam_1666.csv",
+        "kermack-mckendrick",
+        Plan({"S": "S", "I": "I"}, 261, ("beta", "gamma", "sigma", "phi"), initial={"I": 7}),
+        N_("month"),
+    ),
+    "bombay": Example(
+        N_("Plague in Bombay, 1905-06"),
+        N_("Deaths each week, with γ fixed at 4.11 a week. Source: Journal of Hygiene (1907)."),
+        "bombay_1906.csv",
+        "kermack-mckendrick",
+        Plan(
+            {"deaths": "recovery"},
+            50_000,
+            ("beta", "sigma", "phi", "S0", "I0"),
+            params={"gamma": 4.11},
+            initial={"I": 1},
+            start=0,
+            likelihood="negbin",
+        ),
+        N_("week"),
+    ),
+}
+
+# For the methods that need daily cases.
+CASE_SERIES = {
+    "austria": Example(
+        N_("COVID-19 in Austria, spring 2020"),
+        N_("Running total of confirmed cases. Source: JHU CSSE (Dong, Du and Gardner 2020), CC BY 4.0."),
+        "austria_2020.csv",
+        "sir",
+        Plan({"total_cases": "cumulative"}, 8_900_000, ("beta", "I0")),
+        N_("day"),
+    ),
+}

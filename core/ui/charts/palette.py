@@ -1,0 +1,30 @@
+"""One colour per compartment everywhere. After Okabe and Ito, and legible on light and dark backgrounds."""
+
+from ...model.declaration import Model
+
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
+    "#2A7FC1",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#808A91",
+)
+VIOLET = "#8F6FD6"
+SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, VIOLET, "#A39A2E", "#A9714B", "#3AAFA9")
+
+_BY_LETTER = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "P": PURPLE, "Q": SKY, "D": GREY}
+
+
+def compartment_colours(model: Model) -> dict[str, str]:
+    colours = {name: _BY_LETTER[name] for name in model.compartments if name in _BY_LETTER}
+    for name in model.compartments:
+        if name not in colours:
+            spare = [colour for colour in (_BY_LETTER.get(name[0]), *SERIES[::-1]) if colour not in colours.values()]
+            colours[name] = next(filter(None, spare), SERIES[len(colours) % len(SERIES)])
+    return colours
+
+
+def series_colour(index: int) -> str:
+    return SERIES[index % len(SERIES)]

@@ -1,0 +1,172 @@
+"""Charts of curves, points, bars and bands. Each has axes, tooltips, zoom, a description and its data as CSV.
+
+The Altair spec is built once per shape and cached; only the data changes as inputs do.
+"""
+
+import contextvars
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from numpy.typing import ArrayLike
+
+from ...model.values import Floats
+from ...tables.export import to_csv
+from ...translation import _, thousands_mark
+from . import figures
+from .palette import GREY
+from .specs import Axis, Shape, xy_spec
+from .traces import Chart, Guide, Note, Trace
+
+HEIGHT = 370
+_LEGEND_ROW = 22
+_BUCKETS = 70
+_HOVER_POINTS = 150
+
+
+def draw(
+    name: str,
+    description: str,
+    x: Axis,
+    y: Axis,
+    traces: Sequence[Trace],
+    marks: Sequence[Guide | Note] = (),
+    height: int = HEIGHT,
+) -> None:
+    hover_points = max(_HOVER_POINTS // max(len(traces), 1), 8)
+    parts = [_trace_rows(trace, number, y.log, hover_points) for number, trace in enumerate(traces)]
+    parts += [_mark_row(mark) for mark in marks]
+    rows = pd.DataFrame({column: np.concatenate([part[column] for part in parts]) for column in parts[0]})
+    legend = {trace.label: (trace.colour, trace.style) for trace in reversed(traces)}
+    labels = dict.fromkeys(trace.label for trace in traces)
+    kinds = tuple(sorted({str(part["kind"][0]) for part in parts if len(part["kind"])} | {t.style for t in traces}))
+    listed = tuple(dict.fromkeys(trace.label for trace in traces if trace.is_listed))
+    # On a phone the legend is one column, which must not squeeze the plot.
+    height += _LEGEND_ROW * max(min(len(listed), 10) - 2, 0) if _is_phone() else 0
+    shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), listed, kinds)
+    show(
+        name,
+        description,
+        xy_spec(shape, _("Series")),
+        rows,
+        lambda: _table(x, y, traces),
+        height,
+        Chart(name, description, x, y, traces, marks),
+    )
+
+
+def show(
+    name: str,
+    description: str,
+    spec: dict[str, Any],
+    rows: pd.DataFrame,
+    table: Callable[[], pd.DataFrame],
+    height: int = HEIGHT,
+    figure: Chart | None = None,
+) -> None:
+    """Any chart, with the strip under it that offers its data."""
+    with st.container(gap=None, key=f"chart-{name}"):
+        numbers = {"decimal": ".", "thousands": thousands_mark(), "grouping": [3], "currency": ["", ""]}
+        spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
+        st.vega_lite_chart(rows, spec, height=height, alt=description)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if not _is_phone():
+                saving = "" if figure else _("Point at the chart to save its image.")
+                st.caption(f"{_('Ctrl + scroll zooms; double-click resets.')} {saving}")
+            if figure:
+                download(name, _("Image (PNG)"), "png", lambda: figures.image(figure, "png", titled=True))
+            download_csv(name, _("Data (CSV)"), table)
+
+
+def download_csv(name: str, label: str, table: Callable[[], pd.DataFrame]) -> None:
+    download(name, label, "csv", lambda: to_csv(table(), index=False).encode("utf-8-sig"))
+
+
+def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
+    """A button whose file is made only when it is pressed."""
+    context = contextvars.copy_context()
+    st.download_button(
+        label,
+        lambda: context.copy().run(content),
+        f"brote-{name}.{extension}",
+        {"csv": "text/csv", "html": "text/html", "json": "application/json", "png": "image/png"}.get(
+            extension, "text/plain"
+        ),
+        key=f"download-{name}-{extension}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def _is_phone() -> bool:
+    return "Mobi" in st.context.headers.get("User-Agent", "")
+
+
+def thin(x: Floats, y: Floats, buckets: int = _BUCKETS) -> np.ndarray:
+    """Which points to keep: the ends, and the lowest and highest in each stretch, so that no peak is lost."""
+    if len(x) <= 3 * buckets:
+        return np.arange(len(x))
+    # Stretches are of equal length along the curve, counting only its movement in x if it never turns back.
+    travel = np.abs(np.diff(x, prepend=x[0])) / (np.ptp(x) or 1.0)
+    turns_back = bool((np.diff(x) < 0).any() and (np.diff(x) > 0).any())
+    rise = np.abs(np.diff(y, prepend=y[0])) / (np.ptp(y) or 1.0)
+    travel += rise if turns_back else rise / max(rise.sum(), 1.0)
+    buckets *= 8 if turns_back and travel.sum() > 8 else 1
+    stretch = np.floor(np.cumsum(travel) / (travel.sum() or 1.0) * buckets)
+    order = np.lexsort((y, stretch))
+    edges = np.flatnonzero(np.diff(stretch))
+    return np.unique(np.concatenate([order[edges], order[edges + 1], order[[0, -1]], [0, len(x) - 1]]))
+
+
+def _numbers(values: ArrayLike) -> Floats:
+    array = np.asarray(values)
+    return array.astype("datetime64[ms]").astype(float) if array.dtype.kind == "M" else array.astype(float)
+
+
+def _trace_rows(trace: Trace, number: int, log: bool, hover_points: int) -> dict[str, np.ndarray]:
+    x, y = _numbers(trace.x), _numbers(trace.y)
+    high = y if trace.high is None else _numbers(trace.high)
+    drawable = np.isfinite(x) & np.isfinite(y) & np.isfinite(high) & ((y > 0) | (not log))
+    x, y, high = x[drawable], y[drawable], high[drawable]
+    half_width = 0.5 * np.diff(x).min() if trace.style == "bars" and len(x) > 1 else 0.5
+    kept = np.arange(len(x))
+    if trace.style not in ("bars", "dust"):
+        kept = thin(x, high, 700 if trace.style == "points" else _BUCKETS)
+    hover = np.zeros(len(kept), dtype=bool)
+    if len(kept) and trace.style in ("line", "dashed", "beads", "band", "dust"):
+        hover[:: 1 + len(kept) // hover_points] = hover[y[kept].argmax()] = hover[-1] = True
+    is_bar = trace.style == "bars"
+    return _rows(
+        len(kept), trace.style, trace.label, trace.colour, number,
+        x[kept] - is_bar * half_width, y[kept], x[kept] + half_width if is_bar else high[kept], hover,
+    )  # fmt: skip
+
+
+def _mark_row(mark: Guide | Note) -> dict[str, np.ndarray]:
+    kind = "note" if isinstance(mark, Note) else "level" if mark.x is None else "moment"
+    x, y = (np.nan if value is None else float(_numbers(value)) for value in (mark.x, mark.y))
+    return _rows(1, kind, mark.label, getattr(mark, "colour", GREY), 0, x, y, y, False)
+
+
+def _rows(count: int, *values: ArrayLike) -> dict[str, np.ndarray]:
+    names = ("kind", "series", "colour", "trace", "x", "y", "end", "hover")
+    columns = {name: np.broadcast_to(value, count) for name, value in zip(names, values, strict=True)}
+    return {**columns, "order": np.arange(count)}
+
+
+def _table(x: Axis, y: Axis, traces: Sequence[Trace]) -> pd.DataFrame:
+    """Every point, unthinned: a column per trace where they share their x, and otherwise a row per point."""
+    columns = []
+    for trace in traces:
+        ends = {trace.label: trace.y} if trace.high is None else {
+            _("{label}, low", label=trace.label): trace.y, _("{label}, high", label=trace.label): trace.high
+        }  # fmt: skip
+        columns += [(label, np.asarray(trace.x), np.asarray(values)) for label, values in ends.items()]
+    first = columns[0][1]
+    if len({label for label, _x, _y in columns}) == len(columns) and all(np.array_equal(c[1], first) for c in columns):
+        return pd.concat([pd.Series(first, name=x.title), *(pd.Series(c[2], name=c[0]) for c in columns)], axis=1)
+    table = pd.concat([pd.DataFrame({0: label, 1: xs, 2: ys}) for label, xs, ys in columns])
+    return table.set_axis([_("Series"), x.title, y.title], axis=1)

@@ -1,0 +1,67 @@
+"""What a chart is made of, whichever way it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from ...model.values import Floats
+from ...translation import _
+from .palette import GREY, ORANGE, RED
+from .specs import Axis
+
+Style = Literal["line", "dashed", "faint", "beads", "points", "bars", "band", "dust"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One thing to draw. A band reaches from `y` to `high`. Traces with one label share a legend entry."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    colour: str
+    style: Style = "line"
+    high: ArrayLike | None = None
+    is_listed: bool = True  # in the legend
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A labelled line across the chart, at one x or one y."""
+
+    label: str
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class Note:
+    """A labelled point."""
+
+    label: str
+    x: float
+    y: float
+    colour: str = GREY
+
+
+class Chart(NamedTuple):
+    """The arguments of `draw`, for a chart that also goes into a report."""
+
+    name: str
+    description: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    marks: Sequence[Guide | Note] = ()
+
+
+def quantile_bands(times: Floats, quantiles: Floats) -> list[Trace]:
+    """The median and two bands of many runs, from their quantiles at `chance.LEVELS`."""
+    lowest, low, median, high, highest = quantiles
+    return [
+        Trace(_("95% of runs"), times, lowest, ORANGE, "band", highest),
+        Trace(_("50% of runs"), times, low, RED, "band", high),
+        Trace(_("Median"), times, median, RED),
+    ]

@@ -1,0 +1,1 @@
+"""What every page runs on: its frame, its link, its language and its cache."""

@@ -1,0 +1,126 @@
+"""What every page starts with: set-up, navigation, and the handling of refusals.
+
+A freshly started server that is first asked for /some_page runs that script without app.py, so
+nothing may be left to app.py.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ...errors import InputError
+from ...translation import N_, _, speaking
+from . import language, text
+from .view import Halt, View
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    icon: str
+    group: str = ""
+    purpose: str = ""
+
+
+# Inline, since Streamlit would fetch a named icon from another host.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#0B6E75"/>'
+    '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
+)
+# In the dark theme no accent is both light enough as text and dark enough under Streamlit's white text.
+_CONTRAST = """<style>
+[data-testid=stMultiSelect] span[title], button[data-testid^=stBaseButton-primary] { color: light-dark(#fff, #081215) }
+</style>"""
+_EXPLORE, _BUILD, _DATA = N_("Explore"), N_("Build"), N_("Work with data")
+PAGES = {
+    "home": Page(N_("Home"), "home"),
+    "continuous": Page(
+        N_("Continuous models"),
+        "ssid_chart",
+        _EXPLORE,
+        N_("Move a slider and watch SI, SIS, SIR, SIRS or SEIR respond."),
+    ),
+    "discrete": Page(
+        N_("Discrete models"), "stairs", _EXPLORE, N_("The same models in steps, where a long step changes everything.")
+    ),
+    "stochastic": Page(
+        N_("Stochastic models"), "casino", _EXPLORE, N_("See why an outbreak that should grow may die out.")
+    ),
+    "groups": Page(N_("Groups and places"), "groups", _EXPLORE, N_("Ages, towns and regions, and whom to vaccinate.")),
+    "chaos": Page(N_("Stability and chaos"), "cyclone", _EXPLORE, N_("Follow a discrete model from rest to chaos.")),
+    "control": Page(
+        N_("Control laws"),
+        "vaccines",
+        _EXPLORE,
+        N_("Vaccinate, quarantine or protect: what to do, when, and at what cost."),
+    ),
+    "builder": Page(
+        N_("Model builder"), "construction", _BUILD, N_("Write your own model in tables, and use it on every page.")
+    ),
+    "sensitivity": Page(N_("Sensitivity"), "tune", _BUILD, N_("Find the parameters that an outcome depends on most.")),
+    "fit": Page(
+        N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
+    ),
+    "transmission": Page(
+        N_("Transmission"), "trending_up", _DATA, N_("Doubling time, R0 and R over time, from case counts.")
+    ),
+    "help": Page(N_("Help"), "help", N_("About")),
+}
+
+
+def script(name: str) -> str:
+    return "app.py" if name == "home" else f"pages/{name}.py"
+
+
+def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -> None:
+    page = PAGES[name]
+    entries = {**(entries or {}), **language.link_entries()}
+    st.page_link(
+        script(name), label=text.plain(label or _(page.title)), icon=f":material/{page.icon}:", query_params=entries
+    )
+
+
+@contextmanager
+def page(name: str, heading: str = "") -> Iterator[View]:
+    is_known = language.follow_link()
+    with speaking(language.current()), _page(name, heading) as view:
+        if not is_known:
+            with view.notices:
+                text.warn([_("The link's language is not available, and was not used.")])
+        yield view
+
+
+@contextmanager
+def _page(name: str, heading: str) -> Iterator[View]:
+    title = _(PAGES[name].title)
+    st.set_page_config(f"{title} · Brote", _ICON, layout="wide", initial_sidebar_state=215)
+    st.html(_CONTRAST)
+    _navigation()
+    st.title(heading or title, anchor=False)
+    view = View(name)
+    try:
+        yield view
+    except Halt:
+        view.finish(complete=False)
+    except InputError as refusal:
+        with view.main:
+            text.error(refusal)
+        view.finish(complete=False)
+    else:
+        view.finish(complete=True)
+
+
+def _navigation() -> None:
+    with st.sidebar.container(gap="xxsmall", key="navigation"):
+        st.header("Brote", anchor=False)
+        group = ""
+        for name, entry in PAGES.items():
+            if entry.group != group:
+                group = entry.group
+                st.space("xsmall")
+                st.caption(_(group))
+            link_to(name)
+        st.space("xsmall")
+        language.switch()

@@ -1,0 +1,209 @@
+"""A page's inputs, kept as text that is also its link.
+
+Streamlit's own binding to the address bar drops a refused value without a word, so the binding is ours.
+"""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ...errors import InputError, quote
+from ...packing import MAX_PACKED
+from ...translation import _
+from ...translation import language as current_language
+from . import language, text
+from .binding import LAG_SECONDS, Widgets
+
+LINK_VERSION = "1"
+MAX_LINK_VALUE = MAX_PACKED
+MAX_LINK_ENTRIES = 500
+# Added by sites that links are posted on.
+_TRACKERS = ("utm_", "fbclid", "gclid")
+
+Value = TypeVar("Value")
+
+
+class Halt(Exception):  # noqa: N818
+    """Ends a page early, once it has said why."""
+
+
+@dataclass
+class _Memory:
+    """What outlasts one run of a page."""
+
+    entries: dict[str, str] = field(default_factory=dict)
+    address: dict[str, str] | None = None  # as last read or written
+    from_link: set[str] = field(default_factory=set)
+    refusals: list[str] = field(default_factory=list)
+    edited: bool = False  # since the last run that finished
+    owns_address: bool = False
+    widgets: Widgets = field(default_factory=Widgets)
+    # Buttons that wait for a run to reach them. Streamlit forgets a press when the next request cuts its run short.
+    pressed: set[str] = field(default_factory=set)
+
+
+class View:
+    def __init__(self, page: str) -> None:
+        self.page = page
+        self.valid = True
+        # Inside a closed section, inputs are read and checked but not drawn.
+        self.is_folded = False
+        # Entries with these prefixes stay in the link while their tab is closed.
+        self.kept: tuple[str, ...] = ()
+        self.notices = st.container()
+        self.main: DeltaGenerator = st.container()
+        self._shown: dict[str, str] = {}
+        self._defaults: dict[str, str] = {}
+        # Drawn last, into places kept for them, once every input has told its default.
+        self.deferred: list[Callable[[], None]] = []
+        self._memory: _Memory = st.session_state.setdefault(f"view:{page}", _Memory())
+        arrived = st.session_state.get("page") != page
+        st.session_state["page"] = page
+        if language.was_switched():
+            self.touch()
+        address = {name: value for name, value in st.query_params.to_dict().items() if name != language.LINK_NAME}
+        self._memory.widgets.start_run(arrived, lambda: self._memory.edited or address != self._memory.address)
+        self._read_address(address, arrived)
+
+    def columns(self, widths: tuple[int, int] = (7, 3)) -> tuple[DeltaGenerator, DeltaGenerator]:
+        """The results, and beside them the inputs. On a phone the results come first."""
+        self.main, inputs = self.main.columns(widths, gap="medium")
+        return self.main, inputs.container(gap="xsmall", key="inputs")
+
+    def peek(self, name: str, default: str = "") -> str:
+        return self._memory.entries.get(name, default)
+
+    def default(self, name: str) -> str | None:
+        return self._defaults.get(name)
+
+    def entries(self, prefixes: tuple[str, ...]) -> dict[str, str]:
+        """What has been entered under names that start with one of `prefixes`."""
+        return {name: value for name, value in self._memory.entries.items() if name.startswith(prefixes)}
+
+    def entry(self, name: str, default: str) -> str:
+        """An input's text, which thereby becomes part of the link."""
+        self._shown[name], self._defaults[name] = self.peek(name, default), default
+        return self._shown[name]
+
+    def update(self, entries: Mapping[str, str], forget: tuple[str, ...] = ()) -> None:
+        """Change inputs from a widget's callback. Those whose names start with `forget` return to their defaults."""
+        memory = self._memory
+        memory.entries = {name: value for name, value in memory.entries.items() if not name.startswith(forget)}
+        memory.entries.update(entries)
+        memory.refusals, memory.from_link = [], set()
+        self.touch()
+
+    def touch(self) -> None:
+        """Mark this run as caused by the visitor's hand on the page, and not by a link or the Back button."""
+        self._memory.edited = self._memory.owns_address = True
+        st.session_state["touched-at"] = time.monotonic()
+
+    def press(self, name: str) -> None:
+        """A button's callback, for one that acts on values which only the run can work out."""
+        self._memory.pressed.add(name)
+        self.touch()
+
+    def was_pressed(self, name: str) -> bool:
+        """True once for each press."""
+        found = name in self._memory.pressed
+        self._memory.pressed.discard(name)
+        return found
+
+    def widget(self, name: str, state: Value, on_change: Callable[[Value], None]) -> dict[str, Any]:
+        """The arguments that make a Streamlit widget show `state` and report changes."""
+        # A widget's state holds its labels, so each language has widgets of its own.
+        key = f"{self.page}-{name}-{current_language()}".removesuffix("-en")
+        return self._memory.widgets.bind(key, state, on_change)
+
+    def refuse(self, name: str, reason: str) -> None:
+        """Drop a value that no widget could show, and say so."""
+        value = self._memory.entries.pop(name, "")
+        if name in self._memory.from_link:
+            message = _(
+                "The link's {name}={value} was not used. {reason}", name=name, value=quote(value), reason=reason
+            )
+            self._memory.refusals.append(message)
+
+    @contextlib.contextmanager
+    def checking(self) -> Iterator[None]:
+        """Show a refusal right here, at its input, and go on drawing the others."""
+        try:
+            yield
+        except InputError as refusal:
+            text.error(refusal)
+            if self.valid:
+                self.main.info(text.plain(_("Correct the marked input to see results. {reason}", reason=refusal)))
+            self.valid = False
+
+    @contextlib.contextmanager
+    def attempting(self) -> Iterator[None]:
+        """Show a refusal in place of the result that it prevents, and go on with the page."""
+        try:
+            yield
+        except InputError as refusal:
+            text.error(refusal)
+
+    def require_valid(self) -> None:
+        if not self.valid:
+            raise Halt
+
+    def carry_unread(self) -> None:
+        """Keep in the link the settings that cannot be shown yet, because they wait for a file."""
+        self._shown = {**self._memory.entries, **self._shown}
+
+    def finish(self, complete: bool) -> None:
+        """Write the address, and report what the link asked for in vain."""
+        memory = self._memory
+        for draw in self.deferred:
+            draw()
+        if not complete:
+            self.carry_unread()
+        self._shown = self.entries(self.kept) | self._shown
+        unused = sorted(memory.from_link - set(self._shown))
+        with self.notices:
+            text.warn(memory.refusals)
+            if unused:
+                names = ", ".join(map(quote, unused[:10]))
+                text.warn(
+                    [_("The link sets {names}, which this view does not have. That part was not used.", names=names)]
+                )
+        # An address that was only read is left alone: rewriting it would trap the Back button.
+        shown = {name: value for name, value in self._shown.items() if value or name in memory.entries}
+        address = {"v": LINK_VERSION, **shown}
+        if memory.owns_address and address != memory.address:
+            st.query_params.from_dict(address | language.link_entries())
+            memory.address = address
+        memory.edited, memory.pressed = False, set()
+        memory.widgets.finish_run()
+
+    def _read_address(self, address: dict[str, str], arrived: bool) -> None:
+        memory = self._memory
+        if arrived and memory.entries and not address:
+            memory.address, memory.owns_address = address, True
+        # During quick edits the browser's address lags behind, and must not undo them.
+        elif memory.edited and not arrived:
+            memory.address = address
+        elif arrived or address != memory.address:
+            entries = {name: value for name, value in address.items() if name != "v" and not name.startswith(_TRACKERS)}
+            memory.refusals = []
+            if address.get("v", LINK_VERSION) != LINK_VERSION:
+                memory.refusals.append(
+                    _("This link comes from a newer Brote, so the view may differ from its author's.")
+                )
+            if len(entries) > MAX_LINK_ENTRIES or any(len(value) > MAX_LINK_VALUE for value in entries.values()):
+                memory.refusals.append(_("The link is too long and was not used. Ask its author for a saved file."))
+                entries = {}
+            for name in [name for name in entries if len(set(st.query_params.get_all(name))) > 1][:5]:
+                memory.refusals.append(
+                    _("The link sets {name} more than once. The last value is used.", name=quote(name))
+                )
+            memory.entries, memory.from_link = entries, set(entries)
+            # An edit on the page just left may yet write its own address over this one's.
+            is_contested = arrived and time.monotonic() < st.session_state.get("touched-at", -math.inf) + LAG_SECONDS
+            memory.address, memory.owns_address = None if is_contested else address, is_contested

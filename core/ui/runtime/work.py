@@ -1,0 +1,94 @@
+"""Runs `core` for a page: cached, with progress, and abandoned when an input changes."""
+
+import contextvars
+import functools
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, ParamSpec, TypeVar
+
+import streamlit as st
+
+from ...model.declaration import Model
+from ...progress import compiling, watched
+from ...translation import _, language
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_CACHE_ENTRIES = 200
+_CACHE_BYTES = 16 * 2**20
+# Progress is shown only after half a second.
+_QUIET_LOOKS, _LOOK_SECONDS = 10, 0.05
+
+# Workers draw nothing, so they need no script context.
+logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
+    lambda record: "brote-work" not in record.getMessage()
+)
+
+
+class _AbandonedError(Exception):
+    pass
+
+
+def cached(function: Callable[Arguments, Result], *by_repr: type) -> Callable[Arguments, Result]:
+    """`st.cache_data`, bounded in entries and in bytes. Arguments of the types `by_repr` are keyed by their repr."""
+    cache = st.cache_data(
+        max_entries=_CACHE_ENTRIES,
+        max_size=_CACHE_BYTES,
+        show_spinner=False,
+        hash_funcs={Model: lambda model: model.fingerprint, **dict.fromkeys(by_repr, repr)},
+    )
+
+    # Results hold sentences, so the language is part of the key.
+    @cache
+    @functools.wraps(function)
+    def in_language(*args: Any, language_key: str, **kwargs: Any) -> Result:
+        return function(*args, **kwargs)
+
+    return lambda *args, **kwargs: in_language(*args, language_key=language(), **kwargs)
+
+
+def run(
+    waiting_for: str, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Result:
+    """Call `function`, showing progress if it takes a while.
+
+    It runs in a thread because Streamlit can stop a script only at one of its own calls. When it does,
+    the work ends at its next checkpoint.
+    """
+    outcome: Future[Result] = Future()
+    share, abandoned = 0.0, False
+
+    def watch(done: float) -> None:
+        nonlocal share
+        share = done
+        if abandoned:
+            raise _AbandonedError
+
+    def work() -> None:
+        try:
+            with watched(watch):
+                outcome.set_result(function(*args, **kwargs))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    place = st.container()
+    threading.Thread(target=contextvars.copy_context().run, args=(work,), name="brote-work", daemon=True).start()
+    try:
+        for _look in range(_QUIET_LOOKS):
+            if wait([outcome], _LOOK_SECONDS).done:
+                break
+            # Reading the session's state lets Streamlit stop this run, and draws nothing.
+            st.session_state.get("page")
+        else:
+            bar = place.empty()
+            while not outcome.done():
+                first_use = _("Compiling the solvers. This takes some seconds, once after installing.")
+                bar.progress(min(share, 1.0), first_use if compiling else waiting_for)
+                wait([outcome], 0.2)
+            bar.empty()
+    finally:
+        abandoned = True
+    return outcome.result()

@@ -1,0 +1,96 @@
+"""The builder's results, which follow each edit."""
+
+import streamlit as st
+
+from ....analysis import formulas
+from ....engines.script import script
+from ....formatting import exact, number
+from ....model.declaration import Model
+from ....model.formats import notation
+from ....translation import _
+from ...charts import plot
+from ...runtime import shell, text, work
+from ...runtime.view import View
+from ...widgets import inputs, model_facts, model_inputs, outbreak_view
+from ...widgets.lessons import GALLERY_DAYS
+from ...widgets.model_inputs import CUSTOM, Setup
+from . import editing
+
+_derive = work.cached(formulas.derive)
+
+
+def show(view: View) -> None:
+    results, controls = view.columns((6, 5))
+    view.kept = ("tab", "log")
+    with controls:
+        draft = editing.current(view)
+        days = model_inputs.horizon(view, GALLERY_DAYS.get(view.peek("start"), 160))
+        editing.edit(view, draft)
+    view.require_valid()
+    with results:
+        with st.container():
+            if draft.problem:
+                stale = _("This is the last valid model.") if draft.model else ""
+                st.info(text.plain(f"{_('The editor shows a mistake.')} {stale}"))
+        if draft.model:
+            _results(view, draft.model, draft.text, days)
+
+
+def _results(view: View, model: Model, source: str, days: float) -> None:
+    setup, outbreak = Setup.of(model), None
+    with st.container(), view.attempting():
+        outbreak = outbreak_view.compute(setup, days)
+        outbreak_view.headline(outbreak, brief=True)
+    tabs = {
+        "curves": _("Curves"),
+        "equations": _("Equations"),
+        "formulas": _("Formulas"),
+        "equilibria": _("Equilibria"),
+    }
+    with st.container(), inputs.open_tab(view, tabs | {"export": _("Save and export")}) as tab, view.attempting():
+        if tab == "curves" and outbreak:
+            outbreak_view.curves(view, outbreak, height=290)
+            text.warn(outbreak.course.warnings)
+            model_facts.diagram(model)
+        elif tab == "formulas":
+            _formulas(setup, outbreak.r0.value if outbreak else None)
+        elif tab == "equilibria":
+            model_facts.equilibria_table(*model_facts.find_equilibria(setup, None))
+        elif tab == "export":
+            _exports(model, source, days)
+        else:
+            model_facts.equations_and_diagram(model)
+    text.caption(f"{_(model.description) if model.description else ''} {_('Use this model on another page:')}")
+    entries = model_inputs.model_entries(CUSTOM, model)
+    with st.container(horizontal=True, gap="xsmall"):
+        for page in ("continuous", "discrete", "stochastic", "groups", "sensitivity", "fit"):
+            shell.link_to(page, entries=entries | ({} if page == "fit" else {"days": exact(days)}))
+
+
+def _formulas(setup: Setup, r0: float | None) -> None:
+    model = setup.model
+    found = work.run(_("Deriving formulas…"), _derive, model)
+    if r0 is not None:
+        st.latex("R_0 = " + (f"{found.r0} = " if found.r0 else "") + rf"\text{{{number(r0)}}}")
+    if not found.r0:
+        text.caption(_("No formula for R0 was found within {limit} seconds.", limit=formulas.MAX_SECONDS))
+    st.markdown(_("The disease-free state:"))
+    sizes = setup.system().disease_free[0][0]
+    rows = []
+    for name, size in zip(model.compartments[:40], sizes, strict=False):
+        formula = found.disease_free.get(name, "0")
+        rows.append(
+            f"{notation.latex_symbol(name)} &= "
+            + (f"{formula} = " if formula != "0" else "")
+            + rf"\text{{{number(size)}}}"
+        )
+    st.latex(r"\begin{aligned}" + r"\\".join(rows) + r"\end{aligned}")
+    text.caption(_("Formulas hold at time 0, on the side of each min, max and step that your values are on."))
+
+
+def _exports(model: Model, source: str, days: float) -> None:
+    plot.download("model", _("Model file"), "toml", lambda: source)
+    plot.download("equations", _("Equations (LaTeX)"), "tex", lambda: f"\\[\n{notation.equations(model)}\n\\]\n")
+    code = script(model, days)
+    plot.download("model", _("SciPy script"), "py", lambda: code)
+    st.code(code[:20_000], height=340)

@@ -1,0 +1,1 @@
+"""The stability and chaos page."""

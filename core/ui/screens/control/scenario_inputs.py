@@ -1,0 +1,162 @@
+"""The inputs that make up a scenario, and the link entries that set them."""
+
+import re
+from functools import cache
+
+import streamlit as st
+
+from ....control.presets import PRESETS
+from ....control.scenario import GAINS, LAWS, MAX_DAYS, Limits, Period, Scenario, check_periods
+from ....errors import InputError, quote
+from ....formatting import exact
+from ....model.library import built_in
+from ....translation import _
+from ...runtime import text
+from ...runtime.view import View
+from ...widgets import inputs, model_inputs
+
+SCENARIO_ENTRIES = ("p.", "i.", "N", "days", "log", "contact", "latent", "imported", *(f"{law}." for law in LAWS))
+_OPENING = next(iter(PRESETS.values()))
+_NUMBER = r"([0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?)"
+_PERIOD = re.compile(rf"{_NUMBER}\s*(?:[-–]\s*{_NUMBER}?)?\s*(?:[x×*]\s*{_NUMBER})?")
+_SHARES = {"on": "on_above", "off": "off_below", "half": "half_at"}
+
+
+def choose(view: View) -> tuple[Scenario, float]:
+    """The scenario and its duration."""
+    options = {_(title): entries for title, entries in _preset_entries().items()}
+    inputs.presets(view, _("Example"), options, SCENARIO_ENTRIES)
+    model = model_inputs.with_defaults(built_in("sirpq"), _OPENING.scenario.params)
+    params = model_inputs.parameters(view, [item for item in model.parameters if item.name in GAINS])
+    days = inputs.number(
+        view, "days", _("Duration (days)"), _OPENING.days, _("Up to a century."), inputs.positive(MAX_DAYS)
+    )
+    with inputs.section(view, "limits", _("Real-world limits")):
+        limits = {}
+        for law, tab in zip(LAWS, st.tabs([_(title) for title in LAWS.values()]), strict=True):
+            with tab:
+                limits[law] = _limits(view, law)
+        explanation = _("No law then stops at what its compartment holds, so S can turn negative.")
+        params["unlimited"] = float(
+            inputs.switch(view, "p.unlimited", _("Follow the laws to the letter"), False, explanation)
+        )
+        params |= model_inputs.parameters(view, [item for item in model.parameters if item.name == "limit"], False)
+    with inputs.section(view, "contact", _("Contact reduction")):
+        cut = inputs.optional_number(
+            view, "contact", _("Contact cut (%)"), _("Lowers β by this share."), inputs.between(0, 100), "0"
+        )
+        periods = _periods(view, "contact.days")
+    with inputs.section(view, "disease", _("Disease and population")):
+        params |= model_inputs.parameters(view, [item for item in model.parameters if item.name not in params], False)
+        opening = _OPENING.scenario
+        population = inputs.number(
+            view, "N", _("Population N (people)"), opening.population, _("Everyone at the start."), inputs.positive()
+        )
+        infected = inputs.number(
+            view, "i.I", _("Infected at the start"), opening.infected, _("People. The rest are susceptible.")
+        )
+        latent = inputs.optional_number(
+            view,
+            "latent",
+            _("Latent period (days)"),
+            _("Adds a stage E before I."),
+            inputs.between(0, MAX_DAYS),
+            _("None"),
+        )
+        imported = inputs.optional_number(
+            view,
+            "imported",
+            _("Imported cases (people/day)"),
+            _("Infected people who arrive."),
+            inputs.between(),
+            _("None"),
+        )
+        view.require_valid()
+        scenario = Scenario(
+            params, population, infected, limits, _share(cut) or 0.0, periods, latent or 0.0, imported or 0.0
+        )
+        with view.checking():
+            scenario.check()
+    return scenario, days
+
+
+@cache
+def _preset_entries() -> dict[str, dict[str, str]]:
+    return {
+        preset.title: entries_of(preset.scenario, preset.days) | ({"log": "1"} if preset.log else {})
+        for preset in PRESETS.values()
+    }
+
+
+def entries_of(scenario: Scenario, days: float) -> dict[str, str]:
+    """The entries that differ from the page's opening scenario."""
+    opening = _entries(_OPENING.scenario, _OPENING.days)
+    return {name: value for name, value in _entries(scenario, days).items() if value != opening[name]}
+
+
+def _entries(scenario: Scenario, days: float) -> dict[str, str]:
+    entries = {f"p.{name}": exact(value) for name, value in scenario.values.items()}
+    entries |= {"N": exact(scenario.population), "i.I": exact(scenario.infected), "days": exact(days)}
+    entries |= {"contact": _percent(scenario.contact_cut), "contact.days": _periods_text(scenario.contact_periods)}
+    entries |= {
+        name: exact(value) if value else ""
+        for name, value in (("latent", scenario.latent_days), ("imported", scenario.imported))
+    }
+    for law in LAWS:
+        limits = scenario.limits_of(law)
+        entries[f"{law}.days"] = _periods_text(limits.periods)
+        entries[f"{law}.delay"] = exact(limits.delay) if limits.delay else ""
+        entries[f"{law}.capacity"] = "" if limits.capacity is None else exact(limits.capacity)
+        entries |= {f"{law}.{name}": _percent(getattr(limits, field)) for name, field in _SHARES.items()}
+    return entries
+
+
+def _limits(view: View, law: str) -> Limits:
+    def optional(name: str, label: str, explanation: str, check: inputs.Check) -> float | None:
+        return inputs.optional_number(view, f"{law}.{name}", label, explanation, check, _("None"))
+
+    periods, share = _periods(view, f"{law}.days"), inputs.positive(100)
+    delay = optional(
+        "delay", _("Reporting delay (days)"), _("The law sees the cases of this long ago."), inputs.between(0, MAX_DAYS)
+    )
+    capacity = optional("capacity", _("Capacity (people/day)"), _("The most that can be delivered."), inputs.between())
+    on = optional("on", _("Switch on above (% infected)"), _("The law waits for this prevalence."), share)
+    off = optional("off", _("Switch off below (% infected)"), _("Then it waits again."), share)
+    half = optional("half", _("Half strength at (% infected)"), _("The gain rises smoothly with prevalence."), share)
+    limits = Limits(periods, delay or 0.0, capacity, _share(on), _share(off), _share(half))
+    with view.checking():
+        limits.check(_(LAWS[law]))
+    if law == "protection" and delay and on is None and half is None:
+        text.caption(_("Protection ignores case reports, so a delay matters only once it follows prevalence."))
+    return limits
+
+
+def _periods(view: View, name: str) -> tuple[Period, ...]:
+    explanation = _("2- is from day 2 on. 2-30; 60-90 is two periods. 2-30 x0.5 is at half strength.")
+    return inputs.optional(view, name, _("Active days"), explanation, _read_periods, _("Always. Or: 2-30; 60-")) or ()
+
+
+def _read_periods(typed: str, what: str) -> tuple[Period, ...]:
+    periods = []
+    for part in filter(str.strip, re.split(r";|,\s", typed)):
+        if not (found := _PERIOD.fullmatch(part.strip())):
+            raise InputError(_("{what}: {part} is not a period. Type one such as 2-30.", what=what, part=quote(part)))
+        start, end, strength = found.groups()
+        periods.append(Period(float(start), float(end) if end else None, float(strength or 1)))
+    check_periods(tuple(periods), what)
+    return tuple(periods)
+
+
+def _periods_text(periods: tuple[Period, ...]) -> str:
+    return "; ".join(
+        f"{exact(start)}-{'' if end is None else exact(end)}{'' if strength == 1 else f' x{exact(strength)}'}"
+        for start, end, strength in periods
+    )
+
+
+def _share(percent: float | None) -> float | None:
+    return None if percent is None else float(f"{percent / 100:.15g}")
+
+
+def _percent(share: float | None) -> str:
+    return f"{100 * share:.15g}" if share else ""

@@ -1,0 +1,178 @@
+"""The Continuous models and Discrete models pages, which differ only in their engine."""
+
+import math
+from itertools import combinations
+
+import streamlit as st
+
+from ....analysis import closed_forms, positivity
+from ....analysis.reproduction import growth_rate
+from ....analysis.trajectory import effective_course
+from ....formatting import number
+from ....model.formats.notation import symbol
+from ....model.values import Floats
+from ....translation import _
+from ...charts import plot
+from ...charts.palette import PURPLE, RED
+from ...charts.specs import Axis
+from ...charts.traces import Guide, Note
+from ...runtime import shell, text, work
+from ...runtime.view import View
+from ...widgets import inputs, model_facts, model_inputs, outbreak_view
+from ...widgets.labels import compartment_label, day_axis
+from ...widgets.lessons import LESSONS, OWN_LESSON
+from ...widgets.model_inputs import MODEL_ENTRIES, Setup
+from ...widgets.outbreak_view import Outbreak, trace_of
+
+
+def explore(view: View, discrete: bool) -> None:
+    results, controls = view.columns()
+    with controls:
+        name, model = model_inputs.choose_model(view)
+        lesson = LESSONS.get(name, OWN_LESSON)
+        examples = {**lesson.presets, **(lesson.discrete_presets if discrete else {})}
+        titled = {_("Default values"): {}, **{_(title): entries for title, entries in examples.items()}}
+        inputs.presets(view, _("Example"), titled, MODEL_ENTRIES)
+        setup = Setup(model, model_inputs.parameters(view, model.parameters), model_inputs.initial_values(view, model))
+        horizon = model_inputs.horizon(view, lesson.horizon)
+        step_place = st.container()
+        label = _("Overlay the continuous model") if discrete else _("Overlay the discrete model")
+        overlay = inputs.switch(
+            view, "overlay", label, False, _("Draw the same model in the other kind of time, dashed.")
+        )
+        dt = None
+        if discrete or overlay:
+            with step_place:
+                explanation = _("Each step moves rate × Δt people along every flow.")
+                dt = inputs.number(view, "dt", _("Time step Δt (days)"), 1, explanation, inputs.positive())
+    view.require_valid()
+
+    with results:
+        outbreak = outbreak_view.compute(setup, horizon, dt if discrete else None)
+        other = outbreak_view.compute(setup, horizon, None if discrete else dt) if overlay else None
+        outbreak_view.headline(outbreak)
+        conditions = positivity.conditions(name, setup.params, setup.population, dt) if dt else []
+        _warnings(conditions, [run for run in (outbreak, other) if run])
+        tabs = {
+            "curves": _("Curves"),
+            "incidence": _("New cases"),
+            "reproduction": _("R over time"),
+            "phase": _("Phase plane"),
+            "equilibria": _("Equilibria"),
+            "equations": _("How it works"),
+        }
+        with st.container(), inputs.open_tab(view, tabs) as tab:
+            if tab == "curves":
+                outbreak_view.curves(view, outbreak, other)
+            elif tab == "incidence":
+                _incidence(outbreak, other)
+            elif tab == "reproduction":
+                _reproduction(outbreak)
+            elif tab == "phase":
+                _phase_plane(view, outbreak, other)
+            elif tab == "equilibria":
+                model_facts.equilibria_table(*model_facts.find_equilibria(setup, outbreak.dt))
+            else:
+                st.markdown(text.plain(f"{_(model.description)} {_(lesson.explanation)}"))
+                model_facts.equations_and_diagram(model, discrete)
+                _formulas(name, setup, discrete)
+        if conditions and all(condition.holds for condition in conditions):
+            text.caption(_("No compartment can turn negative, because {reasons}.", reasons=_describe(conditions)))
+        if dt and name in ("si", "sis"):
+            _link_to_chaos(name, setup, dt)
+
+
+def _link_to_chaos(name: str, setup: Setup, dt: float) -> None:
+    values = {"p.beta": setup.params["beta"], "dt": dt, "share": 100 * setup.initial["I"] / setup.population}
+    values |= {"p.gamma": setup.params["gamma"] + setup.params["mu"]} if name == "sis" else {}
+    entries = {"model": name, **{key: f"{value:.12g}" for key, value in values.items()}}
+    shell.link_to("chaos", _("Stability and chaos for these values"), entries)
+
+
+def _describe(conditions: list[positivity.Condition]) -> str:
+    wording = _("{formula} (here {value} against {limit})")
+    return "; ".join(
+        wording.format(formula=c.formula, value=number(c.value), limit=number(c.limit)) for c in conditions
+    )
+
+
+def _warnings(conditions: list[positivity.Condition], runs: list[Outbreak]) -> None:
+    sentences = [warning for run in runs for warning in run.course.warnings]
+    if failed := [condition for condition in conditions if not condition.holds]:
+        message = _(
+            "The discrete model stays positive from every start only if {reasons}. Shorten Δt or lower the rate."
+        )
+        sentences.insert(0, message.format(reasons=_describe(failed)))
+    with st.container():
+        text.warn([" ".join(sentences)] if sentences else [])
+        text.caption(runs[0].r0.note)
+
+
+def _incidence(outbreak: Outbreak, other: Outbreak | None) -> None:
+    traces = [
+        trace_of(run, run is other, _("New infections"), RED, run.course.times, run.course.incidence)
+        for run in filter(None, (outbreak, other))
+    ]
+    plot.draw("incidence", _("New infections per day over time"), day_axis(), Axis(_("New infections per day")), traces)
+    text.caption(_("{count} new infections in this run.", count=number(outbreak.course.infections.sum())))
+
+
+@work.cached
+def _effective(setup: Setup, horizon: float, dt: float | None, _outbreak: Outbreak) -> tuple[Floats, Floats]:
+    return effective_course(setup.system(), _outbreak.course)
+
+
+def _reproduction(outbreak: Outbreak) -> None:
+    if outbreak.r0.value is None or math.isinf(outbreak.r0.value):
+        st.info(text.plain(outbreak.r0.note))
+        return
+    times, values = _effective(outbreak.setup, float(outbreak.course.times[-1]), outbreak.dt, outbreak)
+    description = _("Cases rise while the effective reproduction number is above 1, and fall while it is below.")
+    trace = trace_of(outbreak, False, _("Effective R"), PURPLE, times, values)
+    plot.draw("reproduction", description, day_axis(), Axis(_("Effective R")), [trace], [Guide("R = 1", y=1)])
+    rate = growth_rate(outbreak.setup.system()).value if outbreak.dt is None else None
+    if rate and abs(rate) > 1e-12:
+        pace = _("Among the wholly susceptible, cases grow at r = {rate} per day and double every {days} days.")
+        if rate < 0:
+            pace = _(
+                "Even among the wholly susceptible, cases shrink at r = {rate} per day and halve every {days} days."
+            )
+        description += " " + pace.format(rate=number(rate, 3), days=number(closed_forms.doubling_time(rate), 3))
+    text.caption(description)
+
+
+def _phase_plane(view: View, outbreak: Outbreak, other: Outbreak | None) -> None:
+    model, chart = outbreak.setup.model, st.container()
+    pairs = {f"{a}-{b}": (a, b) for a, b in combinations(model.compartments[:12], 2)}
+    if not pairs:
+        st.info(_("A phase plane needs two compartments."))
+        return
+    options = {key: f"{symbol(a)}-{symbol(b)}" for key, (a, b) in pairs.items()}
+    default = "S-I" if "S-I" in pairs else None
+    across, up = pairs[inputs.choice(view, "plane", _("Plane"), options, default, buttons=len(pairs) <= 6)]
+    columns = [model.compartment_index[across], model.compartment_index[up]]
+    traces = [
+        trace_of(run, run is other, _("Path"), PURPLE, *run.course.states[:, columns].T)
+        for run in filter(None, (outbreak, other))
+    ]
+    states, people = outbreak.course.states, outbreak.setup.population
+    marks = [Note(_("start"), *states[0, columns])]
+    # Equilibria are fractions, so they have a place among people only while the population is constant.
+    if math.isclose(states[-1].sum(), outbreak.setup.population, rel_tol=1e-6):
+        marks += [
+            Note(_("endemic"), found.state[across] * people, found.state[up] * people, RED)
+            for found in model_facts.find_equilibria(outbreak.setup, outbreak.dt)[0]
+            if found.endemic
+        ]
+    x, y = (Axis(_("{name} (people)", name=compartment_label(model, name))) for name in (across, up))
+    with chart:
+        plot.draw("phase", _("The run's path: {y} against {x}", y=y.title, x=x.title), x, y, traces, marks, 330)
+
+
+def _formulas(name: str, setup: Setup, discrete: bool) -> None:
+    found = closed_forms.formulas(name, setup.params, setup.initial)
+    if found and discrete:
+        text.caption(_("These formulas are those of the continuous model. R0 and the threshold hold in steps too."))
+    for formula in found:
+        value = "" if formula.value is None else rf" = \text{{{number(formula.value)}}}"
+        st.markdown(rf"{text.plain(formula.meaning)}: $\displaystyle {formula.latex}{value}$")

@@ -1,0 +1,180 @@
+"""What the groups page shows of an outbreak."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ....errors import quote
+from ....formatting import number, percent
+from ....groups import outbreak, vaccination
+from ....groups.outbreak import Community, Spread
+from ....translation import _
+from ...charts import heatmap, plot
+from ...charts.palette import GREY, series_colour
+from ...charts.specs import Axis
+from ...charts.traces import Trace
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import inputs, model_facts
+from ...widgets.labels import day_axis, peak_label
+from .setup import convention
+
+_strategies = work.cached(vaccination.strategies, Community)
+
+
+def figure(value: float | None, as_share: bool = False) -> str:
+    return _("none") if value is None or math.isnan(value) else percent(value) if as_share else number(value, 3)
+
+
+def _cases(run: Spread, rates: Iterable[float]) -> tuple[str, list[str]]:
+    """A title and its figures: shares of the people, unless they fall ill more than once."""
+    title = _("Cases per person") if run.has_repeats else _("Attack rate")
+    return title, [figure(rate, not run.has_repeats) for rate in rates]
+
+
+def headline(community: Community, run: Spread) -> None:
+    sizes, peak = community.population.column("size"), run.peak
+    title, [overall] = _cases(run, [run.attack_rates @ sizes / sizes.sum()])
+    text.headline(_sentence(community, run), [
+        ("R0", figure(run.r0), _("Cases per case, with nobody vaccinated.")),
+        (_("R at the start"), figure(run.r_start), _("Allowing for those vaccinated or infected on day 0.")),
+        (title, overall, _("Cases per head in this run, repeats included.")),
+        (_("Peak"), peak_label(peak), _("In all groups together.")),
+    ])  # fmt: skip
+
+
+def _sentence(community: Community, run: Spread) -> str:
+    names, rates, r0 = community.population.names, run.attack_rates, figure(run.r0)
+    if np.isfinite(rates).all() and 0 <= rates.min() < rates.max() and not run.has_repeats:
+        wording = _("R0 = {r0}: {most} are infected in group {hardest}, and {least} in group {lightest}.")
+        return wording.format(
+            r0=r0, most=percent(min(rates.max(), 1)), hardest=quote(names[rates.argmax()]), least=percent(rates.min()),
+            lightest=quote(names[rates.argmin()]),
+        )  # fmt: skip
+    if run.peak.where == "inside" and not run.has_repeats:
+        return _("R0 = {r0}; the peak comes on day {day}.", r0=r0, day=number(run.peak.time, 3))
+    share = percent(run.infectious[-1].sum() / community.population.column("size").sum())
+    return _("R0 = {r0}: at the end of this run {share} are infectious.", r0=r0, share=share)
+
+
+def curves(view: View, community: Community, run: Spread) -> None:
+    place, names, sizes = st.container(), community.population.names, community.population.column("size")
+    units = {"share": _("Shares"), "people": _("People")}
+    as_share = inputs.choice(view, "units", _("Units"), units, buttons=True) == "share"
+    heights, total = run.infectious / (sizes if as_share else 1), run.infectious.sum(axis=1)
+    # Of many groups, the legend names those with the most and the fewest cases per head.
+    rates = np.nan_to_num(run.attack_rates)
+    named = range(len(names)) if len(names) < 7 else list(dict.fromkeys([int(rates.argmax()), int(rates.argmin())]))
+    rows = slice(None, None, 1 + len(names) // 20)
+    traces = [
+        Trace(name, run.times[rows], heights[rows, index], GREY, "faint", is_listed=False)
+        for index, name in enumerate(names)
+        if index not in named
+    ]
+    traces += [
+        Trace(names[index], run.times, heights[:, index], series_colour(place)) for place, index in enumerate(named)
+    ]
+    traces.append(Trace(_("All groups"), run.times, total / (sizes.sum() if as_share else 1), GREY, "dashed"))
+    y = Axis(_("Share infectious"), percent=True) if as_share else Axis(_("People infectious"))
+    with place:
+        plot.draw("groups", _("The infectious in each group"), day_axis(), y, traces)
+
+
+def wave(community: Community, run: Spread) -> None:
+    shares = (run.infectious / community.population.column("size")).T
+    every = max(1, shares.size // 4000, len(run.times) // 120)
+    axes = (day_axis(), Axis(_("Group")), Axis(_("Share infectious"), percent=True))
+    description = _("The infectious share of each group over time")
+    heatmap.draw("wave", description, axes, run.times[::every], community.population.names, shares[:, ::every])
+
+
+def by_group(name: str, community: Community, run: Spread) -> None:
+    title, cases = _cases(run, run.attack_rates)
+    columns = {
+        _("Group"): community.population.names,
+        title: cases,
+        _("Arrives on day"): list(map(figure, run.arrivals)),
+        _("Own number"): list(map(figure, run.own_numbers)),
+        _("Cases per case"): list(map(figure, run.column_sums)),
+    }
+    text.table(
+        [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)], _("Results by group")
+    )
+    notes = [
+        _("The infection arrives when a group first holds one case."),
+        _("Its own number counts only the cases caused within it: 1 or less does not keep it safe from the others."),
+    ]
+    if name in ("sis", "sir") and np.isfinite(run.column_sums).all():
+        rising = run.column_sums > 1
+        notes.append(
+            _("A case in any group causes more than one, so the total first rises.") if rising.all()
+            else _("Some groups' cases cause more than one and some fewer, so the total may first rise or fall.")
+            if rising.any() else _("A case in any group causes at most one, so the total first falls.")
+        )  # fmt: skip
+    st.markdown(text.plain(" ".join(notes)))
+    table = {"group": community.population.names, "attack_rate": run.attack_rates, "arrival": run.arrivals}
+    table |= {"own_number": run.own_numbers, "cases_per_case": run.column_sums}
+    plot.download_csv("by-group", _("Data (CSV)"), lambda: pd.DataFrame(table))
+
+
+def matrix(community: Community) -> None:
+    population = community.population
+    axes = (Axis(_("Column k")), Axis(_("Row i")), Axis("C") if population.is_survey else Axis(_("α (1/day)")))
+    values = np.array(population.matrix, dtype=float) if population.is_survey else community.alpha
+    heatmap.draw("matrix", _("The contact matrix"), axes, population.names, population.names, values)
+    text.caption(convention(population))
+
+
+def explanation(community: Community) -> None:
+    st.markdown(
+        _(
+            "Each group follows the model below. Only its new infections differ: in place of β I, group i feels the "
+            "cases of every group k, weighted by the matrix. R0 is the largest eigenvalue of the next-generation "
+            "matrix, which counts the cases that one case in each group causes in each other."
+        )
+    )
+    st.latex(r"\beta\,I \;\longrightarrow\; \sum_k \alpha_{ik}\,I_k \qquad N \;\longrightarrow\; N_i")
+    model_facts.equations_and_diagram(community.base)
+
+
+def positivity(name: str, community: Community, dt: float) -> None:
+    conditions = outbreak.positivity(name, community, dt)
+    failed = [
+        f"{group}: {item.formula} ({number(item.value)} > {number(item.limit)})"
+        for group, own in zip(community.population.names, conditions, strict=True)
+        for item in own
+        if not item.holds
+    ]
+    terms = _("For group i, a = Σ α Δt Nₖ / Nᵢ, and b is that sum without i itself.")
+    if failed:
+        message = _("Some starts turn negative, since these conditions fail: {conditions}. Shorten Δt.")
+        text.warn([f"{message.format(conditions='; '.join(failed[:5]))} {terms}"])
+    elif conditions[0]:
+        message = _("No compartment can turn negative: every group has {conditions}.")
+        text.caption(f"{message.format(conditions=', '.join(item.formula for item in conditions[0]))} {terms}")
+
+
+def whom_to_vaccinate(view: View, community: Community, days: float) -> None:
+    default, explanation = round(0.2 * community.uninfected.sum()), _("Given before the outbreak. Each protects fully.")
+    doses = inputs.number(view, "doses", _("Doses (people)"), default, explanation)
+    view.require_valid()
+    ways = work.run(_("Trying ways to share the doses…"), _strategies, community, doses, days)
+    best = min(ways, key=lambda way: round(way.infections, 3))
+    wording = _("Best of these: {way}. It averts {averted} infections.")
+    averted = number(ways[0].infections - best.infections, 3)
+    st.markdown(f"**{text.plain(wording.format(way=best.name.lower(), averted=averted))}**")
+    rows = [
+        {_("Doses go to"): way.name, _("Infections"): number(round(way.infections)), _("Peak"): number(way.peak, 3),
+         _("R at the start"): figure(way.r_start)}
+        for way in ways
+    ]  # fmt: skip
+    text.table(rows, _("Ways to share the doses"))
+    covered = np.array([way.doses for way in ways[1:]]) / community.population.column("size")
+    axes = (Axis(_("Group")), Axis(_("Doses go to")), Axis(_("Share given a dose"), percent=True))
+    heatmap.draw(
+        "doses", _("Who gets the doses"), axes, community.population.names, [w.name for w in ways[1:]], covered
+    )
+    text.caption(_("From the continuous model. Only infections count here: who is likeliest to die of them does not."))

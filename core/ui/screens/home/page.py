@@ -1,0 +1,79 @@
+"""The home page: what Brote does, a live example, and a way into each task.
+
+It imports nothing compiled, so that a fresh install shows it at once.
+"""
+
+import threading
+
+import streamlit as st
+
+from ....engines import plain
+from ....formatting import number, percent
+from ....model.library import built_in
+from ....translation import _
+from ...charts import plot
+from ...charts.palette import compartment_colours
+from ...charts.specs import Axis
+from ...charts.traces import Trace
+from ...runtime import shell, text, work
+from ...runtime.view import View
+from ...widgets import inputs
+from ...widgets.labels import compartment_label, day_axis, fading, parameter_label
+
+_DAYS, _STEPS = 160, 320
+_FASTEST = {"beta": 1.0, "gamma": 0.5}
+_run = work.cached(plain.run)
+
+
+def live_example(view: View) -> None:
+    view.notices.markdown(_("Explore epidemic models, fit them to your data, and share the result as a link."))
+    results, controls = view.columns()
+    model, params = built_in("sir"), {}
+    with controls:
+        st.subheader(_("Try it"), anchor=False)
+        st.markdown(_("Ten people in a town of 1,000 fall ill. Lower β until the outbreak no longer takes off."))
+        for item in model.parameters:
+            ends = (0, _FASTEST[item.name])
+            label, check = parameter_label(item), inputs.between(*ends)
+            params[item.name] = inputs.number(view, f"p.{item.name}", label, item.value, _(item.help), check, ends)
+        shell.link_to("continuous", _("Open this model in full"), view.entries(("p.",)))
+    view.require_valid()
+    with results:
+        (times, states), r0 = _run(model, params, _DAYS, _STEPS), plain.basic_number(model, params)
+        facts = {"r0": number(r0, 3), "share": percent(1 - states[-1, 0] / states[0].sum()), "days": _DAYS}
+        if r0 > 1:
+            sentence = _("R0 = {r0}: each case infects more than one, and {share} are infected within {days} days.")
+        else:
+            sentence = fading(r0)
+        text.headline(sentence.format(**facts), [])
+        colours = compartment_colours(model)
+        traces = [
+            Trace(compartment_label(model, name), times, sizes, colours[name])
+            for name, sizes in zip(model.compartments, states.T, strict=True)
+        ]
+        plot.draw("curves", sentence.format(**facts), day_axis(), Axis(_("People")), traces, height=290)
+
+
+def ways_in() -> None:
+    grid = st.grid(4, min_column_width=210)
+    for name, page in shell.PAGES.items():
+        if page.purpose:
+            with grid.container(border=True, height="stretch", gap="xxsmall"):
+                shell.link_to(name)
+                text.caption(_(page.purpose))
+    if st.context.url:
+        _prepare_other_pages()
+
+
+@st.cache_resource(show_spinner=False)
+def _prepare_other_pages() -> None:
+    """Load, or compile, the solvers while the first visitor reads. The delay lets the browser fetch this page first."""
+
+    def prepare() -> None:
+        from ....analysis.report import analyse
+
+        analyse(built_in("sir"))
+
+    timer = threading.Timer(4, prepare)
+    timer.daemon = True
+    timer.start()

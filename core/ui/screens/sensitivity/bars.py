@@ -1,0 +1,58 @@
+"""Horizontal bars for elasticities and Sobol indices."""
+
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+from ....model.formats.notation import symbol
+from ....model.values import Floats
+from ....translation import _
+from ...charts import plot
+from ...charts.palette import BLUE, GREY, RED
+from ...charts.specs import Axis, Spec, finished, position, tooltip
+from ...runtime import text
+
+_MOST_BARS = 25
+
+
+def tornado(effects: dict[str, float]) -> None:
+    kinds = (_("Raises it"), _("Lowers it"))
+    ranked = sorted(effects.items(), key=lambda item: -abs(item[1]))[:_MOST_BARS]
+    rows = [(symbol(name), kinds[effect < 0], effect, None, None) for name, effect in ranked]
+    _draw("elasticities", _("Change in the outcome (%) for 1% more"), rows, kinds, False)
+    text.caption(_("Elasticities hold for small changes around the current values. A parameter at 0 has none."))
+
+
+def sobol(indices: dict[str, Floats]) -> None:
+    kinds = (_("On its own"), _("With interactions"))
+    ranked = sorted(indices.items(), key=lambda item: -item[1][1, 0])
+    rows = [(symbol(name), kind, *row.tolist()) for name, both in ranked for kind, row in zip(kinds, both, strict=True)]
+    _draw("sobol", _("Share of the outcome's variance"), rows, kinds, True)
+    text.caption(_("First-order and total Sobol indices. The lines are 95% bootstrap intervals."))
+
+
+def _draw(name: str, title: str, cells: list[Any], kinds: tuple[str, str], paired: bool) -> None:
+    rows = pd.DataFrame(cells, columns=["parameter", "kind", "value", "low", "high"])
+    rows = rows.astype(dict.fromkeys(("value", "low", "high"), float))
+    plot.show(
+        name, title, _spec(title, kinds, paired), rows, lambda: rows.dropna(axis=1), max(240, 130 + 26 * len(rows))
+    )
+
+
+@lru_cache(maxsize=16)
+def _spec(title: str, kinds: tuple[str, str], paired: bool) -> Spec:
+    import altair as alt
+
+    axis, kind = Axis(title), {"field": "kind", "type": "nominal", "title": None, "sort": list(kinds)}
+    name = {"field": "parameter", "type": "nominal", "title": None, "sort": None, "axis": {"labelFontSize": 15}}
+    place = {"y": name, **({"yOffset": kind} if paired else {})}
+    x = position("value", axis, True) | {"scale": {"zero": True}}
+    colour = {**kind, "scale": {"domain": list(kinds), "range": [RED, BLUE]}}
+    whiskers = (
+        alt.Chart()
+        .mark_rule(color=GREY, strokeWidth=2, aria=False)
+        .encode(**place, x={**x, "field": "low"}, x2={"field": "high"})
+    )
+    bars = alt.Chart().mark_bar(aria=False).encode(**place, x=x, color=colour, tooltip=[tooltip("value", axis)])
+    return finished([bars, whiskers] if paired else [bars])

@@ -1,0 +1,89 @@
+"""A sweep whose slider lives inside the chart, so that it needs no trip to the server."""
+
+import json
+import math
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ....analysis import sensitivity
+from ....analysis.sensitivity import Question
+from ....formatting import number, percent
+from ....model.formats.notation import symbol
+from ....translation import _
+from ...charts import plot
+from ...charts.palette import GREY, compartment_colours
+from ...charts.specs import Axis, Spec, finished, legend_columns, position, tooltip
+from ...runtime import text, work
+from ...widgets.labels import compartment_label, day_axis
+
+_STEPS = 40
+_MOST_CURVES = 4
+_along = work.cached(sensitivity.along)
+
+
+def outcome_label(outcome: str, value: float) -> str:
+    return _("none") if math.isnan(value) else percent(value) if outcome == "final_size" else number(value)
+
+
+def draw(question: Question, name: str, ends: tuple[float, float], title: str) -> None:
+    model, values = question.model, np.linspace(*ends, _STEPS + 1)
+    times, states, answers, r0 = work.run(_("Running the sweep…"), _along, question, name, values)
+    shown = (
+        range(len(model.compartments)) if len(model.compartments) <= _MOST_CURVES else question.watched[:_MOST_CURVES]
+    )
+    names = [model.compartments[index] for index in shown]
+    captions = [
+        f"{symbol(name)} = {number(value)}   ·   {title}: {outcome_label(question.outcome, answer)}"
+        + ("" if math.isnan(reproduction) or question.outcome == "r0" else f"   ·   R0 = {number(reproduction, 3)}")
+        for value, answer, reproduction in zip(values, answers, r0, strict=True)
+    ]
+    curves = {f"y{place}": states[:, :, index].ravel().astype("float32") for place, index in enumerate(shown)}
+    rows = pd.DataFrame(
+        {"value": values.repeat(len(times)), "x": np.tile(times, len(values)).astype("float32"), **curves}
+    )
+    rows["caption"] = pd.Series(captions, index=rows.index[:: len(times)])
+    legend = tuple((compartment_label(model, shown), compartment_colours(model)[shown]) for shown in names)
+    own = next(parameter.value for parameter in model.parameters if parameter.name == name)
+    start, top = float(values[np.abs(values - own).argmin()]), max(float(column.max()) for column in curves.values())
+    spec = _spec(symbol(name), ends, start, legend, float(f"{1.15 * top:.2g}"), day_axis(), _("People"))
+    table = rows.drop(columns="caption").set_axis([name, "t", *names], axis=1)
+    plot.show("sweep", _("The curves for each value of one parameter"), spec, rows, lambda: table, 350)
+    text.caption(_("This slider is a preview. To keep a value in the results and the link, type it among the inputs."))
+
+
+@lru_cache(maxsize=64)
+def _spec(
+    name: str,
+    ends: tuple[float, float],
+    start: float,
+    legend: tuple[tuple[str, str], ...],
+    top: float,
+    x: Axis,
+    title: str,
+) -> Spec:
+    import altair as alt
+
+    step, y = (ends[1] - ends[0]) / _STEPS, Axis(title, limits=(0, top or 1))
+    low, high, stride, start = (float(f"{value:.10g}") for value in (ends[0], ends[1] + step / 10, step, start))
+    slider = alt.param("chosen", start, alt.binding_range(min=low, max=high, step=stride, name=f"{name} "))
+    now = alt.Chart().transform_filter(f"abs(datum.value - chosen) < {step / 2!r}")
+    labels, colours = (list(column) for column in zip(*legend, strict=True))
+    fields = [f"y{place}" for place in range(len(legend))]
+    look = {
+        "title": None,
+        "columns": legend_columns(labels),
+        "labelExpr": f"{json.dumps(labels)}[toNumber(slice(datum.value, 1))]",
+    }
+    colour = {"field": "key", "type": "nominal", "scale": {"domain": fields, "range": colours}, "legend": look}
+    details = [tooltip("x", x), tooltip("y", y)]
+    lines = now.transform_fold([*fields], ["key", "y"]).mark_line(strokeWidth=2.5, aria=False)
+    caption = now.transform_filter("datum.caption").mark_text(
+        align="left", dx=8, dy=10, fontSize=14, color=GREY, aria=False
+    )
+    spec = finished([
+        lines.encode(x=position("x", x, True), y=position("y", y, False), color=colour, tooltip=details),
+        caption.encode(x=alt.value(0), y=alt.value(0), text={"field": "caption", "type": "nominal"}),
+    ])  # fmt: skip
+    return {**spec, "params": [slider.param.to_dict(), *spec.get("params", [])]}

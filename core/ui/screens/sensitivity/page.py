@@ -1,0 +1,145 @@
+"""The sensitivity page."""
+
+import streamlit as st
+
+from ....analysis import sensitivity
+from ....analysis.sensitivity import MAX_VARIED, Question, Ranges
+from ....analysis.unmarked import unmarked_warnings
+from ....errors import InputError
+from ....formatting import number
+from ....model.declaration import Model, Parameter
+from ....model.editing import with_values
+from ....model.formats.notation import symbol
+from ....model.values import initial_state, parameter_values
+from ....translation import _
+from ...charts import heatmap, plot
+from ...charts.specs import Axis
+from ...charts.traces import Note, quantile_bands
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import inputs, model_inputs
+from ...widgets.labels import day_axis, parameter_label
+from ...widgets.lessons import GALLERY_DAYS, LESSONS, OWN_LESSON
+from . import bars, live
+
+_elasticities, _plane, _sobol, _band = (
+    work.cached(sensitivity.elasticities), work.cached(sensitivity.plane), work.cached(sensitivity.sobol),
+    work.cached(sensitivity.band),
+)  # fmt: skip
+
+
+def show(view: View) -> None:
+    results, controls = view.columns()
+    view.kept = ("vary",)
+    with controls:
+        name, model = model_inputs.choose_model(view, gallery=True)
+        titles = sensitivity.outcomes_of(model)
+        outcome = inputs.choice(view, "outcome", _("Outcome"), titles, explanation=_("Totals count only this run."))
+        params = model_inputs.parameters(view, model.parameters)
+        with inputs.section(view, "population", _("Population and duration")):
+            initial = model_inputs.initial_values(view, model)
+            days = model_inputs.horizon(view, GALLERY_DAYS.get(name, LESSONS.get(name, OWN_LESSON).horizon))
+        view.require_valid()
+        model = with_values(model, parameter_values(model, params), initial_state(model, initial))
+        with inputs.section(view, "ranges", _("Ranges")):
+            ranges = _ranges(view, model)
+    view.require_valid()
+    if not ranges:
+        raise InputError(_("No parameter has a range. Give one a value, or a range under Ranges."))
+    with results:
+        question = Question(model, days, outcome)
+        value, effects = work.run(_("Running the model…"), _elasticities, question)
+        _headline(titles[outcome], live.outcome_label(outcome, value), effects)
+        with st.container():
+            text.warn(unmarked_warnings(model))
+        tabs = {"sweep": _("Live sweep"), "tornado": _("Elasticities"), "map": _("Map"), "sobol": _("Sobol indices")}
+        labels = {item.name: parameter_label(item) for item in model.parameters if item.name in ranges}
+        with st.container(), inputs.open_tab(view, tabs | {"band": _("Band")}) as tab:
+            place = st.container()
+            if tab == "sweep":
+                swept = inputs.choice(view, "vary.sweep", _("Parameter"), labels)
+                with place:
+                    live.draw(question, swept, ranges[swept], titles[outcome])
+            elif tab == "tornado":
+                bars.tornado(effects)
+            elif tab == "map":
+                _map(view, question, ranges, labels, titles[outcome])
+            else:
+                explanation = _("Each is drawn evenly from its range, independently of the others.")
+                varied = inputs.several(view, "vary", _("Vary"), labels, list(labels)[:MAX_VARIED], explanation)
+                with place:
+                    _jointly(tab, question, {name: ranges[name] for name in varied})
+
+
+def _ranges(view: View, model: Model) -> Ranges:
+    explanation = _("How far each parameter may lie from its value, unless you give its range.")
+    spread = inputs.number(view, "spread", _("Spread (± %)"), 50, explanation, inputs.positive(1000)) / 100
+
+    def own(parameter: Parameter) -> tuple[float, float]:
+        def read(typed: str, what: str) -> tuple[float, float]:
+            low, high = (
+                inputs.between(parameter.min, parameter.max)(end, what) for end in inputs.parse_range(typed, what)
+            )
+            return low, high
+
+        default = sensitivity.default_range(parameter, spread)
+        shown = " ".join(f"{end:.4g}" for end in default) if default[0] < default[1] else _("Fixed")
+        label = _("Range of {name}", name=symbol(parameter.name))
+        return (
+            inputs.optional(view, f"range.{parameter.name}", label, _("Two numbers: 0.1 0.5"), read, shown) or default
+        )
+
+    return {parameter.name: ends for parameter in model.parameters if (ends := own(parameter))[0] < ends[1]}
+
+
+def _headline(title: str, value: str, effects: dict[str, float]) -> None:
+    ranked = sorted(effects, key=lambda name: -round(abs(effects[name]), 4))[:3]
+    if ranked and abs(effects[ranked[0]]) > 1e-4:
+        wording = _("{name} matters most: 1% more of it changes the outcome by {change}%.")
+        sentence = wording.format(name=symbol(ranked[0]), change=f"{effects[ranked[0]]:+.3g}")
+        sizes = {name: number(abs(effect), 3) for name, effect in effects.items()}
+        if len(tied := [symbol(name) for name in sizes if sizes[name] == sizes[ranked[0]]]) > 1:
+            wording = _("{names} matter equally: 1% more of one changes the outcome by {change}%.")
+            sentence = wording.format(
+                names=_("{first} and {last}", first=", ".join(tied[:-1]), last=tied[-1]), change=sizes[ranked[0]]
+            )
+    else:
+        sentence = _("At these values, small changes to the parameters make no measurable difference.")
+    explanation = _("The change in per cent for 1% more of this parameter.")
+    numbers = [
+        (_("Elasticity to {name}", name=symbol(name)), number(round(effects[name], 4), 3), explanation)
+        for name in ranked
+    ]
+    text.headline(sentence, [(title, value, ""), *numbers])
+
+
+def _map(view: View, question: Question, ranges: Ranges, labels: dict[str, str], title: str) -> None:
+    if len(labels) < 2:
+        raise InputError(_("A map needs two parameters with a range. Give another one a range."))
+    place, (left, right) = st.container(), st.columns(2)
+    with left:
+        across = inputs.choice(view, "vary.x", _("Across"), labels)
+    with right:
+        upward = inputs.choice(view, "vary.y", _("Upward"), {name: labels[name] for name in labels if name != across})
+    with place:
+        xs, ys, values, line = work.run(
+            _("Mapping…"), _plane, question, {name: ranges[name] for name in (across, upward)}
+        )
+        own = {parameter.name: parameter.value for parameter in question.model.parameters}
+        notes = [Note(_("now"), own[across], own[upward]), *heatmap.label_of(line, "R0 = 1")]
+        axes = (
+            Axis(labels[across]),
+            Axis(labels[upward], zero=False),
+            Axis(title, percent=question.outcome == "final_size"),
+        )
+        heatmap.draw("map", _("The outcome for two parameters"), axes, xs, ys, values, line, notes)
+        if not len(line[0]):
+            text.caption(_("R0 does not cross 1 within these ranges. Widen them to see that line."))
+
+
+def _jointly(tab: str, question: Question, ranges: Ranges) -> None:
+    if tab == "sobol":
+        bars.sobol(work.run(_("Sampling the ranges…"), _sobol, question, ranges))
+        return
+    traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, question, ranges))
+    plot.draw("band", _("The curves that the ranges imply"), day_axis(), Axis(_("People infectious")), traces)

@@ -1,0 +1,135 @@
+"""The stochastic page's inputs and headline."""
+
+import numpy as np
+import streamlit as st
+
+from ....engines.stochastic import ensemble
+from ....engines.stochastic.ensemble import Method
+from ....formatting import number, percent
+from ....model.editing import with_values
+from ....model.values import initial_state, parameter_values
+from ....translation import N_, _
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import inputs, model_facts, model_inputs
+from ...widgets.lessons import LESSONS, OWN_LESSON
+from ...widgets.model_inputs import MODEL_ENTRIES, Setup
+from . import tabs
+from .study import Study, study_of
+
+MAX_RUNS = 20_000
+_POINTS = 101
+_SLOW_EVENTS = 1e8
+_PRESETS = {
+    N_("SIS with R0 = 2"): {"model": "sis"},
+    N_("SIS with R0 = 1"): {"model": "sis", "p.gamma": "0.5", "p.mu": "0.5"},
+    N_("SIR: small or large"): {"model": "sir", "p.beta": "2", "p.gamma": "1", "N": "100", "i.I": "1", "days": "30"},
+    N_("SIR in a country"): {
+        "model": "sir",
+        "N": "47000000",
+        "i.I": "3",
+        "days": "250",
+        "method": "tau",
+        "runs": "200",
+    },
+}
+_study = work.cached(study_of)
+_expected_events = work.cached(ensemble.expected_events)
+_longest_step = work.cached(ensemble.longest_step)
+
+
+def show(view: View) -> None:
+    results, controls = view.columns()
+    with controls:
+        options = {_(title): entries for title, entries in _PRESETS.items()}
+        inputs.presets(view, _("Example"), options, (*MODEL_ENTRIES, "model", "method", "runs"))
+        name, model = model_inputs.choose_model(view, "sis")
+        if name == "sis":
+            model = with_values(model, parameter_values(model, {"beta": 1, "gamma": 0.25, "mu": 0.25}), (98, 2))
+        params = model_inputs.parameters(view, model.parameters)
+        setup = Setup(model, params, model_inputs.initial_values(view, model, inputs.whole(0, 10**12)))
+        days = model_inputs.horizon(view, 25 if name == "sis" else LESSONS.get(name, OWN_LESSON).horizon)
+        inputs.new_draw(view)
+        method, dt, runs, seed = _engine(view, setup, days)
+    view.require_valid()
+    with results:
+        values = (model, parameter_values(model, params), initial_state(model, setup.initial))
+        with st.container():
+            events = work.run(_("Running the model…"), _expected_events, *values, 0.0, days)
+            if method != "tau" and runs * events > _SLOW_EVENTS:
+                st.info(_("Exact runs are slow for so many people. Tau-leaping is approximate, and far quicker."))
+                st.button(_("Use tau-leaping"), on_click=view.update, args=({"method": "tau"},))
+        times = np.linspace(0, days, _POINTS)
+        study = work.run(_("Drawing runs…"), _study, setup, times, runs, seed, method, dt)
+        _headline(study)
+        _tabs(view, study)
+
+
+def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None, int, int]:
+    methods: dict[Method, str] = {
+        "ctmc": _("Exact (Gillespie)"),
+        "dtmc": _("One move per step (DTMC)"),
+        "tau": _("Tau-leaping (approximate)"),
+    }
+    method, dt = inputs.choice(view, "method", _("Method"), methods, forget=("dt",)), None
+    if method == "dtmc" and view.valid:
+        values = (parameter_values(setup.model, setup.params), initial_state(setup.model, setup.initial))
+        step = work.run(_("Running the model…"), _longest_step, setup.model, *values, 0.0, days)
+        longest = _("{dt}, the longest valid", dt=number(step, 6))
+        explanation = _("The chance of a move in one step is its rate × Δt, which must not pass 1.")
+        dt = inputs.optional_number(view, "dt", _("Time step Δt (days)"), explanation, inputs.positive(), longest)
+    runs = inputs.number(
+        view, "runs", _("Runs"), 1000, _("More runs, less Monte Carlo error."), inputs.whole(1, MAX_RUNS)
+    )
+    seed = inputs.seed(view)
+    view.require_valid()
+    return method, dt, int(runs), int(seed)
+
+
+def _headline(study: Study) -> None:
+    spread = study.spread
+    facts = {"share": percent(spread.extinct[-1]), "runs": number(len(spread.peaks)), "day": number(spread.times[-1])}
+    if not study.setup.model.infected:
+        text.headline(_("{runs} random runs of a model with no infected compartment.", **facts), [])
+        return
+    opening = "" if study.r0 is None else f"R0 = {number(study.r0, 3)}. "
+    sentence = opening + _("In {share} of {runs} runs the infection has died out by day {day}.", **facts)
+    error = _("The Monte Carlo standard error is {error}.", error=percent(spread.extinct_error[-1]))
+    numbers = [(_("Died out"), facts["share"], error)]
+    if study.branching and study.ended_early is not None:
+        early, safe = percent(study.ended_early.mean()), number(spread.paths[0, 0] + study.branching.safe_margin)
+        wording = _("In {early} of {runs} runs the infection dies out early. In the others it takes off.")
+        sentence = opening + wording.format(early=early, **facts)
+        numbers = [
+            (_("Died out early"), early, _("Runs that ended without ever having {count} cases at once.", count=safe)),
+            (_("Over by the end"), facts["share"], error),
+        ]
+    if study.exact is not None:
+        numbers.append((_("Exact chance"), percent(study.exact[-1, 0]), _("Computed without sampling.")))
+    if study.branching:
+        explanation = _("The chance that the chain of infections from every first case ends. In SIR it is (1/R) each.")
+        numbers.append((_("Early, by branching"), percent(study.branching.extinction), explanation))
+    numbers.append((_("Median peak"), number(float(np.median(spread.peaks))), _("The most people infectious at once.")))
+    approximate = " " + _("Tau-leaping is approximate.") if study.method == "tau" else ""
+    text.headline(sentence + approximate, numbers)
+
+
+def _tabs(view: View, study: Study) -> None:
+    titles = {
+        "paths": _("Runs"),
+        "bands": _("Bands"),
+        "extinction": _("Dying out"),
+        "outcomes": _("Outcomes"),
+        "distribution": _("Distribution"),
+        "size": _("Larger N"),
+        "equations": _("How it works"),
+    }
+    with st.container(), inputs.open_tab(view, titles) as tab:
+        if tab == "outcomes":
+            tabs.outcomes(view, study)
+        elif tab == "equations":
+            tabs.transitions(study)
+            model_facts.equations_and_diagram(study.setup.model)
+        else:
+            drawers = {"paths": tabs.paths, "bands": tabs.bands, "extinction": tabs.extinction}
+            (drawers | {"distribution": tabs.distribution, "size": tabs.larger})[tab](study)

@@ -1,0 +1,80 @@
+"""The runs that the page shows, with the exact results that belong beside them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....analysis.branching import Branching, branching
+from ....analysis.chance import Spread, ending_shares, peak_shares, size_shares, spread_of
+from ....analysis.reproduction import basic_number
+from ....engines.stochastic import master
+from ....engines.stochastic.ensemble import Method
+from ....errors import InputError
+from ....model.values import Floats
+from ....progress import part
+from ....translation import _
+from ...runtime import work
+from ...widgets.model_inputs import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    setup: Setup
+    method: Method
+    seed: int
+    spread: Spread
+    r0: float | None
+    branching: Branching | None
+    chain: master.Chain | None
+    exact: Floats | None  # the chain's distribution, by (time, number infected)
+    why_not_exact: str
+
+    @property
+    def ended_early(self) -> NDArray[np.bool_] | None:
+        """Which runs died out by chance, if many others end too, after a large outbreak."""
+        early = self.spread.ended_early(self.branching.safe_margin) if self.branching else None
+        return early if early is not None and self.spread.extinct[-1] - early.mean() > 0.05 else None
+
+
+def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None) -> Study:
+    system = setup.system()
+    with part(0.0, 0.7):
+        spread = spread_of(setup.model, times, setup.params, setup.initial, runs, seed, method, dt)
+    chain, exact = master.chain_of(setup.model, system.parameters[0], system.start[0]), None
+    reason = _("Exact curves need a model such as SI or SIS, with N up to {limit:,}.", limit=master.MAX_CHAIN)
+    try:
+        with part(0.7, 1.0):
+            exact = _distribution(chain, times, spread.dt) if chain else None
+    except InputError as refusal:
+        reason = str(refusal)
+    r0 = basic_number(system).value
+    return Study(setup, method, seed, spread, r0, branching(system, r0), chain, exact, reason if exact is None else "")
+
+
+@work.cached
+def _distribution(chain: master.Chain, times: Floats, dt: float | None) -> Floats:
+    return chain.distribution(times, dt)
+
+
+def exact_shares(study: Study, outcome: str, edges: Floats) -> tuple[Floats | None, str]:
+    """The exact chance that an outcome falls in each bin, or else why it is not known."""
+    spread, system = study.spread, study.setup.system()
+    if outcome == "duration":
+        return (None if study.exact is None else ending_shares(spread.times, study.exact, edges)), study.why_not_exact
+    values = (system.model, system.parameters[0], system.start[0], edges)
+    try:
+        if outcome == "peak":
+            shares = work.run(_("Computing the exact distribution…"), _peak_shares, *values, spread.times, spread.dt)
+        else:
+            shares = work.run(_("Computing the exact distribution…"), _size_shares, *values)
+    except InputError as refusal:
+        return None, str(refusal)
+    reason = _(
+        "Exact distributions are known for further cases and the peak in SIR with N up to {limit:,}, "
+        "and for the peak and the duration in SIS."
+    )
+    return shares, reason.format(limit=master.MAX_FINAL_SIZE) if shares is None else ""
+
+
+_peak_shares, _size_shares = work.cached(peak_shares), work.cached(size_shares)

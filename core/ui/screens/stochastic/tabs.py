@@ -1,0 +1,182 @@
+"""The views of an ensemble."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from ....analysis import chance
+from ....formatting import number, number_from_log, percent
+from ....translation import _
+from ...charts import heatmap, plot
+from ...charts.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from ...charts.specs import Axis
+from ...charts.traces import Trace, quantile_bands
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import inputs
+from ...widgets.labels import day_axis
+from .study import Study, exact_shares
+
+_MAX_MATRIX = 12
+_growing_populations = work.cached(chance.growing_populations)
+
+
+def _infectious() -> Axis:
+    return Axis(_("People infectious"))
+
+
+def _ode(study: Study) -> list[Trace]:
+    ode = study.spread.ode
+    return [] if ode is None else [Trace(_("Without chance (ODE)"), study.spread.times, ode, RED, "dashed")]
+
+
+def paths(study: Study) -> None:
+    spread = study.spread
+    ended, labels = spread.durations <= spread.times[-1], (_("Runs that go on"), _("Runs that died out"))
+    if study.ended_early is not None:
+        ended, labels = study.ended_early, (_("Runs that took off"), _("Runs that died out early"))
+    # Those that die out are drawn last and bolder, since they lie along the axis.
+    traces = [
+        Trace(labels[1], spread.times, path, PURPLE) if over else Trace(labels[0], spread.times, path, RED, "faint")
+        for over, path in sorted(zip(ended.tolist(), spread.paths, strict=False), key=lambda run: run[0])
+    ]
+    plot.draw("runs", _("A few random runs over the ODE"), day_axis(), _infectious(), [*traces, *_ode(study)])
+    _why_it_dies_out(study)
+
+
+def _why_it_dies_out(study: Study) -> None:
+    start = study.branching
+    if start and start.extinction and start.r > 1:
+        wording = _(
+            "Why does it die out, when a case causes R = {r} more? It may recover before it infects anyone, and so may "
+            "the next. The chain that one case starts ends in this way with chance {one}."
+        )
+        count = sum(study.setup.initial[name] for name in study.setup.model.infected)
+        several = _("With {count} first cases, every such chain must end, which has chance {all}.")
+        one = ("1/R = " if math.isclose(start.chain * start.r, 1) else "") + percent(start.chain)
+        sentences = [
+            wording.format(r=number(start.r, 3), one=one),
+            *([several.format(count=number(count), all=percent(start.extinction))] if count > 1 else []),
+            _("Once there are many cases, chance alone almost never ends it."),
+        ]
+        st.markdown(" ".join(sentences))
+
+
+def bands(study: Study) -> None:
+    times = study.spread.times
+    traces = [
+        *quantile_bands(times, study.spread.quantiles),
+        Trace(_("Mean"), times, study.spread.mean, PURPLE),
+        *_ode(study),
+    ]
+    if study.exact is not None:
+        mean, sd = chance.moments(study.exact)
+        traces += [
+            Trace(_("Exact mean"), times, mean, GREY, "dashed"),
+            Trace(_("Exact sd"), times, sd, GREEN, "dashed"),
+        ]
+    plot.draw("bands", _("The median and spread of the runs"), day_axis(), _infectious(), traces)
+    text.caption(
+        _("The bands hold at each time on its own: no single run need follow them.") + " " + study.why_not_exact
+    )
+
+
+def extinction(study: Study) -> None:
+    spread = study.spread
+    low, high = (np.clip(spread.extinct + sign * spread.extinct_error, 0, 1) for sign in (-2, 2))
+    traces = [
+        Trace(_("Runs"), spread.times, spread.extinct, PURPLE),
+        Trace(_("± 2 Monte Carlo errors"), spread.times, low, PURPLE, "band", high),
+    ]
+    if study.exact is not None:
+        traces.append(Trace(_("Exact"), spread.times, study.exact[:, 0], BLUE, "dashed"))
+    if study.branching:
+        level = np.full(len(spread.times), study.branching.extinction)
+        traces.append(Trace(_("Early, by branching"), spread.times, level, GREY, "dashed"))
+    y = Axis(_("Share died out"), percent=True)
+    plot.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces)
+    if study.chain and study.chain.dies_out:
+        wording = _("Every run dies out in the end. On average that takes {days} days.")
+        st.markdown(text.plain(wording.format(days=number_from_log(study.chain.log_extinction_time()))))
+    _why_it_dies_out(study)
+    text.caption(study.why_not_exact)
+
+
+def outcomes(view: View, study: Study) -> None:
+    place, spread = st.container(), study.spread
+    titles = {"size": _("Further cases"), "peak": _("Peak (people)"), "duration": _("Duration (days)")}
+    shown = inputs.choice(view, "outcome", _("Outcome"), titles, buttons=True)
+    values = {"size": spread.infections, "peak": spread.peaks, "duration": spread.durations}[shown]
+    with place:
+        edges = (
+            np.append(spread.times[:-1:4], spread.times[-1]) if shown == "duration" else chance.whole_bins(values.max())
+        )
+        exact, why_not = exact_shares(study, shown, edges)
+        middles = (edges[1:] + edges[:-1]) / 2
+        traces = [Trace(_("Runs"), middles, chance.binned(values, edges), RED, "bars")]
+        traces += [] if exact is None else [Trace(_("Exact"), middles, exact, BLUE, "beads")]
+        y = Axis(_("Share of runs"), percent=True)
+        plot.draw("outcomes", _("How the runs turned out"), Axis(titles[shown]), y, traces, (), 330)
+    if going := 1 - spread.extinct[-1]:
+        text.caption(_("{share} of runs are still going at the end, so they count only so far.", share=percent(going)))
+    text.caption(why_not)
+
+
+def distribution(study: Study) -> None:
+    spread, edges, density = study.spread, study.spread.edges, study.spread.density
+    if study.exact is not None:
+        counts, edges = np.arange(study.exact.shape[1] + 0.0), chance.whole_bins(study.exact.shape[1] - 1)
+        density = np.array([chance.binned(counts, edges, row) for row in study.exact]).T
+    title = _("Share of runs") if study.exact is None else _("Exact chance")
+    axes = (day_axis(), _infectious(), Axis(title, log=True, percent=True, limits=(1e-3, 1)))
+    middles, shown = (edges[1:] + edges[:-1]) / 2, np.where(density > 1e-4, density, np.nan)
+    heatmap.draw("distribution", _("The distribution over time"), axes, spread.times, middles, shown)
+    text.caption(study.why_not_exact)
+    if study.chain and study.chain.dies_out:
+        lasting = study.chain.quasi_stationary()
+        wording = _("Among runs that have not died out, the number infected settles around {mean}.")
+        st.markdown(wording.format(mean=number(float(chance.moments(lasting)[0]))))
+        trace = Trace(_("Quasi-stationary distribution"), np.arange(len(lasting)), lasting, RED)
+        plot.draw("lasting", trace.label, _infectious(), Axis(trace.label, percent=True), [trace], (), 260)
+
+
+def larger(study: Study) -> None:
+    setup, times = study.setup, study.spread.times
+    sizes = work.run(
+        _("Drawing runs…"), _growing_populations, setup.model, times, setup.params, setup.initial, study.seed
+    )
+    traces = [
+        Trace(f"N = {number(size)}", times, path, colour, "faint")
+        for (size, (shares, _ode, _gap)), colour in zip(sizes.items(), (ORANGE, PURPLE, GREEN), strict=True)
+        for path in shares
+    ]
+    traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], RED, "dashed"))
+    y = Axis(_("Share infectious"), percent=True)
+    plot.draw("larger", _("Runs close in on the ODE as N grows"), day_axis(), y, traces)
+    rows = [
+        {"N": number(size), _("Typical gap to the ODE"): percent(gap)} for size, (_shares, _ode, gap) in sizes.items()
+    ]
+    text.table(rows, _("The gap between runs and the ODE"))
+    text.caption(_("The first cases grow with N, and each case infects as many. Large runs use tau-leaping."))
+
+
+def transitions(study: Study) -> None:
+    st.markdown(
+        _(
+            "Each flow moves one whole person at a random moment, and its rate says how often. The exact method "
+            "waits for each event. The DTMC makes at most one move per step, with chance rate × Δt. Tau-leaping "
+            "draws many events at once."
+        )
+    )
+    chain = study.chain
+    if not chain or len(chain.up) > _MAX_MATRIX + 1:
+        text.caption(_("The transition matrix is shown for SI and SIS with N up to {limit}.", limit=_MAX_MATRIX))
+        return
+    dt = study.spread.dt or 1 / ((chain.up + chain.down).max() or 1.0)
+    rows = [
+        {_("To"): str(to), **{str(origin): f"{p:.3f}" if p > 1e-12 else "" for origin, p in enumerate(row)}}
+        for to, row in enumerate(chain.transition_matrix(dt))
+    ]
+    text.caption(_("The chance of going from a column's number infected to a row's, in Δt = {dt}.", dt=number(dt, 6)))
+    text.table(rows, _("The transition matrix"))

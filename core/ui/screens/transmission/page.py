@@ -1,0 +1,281 @@
+"""The Transmission page: what case counts say about spread, without fitting a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ....errors import InputError
+from ....fitting.likelihood.derived import Estimate
+from ....fitting.observations import MAX_ROWS, Clock
+from ....fitting.transmission import cori, growth, reported
+from ....fitting.transmission.growth import Growth
+from ....formatting import number, percent
+from ....model.values import Floats
+from ....study.examples import CASE_SERIES
+from ....tables import preparation
+from ....tables.meaning import Meaning, time_label
+from ....translation import _
+from ...charts import plot
+from ...charts.palette import BLUE, GREEN, GREY, RED
+from ...charts.specs import Axis
+from ...charts.traces import Guide, Trace
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import data_step, inputs
+from ...widgets.data_step import Data
+
+_reconstruct = work.cached(reported.reconstruct)
+_MISMATCH = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class _Study:
+    data: Data
+    column: "pd.Series[float]"
+    meaning: Meaning
+    period: float
+    susceptible_share: float
+    early: pd.Index
+
+    @property
+    def cases(self) -> "pd.Series[float]":
+        return preparation.new_cases(self.column, self.meaning)
+
+    def times(self, index: pd.Index) -> Floats:
+        return Clock.of(self.column.index).times(index)
+
+
+def show(view: View) -> None:
+    results, controls = view.columns()
+    view.kept = ("serial.", "window", "S0", "reported", "smoothing")
+    with controls:
+        study = _study(view, data_step.choose(view, CASE_SERIES, one_column=True))
+        extra = st.container(gap="xsmall")
+    with results:
+        found = None
+        with st.container(), view.attempting():
+            rates = preparation.per_unit_time(study.cases, study.meaning)[study.early]
+            gamma = growth.recovery_rate(study.period)
+            found = growth.log_linear(
+                study.times(study.early), np.asarray(rates, float), gamma, study.susceptible_share
+            )
+            _headline(study, found)
+            if found.bends:
+                text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
+        tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
+        tabs |= {"period": _("Infectious period"), "data": _("Data")}
+        with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
+            if tab == "rt":
+                with extra:
+                    weights, window = _serial_interval(view, study)
+                _reproduction(study, weights, window)
+            elif tab == "tau":
+                with extra:
+                    known, smoothing = _known(view, study)
+                _tau(study, known, smoothing)
+            elif tab == "period":
+                _cohort(study)
+            elif tab == "growth" and found:
+                _growth(study, found)
+            else:
+                data_step.show(study.data)
+        text.warn(study.data.warnings)
+        text.caption(data_step.understood(study.data))
+
+
+def _study(view: View, data: Data) -> _Study:
+    [(name, meaning)] = data.meanings.items()
+    column = data.frame[name]
+    if len(column) > MAX_ROWS:
+        raise InputError(_("This page takes up to {limit:,} rows. Choose a window, or sum to weeks.", limit=MAX_ROWS))
+    label = _("Infectious period ({unit})", unit=data.time_units)
+    usual, reach = data.from_days(5), (data.from_days(0.5), data.from_days(20))
+    period = inputs.number(view, "period", label, usual, _("Its mean. γ is one over it."), inputs.positive(), reach)
+    explanation = _("S₀/N, during the early growth.")
+    share = inputs.number(view, "susceptible", _("Susceptible (%)"), 100, explanation, inputs.positive(100))
+    cases = np.asarray(preparation.new_cases(column, meaning), float)
+    proposed = column.index[list(growth.early_window(cases, _is_daily(data)))]
+    explanation = _("The rows over which cases grow exponentially.")
+    first, last = (
+        inputs.optional(view, key, label, explanation, data.moment, time_label(time))
+        for key, label, time in zip(
+            ("growth.from", "growth.to"), (_("Growth from"), _("Growth to")), proposed, strict=True
+        )
+    )
+    view.require_valid()
+    early = preparation.window(
+        data.frame, proposed[0] if first is None else first, proposed[1] if last is None else last
+    )
+    return _Study(data, column, meaning, period, share / 100, early.index)
+
+
+def _is_daily(data: Data) -> bool:
+    return preparation.usual_gap(data.frame.index) < data.from_days(4)
+
+
+def _interval(estimate: Estimate) -> str:
+    return _("{low} to {high}", low=number(estimate.low, 3), high=number(estimate.high, 3))
+
+
+def _headline(study: _Study, found: Growth) -> None:
+    sentences = {
+        1: _("From {first} to {last} cases doubled every {time} {unit}, which means R0 = {r0} ({interval})."),
+        -1: _("From {first} to {last} cases halved every {time} {unit}, which means R = {r0} ({interval})."),
+        0: _("From {first} to {last} cases were flat, as far as these rows can tell: R is {interval}."),
+    }
+    sentence = sentences[found.trend].format(
+        first=time_label(study.early[0]), last=time_label(study.early[-1]), time=number(found.doubling.value, 3),
+        unit=study.data.time_units, r0=number(found.r0.value, 3), interval=_interval(found.r0),
+    )  # fmt: skip
+    numbers = [(label, number(item.value, 3), _interval(item)) for label, item in _estimates(found).items()]
+    text.headline(sentence, [*numbers, ("γ", number(growth.recovery_rate(study.period), 3), _("Assumed."))])
+
+
+def _estimates(found: Growth) -> dict[str, Estimate]:
+    pace = {1: {_("Doubling time"): found.doubling}, -1: {_("Halving time"): found.doubling}}.get(found.trend, {})
+    return {_("Growth rate"): found.rate, **pace, "β": found.beta, "R0": found.r0}
+
+
+def _growth(study: _Study, found: Growth) -> None:
+    rates = preparation.per_unit_time(study.cases, study.meaning)
+    traces = [
+        Trace(_("Other rows"), rates.index, rates.where(~rates.index.isin(study.early)), GREY, "points"),
+        Trace(_("Rows used"), study.early, rates[study.early], RED, "points"),
+        Trace(_("Exponential growth"), study.early, found.line, BLUE),
+    ]
+    title = _("People ill") if study.meaning == "current" else _("New cases per {unit}", unit=study.data.time_unit)
+    plot.draw("growth", _("Cases on a logarithmic axis"), study.data.axis, Axis(title, log=True), traces)
+    if found.left_out:
+        message = _("{count} row(s) in the window have no cases and are left out, which can bias the rate.")
+        text.warn([message.format(count=found.left_out)])
+    rows = [
+        {_("Quantity"): label, _("Estimate"): number(item.value), _("95% interval"): _interval(item)}
+        for label, item in _estimates(found).items()
+    ]
+    text.table(rows, _("Estimates from early growth"))
+    text.caption(
+        _("β = (growth rate + γ) × N/S₀, as in SIR. The intervals take γ as known. A latent stage would raise R0.")
+    )
+
+
+def _serial_interval(view: View, study: _Study) -> tuple[Floats, int]:
+    spacing, from_days = preparation.usual_gap(study.column.index), study.data.from_days
+    unit, explanation = study.data.time_units, _("The time from one case's onset to that of a case it causes.")
+    mean = inputs.number(
+        view, "serial.mean", _("Serial interval ({unit})", unit=unit), from_days(5), explanation, inputs.positive()
+    )
+    sd = inputs.number(view, "serial.sd", _("Its sd ({unit})", unit=unit), from_days(3), explanation, inputs.positive())
+    listed = inputs.optional(
+        view, "serial.weights", _("Or its weights"), _("The chance of 0, 1, 2… rows, with spaces between."),
+        lambda typed, what: cori.listed_interval([inputs.parse_number(part, what) for part in typed.split()]),
+    )  # fmt: skip
+    explanation = _("R is taken as constant within each window.")
+    window = inputs.number(
+        view, "window", _("Window (rows)"), 7 if _is_daily(study.data) else 1, explanation, inputs.whole(1, 99)
+    )
+    view.require_valid()
+    weights = cori.serial_interval(mean / spacing, sd / spacing, len(study.column) + 200) if listed is None else listed
+    return weights, int(window)
+
+
+def _reproduction(study: _Study, weights: Floats, window: int) -> None:
+    if study.meaning == "current":
+        raise InputError(_("This needs new cases or a running total. Choose such a column."))
+    cases = preparation.new_cases(preparation.evenly_spaced(study.column), study.meaning)
+    table = cori.reproduction_over_time(cases.loc[cases.first_valid_index() :], weights, window)
+    known = table.dropna()
+    if known.empty:
+        raise InputError(_("No window has enough rows before it. Use more data, or a shorter serial interval."))
+    traces = [
+        Trace(
+            _("R, posterior mean"),
+            table.index,
+            table["mean"],
+            RED,
+            "line" if len(known) == len(table.loc[known.index[0] :]) else "points",
+        ),
+        Trace(_("95% credible band"), table.index, table["low"], RED, "band", table["high"]),
+    ]
+    plot.draw("rt", _("The reproduction number over time"), study.data.axis, Axis("R"), traces, [Guide("R = 1", y=1.0)])
+    latest = Estimate(*known[["mean", "low", "high"]].iloc[-1])
+    wording = _("In the window ending {time}, R = {r} ({interval}). Method: Cori et al. (2013).")
+    st.markdown(
+        text.plain(
+            wording.format(time=time_label(known.index[-1]), r=number(latest.value, 3), interval=_interval(latest))
+        )
+    )
+    if few := int((known["cases"] < cori.FEW_CASES).sum()):
+        message = _("{count} window(s) hold fewer than {least} cases, so the prior weighs heavily there.")
+        text.warn([message.format(count=few, least=cori.FEW_CASES)])
+    text.caption(_("Reports lag infections, so changes show late. Imported cases inflate the early values."))
+
+
+def _known(view: View, study: _Study) -> tuple[reported.Known, float]:
+    default = study.data.example.plan.population if study.data.example else 1e7
+    susceptible = inputs.number(
+        view, "S0", _("Susceptible S₀ (people)"), default, _("At the first row."), inputs.positive()
+    )
+    share = inputs.number(
+        view, "reported", _("Reported (%)"), 50, _("The share f of cases that is reported."), inputs.positive(100)
+    )
+    label = _("Smoothing ({unit})", unit=study.data.time_units)
+    smoothing = inputs.number(
+        view,
+        "smoothing",
+        label,
+        study.data.from_days(10),
+        _("The curve can bend about once in this time."),
+        inputs.positive(),
+    )
+    view.require_valid()
+    return reported.Known(susceptible, growth.recovery_rate(study.period), share / 100), smoothing
+
+
+def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
+    totals, axis = preparation.running_total(study.column, study.meaning), study.data.axis
+    found = work.run(
+        _("Reconstructing…"), _reconstruct, study.times(totals.index), np.asarray(totals, float), known, smoothing
+    )
+    times = Clock.of(totals.index).index(found.times)
+    y, marks = Axis(_("τ (per person and {unit})", unit=study.data.time_unit)), [Guide("", y=0.0)]
+    plot.draw("tau", _("The transmission rate over time"), axis, y, [Trace("τ(t)", times, found.tau, RED)], marks, 300)
+    if found.tau.min() < 0:
+        message = _(
+            "τ is negative around {time}: cases fall faster than people recover. γ is too small for these data."
+        )
+        text.warn(
+            [
+                message.format(time=time_label(times[int(found.tau.argmin())])[:10])
+                + " "
+                + _("Shorten the infectious period.")
+            ]
+        )
+    try:
+        early = reported.early_phase(study.times(study.early), np.asarray(totals[study.early], float), known)
+    except InputError as refusal:
+        text.warn([str(refusal)])
+    else:
+        values = (*early.chi, early.infected, early.tau)
+        text.table([dict(zip(("χ₁", "χ₂", "χ₃", "I₀", "τ₀"), map(number, values), strict=True))], _("The early phase"))
+        text.caption(
+            _("Early reports follow χ₁ exp(χ₂t) − χ₃. I₀ and τ₀ hold on {time}.", time=time_label(study.early[0]))
+        )
+    traces = [
+        Trace(_("Data"), totals.index, totals, GREY, "points"),
+        Trace(_("Smoothed"), times, found.smooth, BLUE),
+        Trace(_("Run with this τ(t)"), times, found.rerun, GREEN, "dashed"),
+    ]
+    plot.draw("check", _("The run that checks τ(t)"), axis, Axis(_("Running total")), traces, (), 280)
+    check = _("The run stays within {gap} of the smoothed curve.", gap=percent(max(found.mismatch, 1e-4)))
+    if found.mismatch > _MISMATCH:
+        text.warn([check])
+    text.caption(f"{check} {_('Method: Demongeot, Griette and Magal (2020).')}")
+
+
+def _cohort(study: _Study) -> None:
+    trace = Trace(_("Still infectious"), *growth.still_infectious(study.period), RED)
+    x, marks = Axis(_("Time since infection ({unit})", unit=study.data.time_units)), [Guide(_("mean"), x=study.period)]
+    plot.draw("cohort", _("The share of cases still infectious"), x, Axis(trace.label, percent=True), [trace], marks)
+    text.caption(_("With a constant recovery rate γ, the share still infectious is exp(−γt)."))

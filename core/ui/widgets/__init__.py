@@ -1,0 +1,1 @@
+"""Inputs and views that several pages share."""

@@ -1,0 +1,160 @@
+"""The choices that take one series out of an uploaded table. Each starts as Brote's own guess."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from ...errors import InputError, quote
+from ...tables.columns import Spelling
+from ...tables.delimited import SEPARATORS
+from ...tables.selection import filled_first, matching_rows, telling_keys
+from ...tables.series import Aggregate, Series, extract
+from ...tables.table import Table, open_table
+from ...translation import _
+from ..runtime import text
+from ..runtime.view import Halt, View
+from . import inputs
+from .data_source import Upload, remembered
+
+MAX_CHOICES = 10_000
+_AUTO = "auto"
+_BLANK = "~"
+_SEPARATORS = dict(zip(("tab", "semicolon", "bar", "comma", "space"), SEPARATORS, strict=True))
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac-roman")
+_TABLE_ENTRIES = ("time", "values", "filter", "w.", "combine", "m.", "o.")
+
+
+def read(view: View, upload: Upload, one_column: bool) -> Series:
+    choices = st.expander(_("Columns and rows"), expanded=view.peek("fit") != "1").container(gap="xsmall")
+    overrides = st.expander(_("How the file is read"))
+    with overrides:
+        layout, spelling = _layout(view), _spelling(view)
+    view.require_valid()
+    key = (upload.digest, view.peek("r.sheet"), *layout)
+    table = remembered("table", key, lambda: _open(upload, view.peek("r.sheet"), layout))
+    with choices:
+        if len(table.sheets) > 1:
+            sheets = {name: name for name in table.sheets}
+            inputs.choice(view, "r.sheet", _("Sheet"), sheets, table.grid.sheet, forget=_TABLE_ENTRIES)
+        time = [] if table.periods else _time(view, table)
+        proposed = remembered("keys", (key, *time), lambda: telling_keys(table, time))
+        where = _filters(view, table, time, proposed)
+        aggregate = _combination(view, table, time)
+        values = [] if table.periods or aggregate == "count" else _values(view, table, time, where, one_column)
+    waiting = [name for name, kept in where.items() if not kept]
+    where = {name: kept for name, kept in where.items() if kept}
+    if waiting and not where and aggregate is None:
+        message = _(
+            'Several rows share each time. Choose a value of {column}, or under "Rows of the same time" add them up '
+            "or count each as a case."
+        )
+        view.main.info(text.plain(message.format(column=quote(waiting[0]))))
+        _preview(view, table)
+        raise Halt
+    try:
+        settings = repr((key, time, values, where, aggregate, spelling))
+        return remembered("series", settings, lambda: extract(table, time, values, where, aggregate, spelling))
+    except InputError as refusal:
+        with view.main:
+            text.error(refusal)
+        _preview(view, table)
+        raise Halt from None
+
+
+def _open(upload: Upload, sheet: str, layout: tuple[int | None, str | None, str | None]) -> Table:
+    try:
+        return open_table(upload.content, sheet or None, *layout)
+    except InputError:
+        if not sheet:
+            raise
+    # The sheet may be another file's. The choice of sheet then reports it.
+    table = open_table(upload.content, None, *layout)
+    return open_table(upload.content, sheet, *layout) if sheet in table.sheets else table
+
+
+def _layout(view: View) -> tuple[int | None, str | None, str | None]:
+    row = inputs.optional(
+        view, "r.header", _("Row of the column names"), _("Counted from 1. Type 0 if the columns have no names."),
+        lambda typed, what: int(inputs.whole(0, 100_000)(inputs.parse_number(typed, what), what)), _("Automatic"),
+    )  # fmt: skip
+    separators = {key: _(SEPARATORS[mark]) for key, mark in _SEPARATORS.items()}
+    separator = _override(view, "r.separator", _("Separator"), separators)
+    encoding = _override(view, "r.encoding", _("Text encoding"), {name: name for name in _ENCODINGS})
+    return row, _SEPARATORS.get(separator or ""), encoding
+
+
+def _spelling(view: View) -> Spelling:
+    decimal = _override(view, "r.decimal", _("Decimal mark"), {"point": "1,234.5", "comma": "1.234,5"})
+    order = _override(view, "r.order", _("Order in dates"), {"day": _("Day first"), "month": _("Month first")})
+    weeks = _override(view, "r.weeks", _("Week numbers"), {"iso": _("ISO, from Monday"), "cdc": _("CDC, from Sunday")})
+    return Spelling(
+        None if decimal is None else "." if decimal == "point" else ",",
+        None if order is None else order == "day",
+        None if weeks is None else "iso" if weeks == "iso" else "cdc",
+    )
+
+
+def _override(view: View, name: str, label: str, options: dict[str, str]) -> str | None:
+    chosen = inputs.choice(view, name, label, {_AUTO: _("Automatic"), **options})
+    return None if chosen == _AUTO else chosen
+
+
+def _as_options(names: Sequence[str]) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+def _time(view: View, table: Table) -> list[str]:
+    explanation = _("One column of dates or numbers, or a year column with a week column, or with month and day.")
+    return inputs.several(view, "time", _("Time"), _as_options(table.names), table.time_columns, explanation)
+
+
+def _values(view: View, table: Table, time: list[str], where: dict[str, list[str]], one_column: bool) -> list[str]:
+    counts = filled_first(table, table.counts(time), {name: kept for name, kept in where.items() if kept})
+    options = _as_options([name for name in table.names if name not in time])
+    if not options:
+        return []
+    if one_column:
+        return [inputs.choice(view, "values", _("Counts"), options, counts[0] if counts else None)]
+    compartments = [name for name in counts if name.upper() in ("S", "E", "I", "R")]
+    explanation = _("The columns to fit. Several can be fitted together.")
+    values = inputs.several(view, "values", _("Counts"), options, compartments or counts[:1], explanation)
+    with view.checking():
+        if not values:
+            raise InputError(_("Choose at least one column of counts."))
+    view.require_valid()
+    return values
+
+
+def _filters(view: View, table: Table, time: list[str], proposed: list[str]) -> dict[str, list[str]]:
+    options = _as_options([name for name in table.names if name not in time and name not in table.periods])
+    if not table.keys(time) and not view.peek("filter"):
+        return {}
+    explanation = _("Columns such as a region or an age group, whose values choose the rows.")
+    where: dict[str, list[str]] = {}
+    for name in inputs.several(view, "filter", _("Choose rows by"), options, proposed, explanation):
+        distinct, codes = table.coded(name)
+        rows = matching_rows(table, {column: kept for column, kept in where.items() if kept})
+        cells = sorted(distinct[code] for code in np.flatnonzero(np.bincount(codes[rows])))
+        if len(cells) > MAX_CHOICES:
+            message = _("{column} has over {limit:,} values. Choose rows by a broader column first.")
+            raise InputError(message.format(column=quote(name), limit=MAX_CHOICES))
+        shown = {(_BLANK + cell if cell[:1] in ("", _BLANK) else cell): cell or _("(blank)") for cell in cells}
+        kept = inputs.several(view, f"w.{name}", name, shown, [], _("Only rows with these values are read."))
+        where[name] = [cell.removeprefix(_BLANK) for cell in kept]
+    return where
+
+
+def _combination(view: View, table: Table, time: list[str]) -> Aggregate | None:
+    options = {"single": _("Expect only one"), "sum": _("Add them up"), "count": _("Count them: each is a case")}
+    is_line_list = not table.periods and bool(time) and not table.counts(time)
+    chosen = inputs.choice(view, "combine", _("Rows of the same time"), options, "count" if is_line_list else None)
+    return None if chosen == "single" else "sum" if chosen == "sum" else "count"
+
+
+def _preview(view: View, table: Table) -> None:
+    rows = np.arange(min(table.length, 8))
+    cells = {name: table.cells(name, rows).to_pylist() for name in table.names[:30]}
+    with view.main:
+        text.caption(_("The first rows, as Brote sees them:"))
+        st.dataframe(cells, hide_index=True)

@@ -1,0 +1,266 @@
+"""Input widgets. Each keeps what was typed, travels in the link, and shows its own refusal."""
+
+import math
+import re
+import secrets
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from ...errors import InputError, quote, suggest
+from ...formatting import exact
+from ...model.declaration import MAX_VALUE
+from ...model.expression import constant_value
+from ...model.values import checked, checked_positive, checked_whole
+from ...translation import _
+from ..runtime.text import plain
+from ..runtime.view import View
+
+Key = TypeVar("Key", bound=str)
+Value = TypeVar("Value")
+Check = Callable[[float, str], float]
+
+_BOX_WIDTH = 92
+
+
+def parse_number(typed: str, what: str) -> float:
+    """A number as people type it: 0.3, 0,3, 1.923e-5, 47 615 034 or 1/7."""
+    typed = typed.strip().replace("−", "-")
+    if not typed:
+        raise InputError(_("{what} is empty. Type a number.", what=what))
+    # Nobody pads a decimal as in 1.000 or 12.500, but many write thousands so.
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}|[1-9]\.000|[1-9][0-9]{1,2}\.[0-9]{2}0", typed):
+        readings = {"large": re.sub("[.,]", "", typed), "small": exact(float(typed.replace(",", ".")))}
+        raise InputError(_("{what}: {typed} is unclear. Type {large} or {small}.", what=what, typed=typed, **readings))
+    if re.fullmatch(r"[1-9][0-9]{0,2}(?:([ ,.])[0-9]{3})(?:\1[0-9]{3})+|[1-9][0-9]{0,2} [0-9]{3}", typed):
+        typed = re.sub(r"[ ,.]", "", typed)
+    try:
+        return constant_value(typed.replace(",", ".")[:200])
+    except InputError:
+        message = _("{what}: {typed} is not a usable number. Type one such as 0.3, 2e-5 or 1/7.")
+        raise InputError(message.format(what=what, typed=quote(typed))) from None
+
+
+def parse_range(typed: str, what: str) -> tuple[float, float]:
+    numbers = [parse_number(part, what) for part in re.split(r"\s*;\s*|,?\s+", typed)]
+    if len(numbers) != 2 or numbers[0] >= numbers[1]:
+        raise InputError(_("{what}: type the lower end, a space and a higher one, such as 0.1 0.5.", what=what))
+    return numbers[0], numbers[1]
+
+
+def between(low: float = 0.0, high: float = MAX_VALUE) -> Check:
+    return lambda value, what: checked(value, what, low, high)
+
+
+def positive(high: float = MAX_VALUE) -> Check:
+    return lambda value, what: checked_positive(value, what, high)
+
+
+def whole(low: int, high: int) -> Check:
+    return lambda value, what: checked_whole(value, what, low, high)
+
+
+def number(
+    view: View,
+    name: str,
+    label: str,
+    default: float,
+    explanation: str,
+    check: Check | None = None,
+    slider: tuple[float, float] | None = None,
+) -> float:
+    """A box for an exact number, with a slider beside it if a range is given. NaN while it is refused."""
+    typed, value = view.entry(name, exact(default)), math.nan
+    row = None if view.is_folded else st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    with view.checking():
+        value = (check or between())(parse_number(typed, label), label)
+    if row is None:
+        return value
+    if slider:
+        shown = default if math.isnan(value) else value
+        low, high = min(slider[0], shown), max(slider[1], _round_up(shown) if shown > slider[1] else shown)
+        step = 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
+        moved = view.widget(f"{name}-slider", shown, lambda new: view.update({name: exact(float(f"{new:.12g}"))}))
+        row.slider(plain(label), float(low), float(high), step=step, format="%g", help=plain(explanation), **moved)
+    else:
+        row.markdown(f":small[{plain(label)}]", help=plain(explanation), width="stretch")
+    row.text_input(plain(label), label_visibility="collapsed", width=_BOX_WIDTH, **_binding(view, name, typed))
+    return value
+
+
+def typed(view: View, name: str, label: str, default: str, explanation: str, placeholder: str = "") -> str:
+    """A line of text, for the caller to check."""
+    current = view.entry(name, default)
+    if not view.is_folded:
+        st.text_input(plain(label), help=plain(explanation), placeholder=placeholder, **_binding(view, name, current))
+    return current.strip()
+
+
+def optional(
+    view: View, name: str, label: str, explanation: str, read: Callable[[str, str], Value], placeholder: str = ""
+) -> Value | None:
+    """A line that may stay empty. `read` is given the text and the label."""
+    current = typed(view, name, label, "", explanation, placeholder)
+    with view.checking():
+        return read(current, label) if current else None
+    return None
+
+
+def optional_number(
+    view: View, name: str, label: str, explanation: str, check: Check, placeholder: str
+) -> float | None:
+    return optional(
+        view, name, label, explanation, lambda typed, what: check(parse_number(typed, what), what), placeholder
+    )
+
+
+def choice(
+    view: View,
+    name: str,
+    label: str,
+    options: Mapping[Key, str],
+    default: Key | None = None,
+    explanation: str = "",
+    forget: tuple[str, ...] = (),
+    buttons: bool = False,
+    carried: Callable[[Key, Key], Mapping[str, str]] = lambda _old, _new: {},
+) -> Key:
+    """One of `options`, which maps link values to what is shown.
+
+    A change forgets the inputs that depend on it, but for those `carried` from the old option to the new.
+    """
+    current = chosen(view, name, options, default)
+    if view.is_folded:
+        return current
+    binding = view.widget(name, current, lambda new: view.update({**carried(current, new), name: new}, forget))
+    hint = plain(explanation) or None
+    if buttons:
+        captions = {key: plain(caption) for key, caption in options.items()}
+        st.segmented_control(
+            plain(label), list(options), format_func=captions.__getitem__, required=True, help=hint, **binding
+        )
+    else:
+        st.selectbox(plain(label), list(options), format_func=options.__getitem__, help=hint, **binding)
+    return current
+
+
+def chosen(view: View, name: str, options: Mapping[Key, str], default: Key | None = None) -> Key:
+    """The current value of a choice, without a widget."""
+    fallback = next(iter(options)) if default is None else default
+    if view.peek(name, fallback) not in options:
+        view.refuse(name, suggest(view.peek(name), options))
+    current = view.entry(name, fallback)
+    return next(key for key in options if key == current)
+
+
+def several(
+    view: View, name: str, label: str, options: Mapping[str, str], default: Sequence[str], explanation: str
+) -> list[str]:
+    """Any number of `options`."""
+    unknown = [key for key in _split(view.peek(name)) if key not in options]
+    if unknown:
+        kept = [key for key in _split(view.peek(name)) if key in options]
+        view.refuse(name, suggest(unknown[0], options))
+        default = kept or default
+    current = _split(view.entry(name, _join(default)))
+    binding = view.widget(name, current, lambda new: view.update({name: _join(new)}))
+    st.multiselect(
+        plain(label),
+        list(options),
+        format_func=options.__getitem__,
+        help=plain(explanation),
+        placeholder=_("None"),
+        **binding,
+    )
+    return current
+
+
+def is_on(view: View, name: str, default: bool = False) -> bool:
+    """The current value of a switch, without a widget."""
+    return chosen(view, name, {"0": "", "1": ""}, str(int(default))) == "1"
+
+
+def switch(view: View, name: str, label: str, default: bool, explanation: str) -> bool:
+    current = is_on(view, name, default)
+    binding = view.widget(name, current, lambda new: view.update({name: str(int(new))}))
+    st.toggle(plain(label), help=plain(explanation), **binding)
+    return current
+
+
+def seed(view: View) -> float:
+    return number(view, "seed", _("Seed"), 1, _("The same seed gives the same runs."), whole(0, 10**12))
+
+
+def new_draw(view: View) -> None:
+    def redraw() -> None:
+        view.update({"seed": str(secrets.randbelow(10**6))})
+
+    st.button(_("New draw"), on_click=redraw, icon=":material/casino:", width="stretch")
+
+
+def apply_button(
+    view: View, name: str, label: str, entries: Mapping[str, str], forget: tuple[str, ...], **look: Any
+) -> None:
+    """For entries made from other inputs. A callback would miss a value that was typed just before the click."""
+    st.button(label, name, on_click=view.press, args=(name,), **look)
+    if view.was_pressed(name):
+        view.update(entries, forget)
+        st.rerun()
+
+
+def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], forget: tuple[str, ...]) -> None:
+    """Named sets of inputs. The box shows the one that is in force, if any."""
+    place = st.container()
+
+    def changes(entries: Mapping[str, str]) -> dict[str, str]:
+        return {name: value for name, value in entries.items() if view.default(name) not in (value, None)}
+
+    def draw() -> None:
+        entered = changes(view.entries(forget))
+        current = next((title for title, entries in options.items() if changes(entries) == entered), None)
+        binding = view.widget("preset", current, lambda title: view.update(options[title], forget) if title else None)
+        place.selectbox(label, list(options), index=None, placeholder=_("Your own values"), **binding)
+
+    view.deferred.append(draw)
+
+
+@contextmanager
+def section(view: View, name: str, title: str) -> Iterator[None]:
+    """Inputs that unfold on request. Until then they are not drawn, since every widget slows every rerun."""
+    expander = st.expander(title, key=f"{view.page}-section-{name}", on_change=view.touch)
+    view.is_folded = not expander.open
+    try:
+        with expander:
+            yield
+    finally:
+        view.is_folded = False
+
+
+@contextmanager
+def open_tab(view: View, options: Mapping[Key, str], name: str = "tab") -> Iterator[Key]:
+    """Draw tabs and enter the open one, so that only its content is computed."""
+    current = chosen(view, name, options)
+    keys = {plain(caption): key for key, caption in options.items()}
+    binding = view.widget(name, plain(options[current]), lambda new: view.update({name: keys.get(new, current)}))
+    tabs = st.tabs(list(keys), **binding)
+    with tabs[list(options).index(current)]:
+        yield current
+
+
+def _binding(view: View, name: str, current: str) -> dict[str, Any]:
+    return view.widget(name, current, lambda new: view.update({name: new}))
+
+
+def _join(keys: Sequence[str]) -> str:
+    return ",".join(key.replace("%", "%25").replace(",", "%2C") for key in keys)
+
+
+def _split(entry: str) -> list[str]:
+    return list(dict.fromkeys(key.replace("%2C", ",").replace("%25", "%") for key in entry.split(",") if key))
+
+
+def _round_up(value: float) -> float:
+    magnitude = 10.0 ** math.floor(math.log10(value))
+    return math.ceil(value / magnitude) * magnitude

@@ -1,0 +1,83 @@
+"""What can be shown of any model: its equations, its diagram and its equilibria."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from ...analysis import equilibria as finder
+from ...analysis.equilibria import Equilibrium
+from ...formatting import number, percent
+from ...model.declaration import Model
+from ...model.formats import notation
+from ...translation import _
+from ..charts.palette import compartment_colours
+from ..runtime import text, work
+from .model_inputs import Setup
+
+_MAX_DRAWN_FLOWS = 120
+
+
+def equations_and_diagram(model: Model, discrete: bool = False) -> None:
+    if diagram(model):
+        equations(model, discrete)
+
+
+def equations(model: Model, discrete: bool = False) -> None:
+    """With the meaning of each symbol that has a label."""
+    st.latex(notation.equations(model, discrete))
+    used = set().union(*(model.inputs_of(flow.rate) for flow in model.flows))
+    labels = {name: model.label(name) for name in model.compartments if model.label(name) != name}
+    labels |= {item.name: item.label for item in model.parameters if item.label and item.name in used}
+    text.caption(" · ".join(f"{notation.symbol(name)}: {_(label)}" for name, label in labels.items()))
+
+
+def diagram(model: Model) -> bool:
+    """Whether the model was small enough to draw."""
+    if len(model.flows) > _MAX_DRAWN_FLOWS:
+        text.caption(_("Equations and diagram are drawn for up to {limit} flows.", limit=_MAX_DRAWN_FLOWS))
+        return False
+    description = _("Flows between the compartments of {name}", name=model.name)
+    st.mermaid_chart(notation.diagram(model, compartment_colours(model)), alt=description)
+    return True
+
+
+@work.cached
+def find_equilibria(setup: Setup, dt: float | None) -> tuple[tuple[Equilibrium, ...], str]:
+    """The equilibria, and the reason if none or some are missing."""
+    system = setup.system()
+    found = finder.equilibria(system, dt)
+    return found, finder.why_missing(system, found) or ("" if found else _("No equilibrium was found."))
+
+
+def equilibrium_name(equilibrium: Equilibrium) -> str:
+    return _("Endemic") if equilibrium.endemic else _("Disease-free")
+
+
+def stability(equilibrium: Equilibrium) -> str:
+    return {True: _("stable"), False: _("unstable"), None: _("undecided")}[equilibrium.stable]
+
+
+def equilibria_table(found: Sequence[Equilibrium], reason: str) -> None:
+    if not found:
+        st.info(text.plain(reason))
+        return
+    rows = [
+        {
+            _("Equilibrium"): equilibrium_name(equilibrium),
+            **{notation.symbol(name): percent(share) for name, share in equilibrium.state.items()},
+            _("Stability"): stability(equilibrium),
+        }
+        for equilibrium in found
+    ]
+    text.table(rows, _("Equilibria as shares of the population"))
+    notes = [_("A small disturbance fades at a stable equilibrium, and grows at an unstable one.")]
+    if any(equilibrium.in_continuum for equilibrium in found):
+        notes.append(_("Neighbouring states are equilibria too, so where a run ends depends on where it starts."))
+    if any(equilibrium.stable is None for equilibrium in found):
+        notes.append(_("With delays, or rates without a slope, stability cannot be read from the Jacobian."))
+    notes += [
+        _("Near the endemic state, waves come every {days} days.", days=number(equilibrium.period, 3))
+        for equilibrium in found
+        if equilibrium.period and equilibrium.endemic
+    ]
+    text.caption(" ".join([*notes, reason]).strip())

@@ -1,0 +1,152 @@
+"""One run of a model, as a headline and as curves."""
+
+import math
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ...analysis.outbreak import final_size
+from ...analysis.reproduction import basic_number, effective_numbers, herd_immunity
+from ...analysis.system import Derived
+from ...analysis.trajectory import Course, continuous_course, discrete_course
+from ...formatting import number, percent
+from ...model.formats.notation import symbol
+from ...model.roles import has_vectors, roles
+from ...model.values import Floats
+from ...translation import _
+from ..charts import plot
+from ..charts.palette import RED, compartment_colours
+from ..charts.specs import Axis
+from ..charts.traces import Note, Trace
+from ..runtime import text, work
+from ..runtime.view import View
+from . import inputs
+from .labels import compartment_label, day_axis, fading, peak_label
+from .model_facts import find_equilibria
+from .model_inputs import Setup
+
+_MOST_DOTS = 170
+
+
+@dataclass(frozen=True, eq=False)
+class Outbreak:
+    setup: Setup
+    dt: float | None
+    course: Course
+    r0: Derived
+    r_start: float
+    final_size: Derived
+    herd_immunity: Derived
+
+
+@work.cached
+def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
+    system = setup.system()
+    course = continuous_course(system, horizon) if dt is None else discrete_course(system, horizon, dt)
+    r0 = basic_number(system)
+    r_start = math.nan if r0.value is None else float(effective_numbers(system, course.times[:1], course.states[:1])[0])
+    return Outbreak(setup, dt, course, r0, r_start, final_size(system, r0, dt), herd_immunity(system, r0))
+
+
+def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
+    return work.run(_("Running the model…"), _compute, setup, horizon, dt)
+
+
+def headline(outbreak: Outbreak, brief: bool = False) -> None:
+    model, peak, r0 = outbreak.setup.model, outbreak.course.peak, outbreak.r0
+    ill = " + ".join(symbol(model.compartments[index]) for index in roles(model).infectious)
+    start = Derived(None if math.isnan(outbreak.r_start) else outbreak.r_start)
+    numbers = [
+        _figure("R0", r0, _("Cases caused by one case when everyone is susceptible.")),
+        _figure(_("R at the start"), start, _("Cases caused by one case, given who is susceptible on day 0.")),
+        (_("Peak of {name}", name=ill), peak_label(peak), _("The most people infectious at once, within this run.")),
+        _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
+        _figure(_("Herd immunity"), outbreak.herd_immunity, _("The immune share above which cases decline."), True),
+    ]
+    cases = outbreak.course.states[[0, -1]][:, roles(model).infected].sum(axis=1)
+    if r0.value is not None and r0.value <= 1 and outbreak.herd_immunity.value is None and cases[1] <= cases[0]:
+        numbers[-1] = (numbers[-1][0], _("not needed"), numbers[-1][2])
+    text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
+
+
+def curves(view: View, outbreak: Outbreak, other: Outbreak | None = None, height: int = plot.HEIGHT) -> None:
+    model, peak, place = outbreak.setup.model, outbreak.course.peak, st.container()
+    log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
+    colours, traces = compartment_colours(model), []
+    for run in filter(None, (outbreak, other)):
+        for name, sizes in zip(model.compartments, run.course.states.T, strict=True):
+            label = compartment_label(model, name) if run is outbreak else symbol(name)
+            traces.append(trace_of(run, run is other, label, colours[name], run.course.times, sizes))
+    # The peak of a sum of compartments lies on none of their curves.
+    is_marked = peak.where == "inside" and len(roles(model).infectious) == 1
+    marks = [Note(_("peak"), peak.time, peak.size, RED)] if is_marked else []
+    y = Axis(_("Individuals") if has_vectors(model) else _("People"), log=log)
+    description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
+    with place:
+        plot.draw("curves", description, day_axis(), y, traces, marks, height)
+
+
+def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats, y: Floats) -> Trace:
+    """A curve of a run: dashed if it is the other version, and with a dot per step if it is discrete."""
+    if is_overlay:
+        version = _("{name}, continuous") if run.dt is None else _("{name}, discrete")
+        return Trace(version.format(name=label), x, y, colour, "dashed")
+    # Dots are slow to repaint, so a long run has them on the infected alone.
+    has_dots = run.dt is not None and len(x) <= (_MOST_DOTS if colour == RED else _MOST_DOTS // 2)
+    return Trace(label, x, y, colour, "beads" if has_dots else "line")
+
+
+def _figure(label: str, derived: Derived, meaning: str, is_share: bool = False) -> tuple[str, str, str]:
+    value = _("none") if derived.value is None else percent(derived.value) if is_share else number(derived.value, 3)
+    return label, value, f"{meaning} {derived.note}"
+
+
+def _sentence(outbreak: Outbreak) -> str:
+    setup, course, r0 = outbreak.setup, outbreak.course, outbreak.r0.value
+    if r0 is None:
+        return outbreak.r0.note
+    if course.states.min() < -1e-9 * setup.population:
+        return _("These values make a compartment negative, so the run describes no real population.")
+    facts = {"r0": number(r0, 3), "day": number(course.peak.time, 3)}
+    if not course.states[:, roles(setup.model).infected].any():
+        return _("R0 = {r0}, but nobody is infected at the start, so nothing happens.", **facts)
+    if has_vectors(setup.model):
+        targets = [setup.model.flows[index].target or "" for index in roles(setup.model).infections]
+        counts = [f"{symbol(name)}: {number(count, 3)}" for name, count in zip(targets, course.infections, strict=True)]
+        return _(
+            "R0 = {r0} per step of transmission. Infections in this run: {counts}.",
+            counts="; ".join(counts[:6]),
+            **facts,
+        )
+    size = outbreak.final_size
+    # With reinfections, a final size above everyone is no share of the people.
+    if size.value is not None and not (size.note and (r0 > 1 or size.value > 1)):
+        return _ending(outbreak, r0).format(share=percent(size.value), start=number(outbreak.r_start, 3), **facts)
+    ever = dict(zip(setup.model.compartments, course.states.max(axis=0) > 0, strict=True))
+    last = course.states[-1] / (course.states[-1].sum() or 1.0)
+    # A strain that the run lacks cannot be part of where it settles.
+    endemic = [
+        found
+        for found in find_equilibria(setup, outbreak.dt)[0]
+        if found.endemic and all(ever[name] or not found.state[name] for name in setup.model.infected)
+    ]
+    if stable := [found for found in endemic if found.stable]:
+        nearest = min(stable, key=lambda found: math.dist(found.state.values(), last))
+        level = percent(sum(nearest.state[name] for name in setup.model.infected))
+        return _("R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts)
+    if any(found.stable is False for found in endemic) and r0 > 1 and all(ever[name] for name in setup.model.infected):
+        return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
+    return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections.sum(), 3), **facts)
+
+
+def _ending(outbreak: Outbreak, r0: float) -> str:
+    """The sentence for an outbreak that has a final size, with places for its numbers."""
+    if outbreak.r_start <= 1:
+        return fading(r0)
+    if r0 <= 1:
+        return _("R starts at {start} and {share} are infected, before protection brings R0 down to {r0}.")
+    return {
+        "inside": _("R0 = {r0}: {share} are infected; the peak comes on day {day}."),
+        "end": _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops."),
+        "start": _("R0 = {r0}: {share} are infected in the end."),
+    }[outbreak.course.peak.where]

@@ -1,0 +1,108 @@
+import io
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from benchmarks.serving import ROOT
+from core.cli.main import main
+
+from .. import twins
+
+SCHOOL = "fit sir data/boarding_school_1978.csv"
+
+
+@pytest.fixture
+def brote(capfd, monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+    def run(line, status=0):
+        assert main(shlex.split(line)) == status
+        return capfd.readouterr()
+
+    return run
+
+
+def table(output):
+    return pd.read_csv(io.StringIO(output))
+
+
+@pytest.mark.parametrize("line", re.findall(r"^brote (.*)", (ROOT / "docs" / "interface.md").read_text(), re.MULTILINE))
+def test_the_manuals_commands_print_the_same_as_csv_and_json(brote, line):
+    as_csv, as_json = table(brote(line).out), pd.DataFrame(json.loads(brote(f"{line} --format json").out))
+    numeric = as_csv.dropna(axis=1).select_dtypes("number").columns
+    assert len(numeric)
+    np.testing.assert_allclose(as_json[numeric], as_csv[numeric])
+
+
+def test_simulate_and_sweep_give_the_reference_values(brote):
+    case = "sir --param gamma=0.01 --initial S=99 --initial I=1 --days 300"
+    assert table(brote(f"simulate {case} --param beta=0.1").out)["I"].iloc[-1] == approx(8.545493, abs=5e-7)
+    first = table(brote(f"sweep {case} --vary beta=0.1:0.2:3").out).iloc[0]
+    assert list(first[["r0", "peak", "peak_day"]]) == approx([10, 67.07465, 77.483], rel=1e-5)
+
+
+def test_fit_gives_the_reference_values(brote):
+    found = table(brote(f"{SCHOOL} --population 763 --initial I=1 --start 0 --likelihood poisson").out)
+    assert list(found.set_index("name").loc["beta", ["estimate", "low", "high"]]) == approx(
+        [1.68943, 1.65975, 1.71965], abs=2e-5
+    )
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["simulate nothing", "simulate sir --param beta=-1", "simulate sir --days nan", "simulate sir --days 1e9",
+     "simulate sir --runs 3", "sweep sir --vary beta=1", "sweep sir --vary betta=0:1:3", "read nowhere.csv",
+     f"{SCHOOL} --free betta", f"{SCHOOL} --param gama=1", f"{SCHOOL} --by nothing", f"{SCHOOL} --from 99"],
+)  # fmt: skip
+def test_bad_input_is_explained_on_standard_error(brote, line):
+    output = brote(line, 2)
+    assert output.err
+    assert not output.out
+
+
+@pytest.fixture
+def regions(tmp_path):
+    rows = [("broken", 0, 1)]
+    for index in range(24):
+        ill = twins.integrate(twins.sir(0.3 + index / 100, 0.1), [990, 10, 0], np.arange(40))[:, 1]
+        rows += [(f"r{index:02}", day, count) for day, count in enumerate(np.random.default_rng(index).poisson(ill))]
+    pd.DataFrame(rows, columns=["location", "day", "I"]).to_csv(tmp_path / "long.csv", index=False)
+    return f"fit sir {tmp_path / 'long.csv'} --by location --population 1000"
+
+
+def test_a_region_that_fails_does_not_stop_the_rest(brote, regions):
+    output = brote(regions, 1)
+    found = table(output.out)
+    assert "broken: Too few points" in output.err
+    assert "25 of 25" in output.err
+    assert list(found.loc[found["name"] == "beta", "estimate"]) == approx(0.3 + np.arange(24) / 100, rel=0.15)
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(brote, regions):
+    from distributed import LocalCluster
+
+    sweep = "sweep seir --vary beta=0.1:1:40 --vary gamma=0.05:0.3:30"
+    expected = brote(regions, 1).out, brote(sweep).out
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, worker_dashboard_address="127.0.0.1:0", **settings) as cluster:
+        command = [sys.executable, "-m", "core", *shlex.split(regions), "--scheduler", cluster.scheduler_address]
+        with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as batch:
+            assert "25 of 25" not in next(line for line in batch.stderr if "done" in line)
+            busy = max(cluster.scheduler.workers.values(), key=lambda worker: len(worker.processing))
+            assert busy.processing
+            os.kill(cluster.workers[busy.name].pid, signal.SIGKILL)
+            output = batch.communicate()[0]
+        assert (output, brote(f"{sweep} --scheduler {cluster.scheduler_address}").out) == expected

@@ -1,0 +1,154 @@
+import base64
+import contextlib
+import io
+import json
+import math
+import subprocess
+import sys
+import zlib
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import core
+from core.analysis import formulas
+from core.control.results import outcome_of
+from core.control.scenario import Scenario
+from core.engines.kernels import runge_kutta
+from core.engines.script import script
+from core.model.formats import notation, sheets
+from core.model.library import BUILT_IN, GALLERY, model_file
+from core.packing import pack, unpack
+
+from ..twins import one_compartment
+
+KNOWN = {
+    "sir": "beta / gamma",
+    "sis": "beta / (gamma + mu)",
+    "sirs": "beta / (gamma + nu)",
+    "seir": "beta / gamma",
+    "kermack-mckendrick": "beta * people / gamma",
+    "sirpq": "beta * nu / (nu + tau) / (gamma1 + mu1 + delta + nu)",
+    "hospital": "beta / gamma",
+    "measles": "beta * sigma / (sigma + mu) / (gamma + mu)",
+    "vaccination": "beta / gamma * (omega + (1 - epsilon) * psi) / (omega + psi)",
+    "vector": "(a * a * b * c * mosquitoes / people / (gamma * mu)) ** 0.5",
+    "erlang": "beta / gamma",
+    "migration": "beta / (gamma + m)",
+}
+SIR = model_file("sir")
+
+
+def named(name):
+    return core.parse_model(model_file(name))
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_r0_is_the_known_formula_as_a_number_and_as_a_formula(name):
+    model = named(name)
+    sizes = {"people": 10_000 if name == "vector" else sum(model.initial), "mosquitoes": 40_000}
+    own = {parameter.name: parameter.value for parameter in model.parameters}
+    assert core.analyse(model).r0 == approx(eval(KNOWN[name], own | sizes), rel=1e-8)
+    found = formulas.derive(model)
+    other = {key: value + 0.013 * index for index, (key, value) in enumerate(own.items(), 1)}
+    text = found.r0_text.replace("(N S)", "people").replace("(N U)", "mosquitoes")
+    assert eval(text, other | sizes | {"sqrt": math.sqrt}) == approx(eval(KNOWN[name], other | sizes))
+    assert set(found.disease_free) == set(model.compartments)
+
+
+def test_every_model_with_a_finite_r0_is_checked():
+    assert set(KNOWN) == {*BUILT_IN, *GALLERY} - {"si"}
+
+
+def test_a_derivation_that_runs_long_is_stopped(monkeypatch):
+    monkeypatch.setattr(formulas, "MAX_SECONDS", 0.05)
+    assert formulas.derive(named("sirpq")) == formulas.Formulas()
+
+
+HOSTILE = json.dumps('"""' + "'''\nimport os # <b>*x*</b> $\\frac$ {0} [a](b)")
+AWKWARD = (
+    SIR.replace("beta", "lambda")
+    .replace("gamma", "np")
+    .replace('"SIR"', HOSTILE)
+    .replace("recovery =", "'a b; exit()' =")
+)
+SCRIPTS = {name: model_file(name) for name in (*BUILT_IN, *GALLERY)} | {
+    "awkward": AWKWARD,
+    "delayed": SIR.replace("S * I / N", "S * lag(I, 3.5) / N * (1 - step(t - 20) / 2)"),
+}
+
+
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_the_script_reproduces_the_run_on_its_own(name, tmp_path):
+    model = core.parse_model(SCRIPTS[name])
+    (tmp_path / "run.py").write_text(script(model, 200))
+    output = subprocess.run([sys.executable, "-I", "run.py"], cwd=tmp_path, capture_output=True, check=True).stdout
+    table = pd.read_csv(io.BytesIO(output), index_col="t")
+    np.testing.assert_allclose(table, core.simulate(model, table.index).frame, rtol=1e-6, atol=1e-20)
+
+
+@pytest.mark.parametrize("name", [*BUILT_IN, *GALLERY])
+def test_the_tables_hold_the_whole_model(name):
+    model = named(name)
+    again = core.parse_model(sheets.text_of(sheets.sheets_of(model), model))
+    assert (again.parameters, again.initial, again.flows, dict(again.labels)) == (
+        model.parameters, model.initial, model.flows, dict(model.labels),
+    )  # fmt: skip
+
+
+def test_a_mistake_is_located():
+    model = named("sir")
+    tables = sheets.sheets_of(model)
+    tables["flows"][1][3] = "gama * I"
+    text = sheets.text_of(tables, model)
+    with pytest.raises(core.InputError) as refusal:
+        core.parse_model(text)
+    assert sheets.locate(str(refusal.value), tables) == ("flows", 2)
+    assert "gama" in sheets.locate_line(str(refusal.value), text)[1]
+
+
+@pytest.mark.parametrize(
+    "rate",
+    ["X.__class__", "__import__('os')", "eval(X)", "9**9**9", "9^9^9", "(" * 500 + "X" + ")" * 500, "-" * 5000 + "X",
+     "X+" * 200_000 + "X", "[X]", "X if X else X"],
+    ids=range(10),
+)  # fmt: skip
+def test_what_is_not_arithmetic_is_refused(rate):
+    with pytest.raises(core.InputError):
+        core.parse_model(one_compartment(rate))
+
+
+def test_a_link_that_unpacks_to_megabytes_is_refused():
+    for bits in (15, -15):
+        with pytest.raises(core.InputError):
+            unpack(base64.urlsafe_b64encode(zlib.compress(bytes(30_000_000), 9, bits)).decode().rstrip("="))
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(sorted(SCRIPTS)),
+    st.integers(0, 3000),
+    st.integers(0, 9),
+    st.text("SIN[]{}=\"'\n.,-e19 *^(\\é\0", max_size=6),
+)
+def test_a_damaged_file_or_link_gives_a_model_or_a_refusal(name, place, length, junk):
+    for text, read in (
+        (SCRIPTS[name], core.parse_model),
+        (pack(SCRIPTS[name]), lambda link: core.parse_model(unpack(link))),
+    ):
+        cut = place % len(text)
+        with contextlib.suppress(core.InputError):
+            model = read(text[:cut] + junk + text[cut + length :])
+            assert notation.equations(model)
+
+
+def test_a_new_model_needs_no_compilation():
+    outcome_of(Scenario(), 10)
+    compiled = len(runge_kutta.advance.signatures)
+    for name in GALLERY:
+        core.simulate(named(name), [0, 1])
+    assert len(runge_kutta.advance.signatures) == compiled == 1

@@ -1,0 +1,59 @@
+"""What a page says must agree with what it draws."""
+
+import pytest
+
+from core.model.library import model_file
+from core.packing import pack
+
+from .running import numbers, open_page, said
+
+
+@pytest.mark.parametrize(
+    ("page", "entries", "words"),
+    [
+        ("home", {"p.beta": "0.1"}, "R0 = 1: at best a case only replaces itself"),
+        ("continuous", {"i.R": "800"}, "R0 = 3, but so few are susceptible that R starts at 0.57"),
+        ("builder", {"start": "vaccination"}, "R0 = 1.87"),
+        ("builder", {"start": "vector"}, "Infections in this run: I: "),
+        ("stochastic", {"model": "sir", "i.I": "1", "days": "400"}, "dies out early. In the others it takes off"),
+        ("groups", {"model": "sis"}, "at the end of this run"),
+        ("sensitivity", {}, "β and γ matter equally"),
+        ("chaos", {"p.m": "4", "p.x": "0.75"}, "holds only from exactly this start"),
+    ],
+)
+def test_the_headline(page, entries, words):
+    assert words in said(open_page(page, entries).markdown)
+
+
+def test_a_plateau_has_no_peak_day_and_repeats_are_no_share():
+    found = numbers(open_page("groups", {"model": "sis"}))
+    assert found["Peak"] == "not reached"
+    assert "%" not in found["Cases per person"]
+
+
+@pytest.mark.parametrize(
+    ("example", "words"), [("Textbook case, endemic", "more infections"), ("late", "Late reports")]
+)
+def test_a_surprising_control_result_is_explained(example, words):
+    app = open_page("control")
+    box = app.selectbox(key="control-preset")
+    assert words not in said(app.warning)
+    box.select(next(option for option in box.options if example in option)).run()
+    assert words in said(app.warning)
+
+
+@pytest.mark.parametrize(("typed", "readings"), [("10.000", "10000 or 10"), ("2,500", "2500 or 2.5")])
+def test_a_thousands_mark_is_not_taken_for_a_decimal_one(typed, readings):
+    assert readings in said(open_page("continuous", {"N": typed}).error)
+
+
+def test_groups_refuse_vectors_by_name():
+    app = open_page("groups", {"model": "custom", "spec": pack(model_file("vector"))})
+    assert "infect each other directly" in said(app.error)
+
+
+@pytest.mark.parametrize(("model", "r0"), [("seir", "5"), ("kermack-mckendrick", "3")])
+def test_another_model_keeps_the_values_that_mean_the_same(model, r0):
+    app = open_page("continuous", {"p.beta": "0.5", "N": "5000"})
+    app.selectbox(key="continuous-model").select(model).run()
+    assert numbers(app)["R0"] == r0
