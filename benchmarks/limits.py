@@ -16,7 +16,7 @@ import core
 from core.analysis import sensitivity
 from core.cli import main as cli
 from core.control import planning, storage
-from core.control.results import outcome_of
+from core.control.results import run_scenario
 from core.control.scenario import Limits, Period, Scenario
 from core.fitting.likelihood.result import Fit
 from core.fitting.transmission import reported
@@ -90,16 +90,16 @@ ATTEMPTS: dict[str, Callable[[], object]] = {
     "file cells": lambda: read((b"1," * 3999 + b"1\n") * 10_001),
     "fitted rows": lambda: fit(5001),
     "infectious periods": lambda: reported.reconstruct(_DAYS, _DAYS, reported.Known(1e7, 101, 1), 9),
-    "sensitivity size": lambda: sensitivity.Question(with_compartments(61), 9, "peak").sets({}),
+    "sensitivity size": lambda: sensitivity.QuantityOfInterest(with_compartments(61), 9, "peak").sets({}),
     "workbook size": lambda: read(workbook({"xl/padding.xml": bytes(300 * 2**20 + 1)})),
-    "control days": lambda: outcome_of(Scenario(), 40_001),
+    "control days": lambda: run_scenario(Scenario(), 40_001),
     "periods": lambda: Scenario(limits={"quarantine": Limits(tuple(Period(n, n + 1) for n in range(25)))}).check(),
-    "plan days": lambda: planning.find_plan(Scenario(), 1001, planning.Brief(0.3)),
-    "plan stages": lambda: planning.find_plan(Scenario(), 30, planning.Brief(0.3, stages=7)),
+    "plan days": lambda: planning.find_plan(Scenario(), 1001, planning.ControlProblem(0.3)),
+    "plan stages": lambda: planning.find_plan(Scenario(), 30, planning.ControlProblem(0.3, stages=7)),
     "scenarios": lambda: storage.load(storage.dump({str(n): Scenario() for n in range(7)})),
     "groups": lambda: Population(tuple(Group(str(n), 9) for n in range(101)), ()).check(),
     "varied parameters": lambda: sensitivity.band(
-        sensitivity.Question(SIR, 9, "peak"), {str(n): (0, 1) for n in range(13)}
+        sensitivity.QuantityOfInterest(SIR, 9, "peak"), {str(n): (0, 1) for n in range(13)}
     ),
     "workbook sheets": lambda: read(sheets(201)),
     "workbook cells": lambda: read(workbook({"xl/sheet.xml": b'<c r="E1000001">'})),

@@ -7,9 +7,9 @@ import core
 from core.control.laws import model_of
 from core.control.maps import critical_gains
 from core.control.presets import PRESETS
-from core.control.results import outcome_of
+from core.control.results import run_scenario
 from core.control.scenario import Scenario
-from core.fitting.likelihood.comparison import fit_plan
+from core.fitting.likelihood.comparison import fit_specified
 from core.study.examples import EXAMPLES
 
 DOCUMENT = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -36,14 +36,16 @@ That thesis calls its data Spain's, but they are Afghanistan's. Other tests comp
 
 def document() -> str:
     hiv, bombay = EXAMPLES["hiv-balearic"], EXAMPLES["bombay"]
-    steps = fit_plan(core.load_model(hiv.model), hiv.series().frame, replace(hiv.plan, method="discrete")).estimates
-    plague = fit_plan(core.load_model(bombay.model), bombay.series().frame, bombay.plan)
-    textbook, combined = PRESETS["textbook"].scenario, outcome_of(PRESETS["combined"].scenario, 50)
+    steps = fit_specified(
+        core.load_model(hiv.model), hiv.series().frame, replace(hiv.spec, method="discrete")
+    ).estimates
+    plague = fit_specified(core.load_model(bombay.model), bombay.series().frame, bombay.spec)
+    textbook, combined = PRESETS["textbook"].scenario, run_scenario(PRESETS["combined"].scenario, 50)
     thesis, paper, control = "Buendía Ruiz-Azuaga (2022)", "Earn, Park and Bolker", "Docando Gamero (2023)"
     sign, unknown = "The printed value is what γ₁ = −0.01 gives", "Its equations do not give the printed value"
 
     def peak(**gains: float) -> float:
-        return outcome_of(Scenario(gains), 30).peak.size
+        return run_scenario(Scenario(gains), 30).peak.size
 
     rows = [
         (thesis, "HIV, discrete SI: β", "0.310256", steps["beta"], 6, ""),

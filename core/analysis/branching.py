@@ -35,7 +35,7 @@ def branching(system: System, r0: float | None) -> Branching | None:
     before = start - cases + wholly_susceptible(system.model, cases)
     r = float(effective_numbers(system, np.zeros(1), before[None])[0])
     rates = system.linearise(before[None], role.infected, True)[1][0]
-    if math.isnan(r) or rates[system.moves[:, role.infected].any(axis=1)].min() < 0:
+    if math.isnan(r) or rates[system.stoichiometry[:, role.infected].any(axis=1)].min() < 0:
         return None
     chances = _ending_chances(system, rates) if r > 1 else np.ones(len(role.infected))
     chain = float(chances[role.infected.index(role.infectious[0])])
@@ -47,18 +47,18 @@ def _ending_chances(system: System, rates: Floats) -> Floats:
 
     `rates` is by (flow, type): how often one case of that type sets the flow off.
     """
-    moves = system.moves[:, system.roles.infected]
-    arrivals, leaves = moves > 0, moves < 0
-    rates = rates * np.abs(moves).max(axis=1, keepdims=True)
-    kinds, total = np.eye(moves.shape[1]), rates.sum(axis=0)
+    stoichiometry = system.stoichiometry[:, system.roles.infected]
+    arrivals, leaves = stoichiometry > 0, stoichiometry < 0
+    rates = rates * np.abs(stoichiometry).max(axis=1, keepdims=True)
+    kinds, total = np.eye(stoichiometry.shape[1]), rates.sum(axis=0)
     # A case that nothing ever happens to never ends.
     shares = rates / np.where(total > 0, total, 1.0)
     chances = np.zeros(len(kinds))
     for _step in range(_NEWTON_STEPS):
         arrived = np.where(arrivals.any(axis=1), arrivals @ chances, 1.0)[:, None]
         own = np.where(leaves, 1.0, chances)
-        slopes = (shares * own).T @ arrivals + np.diag((shares * arrived * ~leaves).sum(axis=0))
-        shift = np.linalg.lstsq(kinds - slopes, (shares * own * arrived).sum(axis=0) - chances)[0]
+        jacobian = (shares * own).T @ arrivals + np.diag((shares * arrived * ~leaves).sum(axis=0))
+        shift = np.linalg.lstsq(kinds - jacobian, (shares * own * arrived).sum(axis=0) - chances)[0]
         chances = (chances + shift).clip(0, 1)
         if np.abs(shift).max() < 1e-13:
             break

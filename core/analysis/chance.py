@@ -22,7 +22,7 @@ _QUICK_EVENTS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class EnsembleSummary:
     """Curves are of the infectious."""
 
     times: Floats
@@ -44,10 +44,10 @@ class Spread:
         return (self.durations <= self.times[-1]) & (self.peaks < self.paths[0, 0] + margin)
 
 
-def spread_of(
+def summarise_ensemble(
     model: Model, times: Floats, params: dict[str, float], initial: dict[str, float], runs: int, seed: int,
     method: Method, dt: float | None = None,
-) -> Spread:  # fmt: skip
+) -> EnsembleSummary:  # fmt: skip
     ensemble = simulate_ensemble(model, times, params, initial, runs, seed, method, dt=dt)
     ill = ensemble.values[:, :, watched(model)].sum(axis=2)
     try:
@@ -56,7 +56,7 @@ def spread_of(
         ode = None
     extinct = np.searchsorted(np.sort(ensemble.extinction_times), times + 1e-7 * (ensemble.dt or 0), "right") / runs
     edges = whole_bins(ill.max())
-    return Spread(
+    return EnsembleSummary(
         times, ill[:PATHS], np.quantile(ill, LEVELS, axis=0), ill.mean(axis=0), ode,
         extinct, np.sqrt(extinct * (1 - extinct) / runs),
         np.array([np.histogram(column, edges)[0] for column in ill.T]).T / runs, edges,
@@ -114,7 +114,7 @@ def growing_populations(
         start = {name: size * factor for name, size in initial.items()}
         rates = params | ({beta: params[beta] / factor} if beta and is_mass_action else {})
         events = expected_events(model, parameter_values(model, rates), initial_state(model, start), 0.0, times[-1])
-        runs = spread_of(model, times, rates, start, PATHS, seed, "ctmc" if events < _QUICK_EVENTS else "tau")
+        runs = summarise_ensemble(model, times, rates, start, PATHS, seed, "ctmc" if events < _QUICK_EVENTS else "tau")
         paths, ode = (
             runs.paths / (population * factor),
             (runs.mean if runs.ode is None else runs.ode) / (population * factor),

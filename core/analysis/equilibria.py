@@ -78,8 +78,8 @@ def _free_directions(system: System) -> Floats:
     sampled = system.random_states(system.size + 8) * system.present
     rates = system.rates(sampled)
     with np.errstate(all="ignore"):
-        growth = np.where(system.scale_free, rates @ system.moves.sum(axis=1) / sampled.sum(axis=1), 0.0)
-        changes = rates @ system.moves - growth[:, None] * sampled
+        growth = np.where(system.scale_free, rates @ system.stoichiometry.sum(axis=1) / sampled.sum(axis=1), 0.0)
+        changes = rates @ system.stoichiometry - growth[:, None] * sampled
     changes = changes[np.isfinite(changes).all(axis=1)]
     if not len(changes) or np.abs(changes).max() <= _ROUNDING * np.nanmax(np.abs(rates)):
         return np.zeros((system.size, 0))

@@ -33,7 +33,7 @@ def peak(solution: Solution, compartments: list[int], as_share: bool = False) ->
     """Where the sum of some compartments is largest, located between the solver's steps."""
     weights = np.zeros(len(solution.model.compartments))
     weights[compartments] = 1.0
-    time, size = highest(solution.pieces, solution.count, weights, as_share, np.empty((1, 2, TERMS)))
+    time, size = highest(solution.dense, solution.count, weights, as_share, np.empty((1, 2, TERMS)))
     ends = solution.knots[[0, -1]]
     states = solution.states(ends)
     heights = states @ weights / (np.maximum(states.sum(axis=1), 1e-300) if as_share else 1.0)

@@ -10,7 +10,7 @@ from ..formatting import number
 from ..model.roles import has_vectors, reservoirs, wholly_susceptible
 from ..translation import _
 from .system import Derived, System
-from .unmarked import unmarked_carriers, unmarked_warnings
+from .unmarked import unmarked_infected, unmarked_warnings
 
 _NUMBERS_PER_BATCH = 2_000_000
 
@@ -55,7 +55,7 @@ def basic_number(system: System) -> Derived:
 
 def basic_numbers(system: System) -> Floats:
     """R0 for each of the system's parameter sets, and NaN where there is none."""
-    if unmarked_carriers(system.model):
+    if unmarked_infected(system.model):
         return np.full(len(system.parameters), np.nan)
     return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
 
@@ -77,7 +77,7 @@ def infectious_periods(system: System) -> Floats:
         return periods
     infectious = np.isin(system.roles.infected, system.roles.infectious)
     # Infected newborns and what a case sheds add nothing to its own time.
-    arrivals = system.moves[:, system.roles.infected] * (system.moves.sum(axis=1) > 0)[:, None]
+    arrivals = system.stoichiometry[:, system.roles.infected] * (system.stoichiometry.sum(axis=1) > 0)[:, None]
     offspring = np.zeros(len(periods))
     if arrivals.any():
         offspring = arrivals.T @ system.linearise(system.disease_free[0], system.roles.infected, True)[1]
@@ -138,7 +138,7 @@ def _unprotected_number(system: System, r0: float) -> float:
 
 
 def imports_cases(system: System) -> bool:
-    return bool((system.rates(system.disease_free[0]) @ system.moves)[:, system.roles.infected].any())
+    return bool((system.rates(system.disease_free[0]) @ system.stoichiometry)[:, system.roles.infected].any())
 
 
 def _infection_matrices(
@@ -146,13 +146,15 @@ def _infection_matrices(
 ) -> tuple[Floats, Floats]:
     """F (new infections) and V (all other changes among the infected), by (point, into, from)."""
     infected, infections = system.roles.infected, system.roles.infections
-    slopes = system.linearise(states, infected, True, times, latches)[1]
-    moves = system.moves[:, infected].T
+    jacobian = system.linearise(states, infected, True, times, latches)[1]
+    stoichiometry = system.stoichiometry[:, infected].T
     others = np.ones(len(system.model.flows), dtype=bool)
     others[infections] = False
     with np.errstate(all="ignore"):
         dilution = np.nan_to_num(system.field(system.disease_free[0]).growth)[:, None, None] * np.eye(len(infected))
-        return moves[:, infections] @ slopes[:, infections], dilution - moves[:, others] @ slopes[:, others]
+        return stoichiometry[:, infections] @ jacobian[:, infections], dilution - stoichiometry[:, others] @ jacobian[
+            :, others
+        ]
 
 
 def _spectral_radius(new: Floats, transitions: Floats) -> Floats:

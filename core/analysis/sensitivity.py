@@ -46,7 +46,7 @@ def default_range(parameter: Parameter, spread: float) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Question:
+class QuantityOfInterest:
     """A model at its own values, and the outcome that matters."""
 
     model: Model
@@ -99,12 +99,12 @@ class Question:
         return runs.moved[:, 1:, flows].sum(axis=(1, 2))
 
 
-def elasticities(question: Question) -> tuple[float, dict[str, float]]:
+def elasticities(quantity: QuantityOfInterest) -> tuple[float, dict[str, float]]:
     """The outcome, and its change in per cent for 1% more of each parameter. None are given if it is 0 or infinite."""
-    parameters, own = question.model.parameters, question.sets({})
+    parameters, own = quantity.model.parameters, quantity.sets({})
     limits = [parameter.min for parameter in parameters], [parameter.max for parameter in parameters]
     down, up = (np.clip(own * (1 + side * _NUDGE * np.eye(len(parameters))), *limits) for side in (-1, 1))
-    answers = question.answers(np.vstack([own, down, up]), solver.TOLERANCE / 10)
+    answers = quantity.answers(np.vstack([own, down, up]), solver.TOLERANCE / 10)
     base, (lower, upper), gaps = float(answers[0]), answers[1:].reshape(2, -1), np.diag(up - down)
     if not base or not np.isfinite(answers).all():
         return base, {}
@@ -115,29 +115,29 @@ def elasticities(question: Question) -> tuple[float, dict[str, float]]:
     }
 
 
-def along(question: Question, name: str, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def along(quantity: QuantityOfInterest, name: str, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Times, then for each value: the run, the outcome and R0."""
-    sets = question.sets({name: values})
-    times = np.linspace(0, question.days, _POINTS)
-    runs, r0 = question.run(sets, _POINTS), question.r0(sets)
-    return times, runs.states, r0 if question.outcome == "r0" else question.read(runs), r0
+    sets = quantity.sets({name: values})
+    times = np.linspace(0, quantity.days, _POINTS)
+    runs, r0 = quantity.run(sets, _POINTS), quantity.r0(sets)
+    return times, runs.states, r0 if quantity.outcome == "r0" else quantity.read(runs), r0
 
 
-def plane(question: Question, ranges: Ranges) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
+def plane(quantity: QuantityOfInterest, ranges: Ranges) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
     """For two parameters: their values, the outcome by (second, first), and the line on which R0 is 1."""
     (across, xs), (upward, ys) = ((name, np.linspace(*ends, _SIDE)) for name, ends in ranges.items())
-    grid = question.answers(question.sets(dict(zip((across, upward), np.meshgrid(xs, ys), strict=True))))
+    grid = quantity.answers(quantity.sets(dict(zip((across, upward), np.meshgrid(xs, ys), strict=True))))
     line = np.empty((0, 2))
-    if roles(question.model).infections:
-        state = initial_state(question.model)
-        at_xs = critical_values(System(question.model, question.sets({across: xs}), state), upward)
-        at_ys = critical_values(System(question.model, question.sets({upward: ys}), state), across)
+    if roles(quantity.model).infections:
+        state = initial_state(quantity.model)
+        at_xs = critical_values(System(quantity.model, quantity.sets({across: xs}), state), upward)
+        at_ys = critical_values(System(quantity.model, quantity.sets({upward: ys}), state), across)
         line = np.vstack([np.column_stack([xs, at_xs]), np.column_stack([at_ys, ys])])
         line = np.unique(line[((line >= (xs[0], ys[0])) & (line <= (xs[-1], ys[-1]))).all(axis=1)], axis=0)
     return xs, ys, grid.reshape(_SIDE, _SIDE), (line[:, 0], line[:, 1])
 
 
-def sobol(question: Question, ranges: Ranges, samples: int = SOBOL_SAMPLES) -> dict[str, Floats]:
+def sobol(quantity: QuantityOfInterest, ranges: Ranges, samples: int = SOBOL_SAMPLES) -> dict[str, Floats]:
     """For each parameter: first-order and total index, each as (value, low, high) at 95%. Ranges are uniform."""
     from scipy import stats
 
@@ -147,7 +147,7 @@ def sobol(question: Question, ranges: Ranges, samples: int = SOBOL_SAMPLES) -> d
     lows, highs = np.array(list(ranges.values())).T
     a, b = (lows + half * (highs - lows) for half in np.hsplit(stats.qmc.Sobol(2 * count, rng=1).random(samples), 2))
     points = np.vstack([a, b, *(np.where(np.arange(count) == index, b, a) for index in range(count))])
-    values = question.answers(question.sets(dict(zip(ranges, points.T, strict=True)))).reshape(count + 2, samples)
+    values = quantity.answers(quantity.sets(dict(zip(ranges, points.T, strict=True)))).reshape(count + 2, samples)
     if not np.isfinite(values).all():
         raise InputError(_("The outcome is undefined or infinite within these ranges. Narrow them."))
     if np.ptp(values) <= 1e-6 * np.abs(values).max():
@@ -169,15 +169,15 @@ def sobol(question: Question, ranges: Ranges, samples: int = SOBOL_SAMPLES) -> d
     return dict(zip(ranges, table.T, strict=True))
 
 
-def band(question: Question, ranges: Ranges) -> tuple[Floats, Floats]:
+def band(quantity: QuantityOfInterest, ranges: Ranges) -> tuple[Floats, Floats]:
     """Times, and the 2.5, 25, 50, 75 and 97.5% points of the infectious over the ranges."""
     from scipy.stats import qmc
 
     _check(ranges)
     points = qmc.scale(qmc.Sobol(len(ranges), rng=1).random(256), *zip(*ranges.values(), strict=True))
-    states = question.run(question.sets(dict(zip(ranges, points.T, strict=True))), _POINTS).states
-    levels = np.quantile(states[:, :, question.watched].sum(axis=2), LEVELS, axis=0)
-    return np.linspace(0, question.days, _POINTS), levels
+    states = quantity.run(quantity.sets(dict(zip(ranges, points.T, strict=True))), _POINTS).states
+    levels = np.quantile(states[:, :, quantity.watched].sum(axis=2), LEVELS, axis=0)
+    return np.linspace(0, quantity.days, _POINTS), levels
 
 
 def _check(ranges: Ranges) -> None:

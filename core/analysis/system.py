@@ -53,10 +53,10 @@ class System:
             raise InputError(_("The population is empty. Put some people in a compartment."))
         self.size = len(model.compartments)
         self.uninfected = [index for index in range(self.size) if index not in self.roles.infected]
-        moves = np.zeros((len(model.flows), self.size + 1))
+        stoichiometry = np.zeros((len(model.flows), self.size + 1))
         for flow, (_rate, source, target) in enumerate(self.program.tape.flows):
-            moves[flow, source], moves[flow, target] = -1, 1
-        self.moves = moves[:, :-1]
+            stoichiometry[flow, source], stoichiometry[flow, target] = -1, 1
+        self.stoichiometry = stoichiometry[:, :-1]
 
     @property
     def changes_with_time(self) -> bool:
@@ -74,9 +74,9 @@ class System:
         times: Floats | None = None,
         latches: Floats | None = None,
     ) -> tuple[Floats, Floats]:
-        """The rates by (point, flow), and their slopes by (point, flow, compartment in `along`)."""
+        """The rates by (point, flow), and their Jacobian by (point, flow, compartment in `along`)."""
         program, points, flows = self.program, len(states), len(self.model.flows)
-        rates, slopes = np.empty((points, flows)), np.empty((points, flows, len(along)))
+        rates, jacobian = np.empty((points, flows)), np.empty((points, flows, len(along)))
         linearise(
             program.tape,
             program.blank_registers.copy(),
@@ -88,9 +88,9 @@ class System:
             program.populations & hold_populations,
             np.zeros_like(program.blank_registers),
             rates,
-            slopes,
+            jacobian,
         )
-        return rates, slopes
+        return rates, jacobian
 
     def rates(self, states: Floats) -> Floats:
         return self.linearise(states, [])[0]
@@ -105,7 +105,7 @@ class System:
         present = (self.start[0] > 0) | np.isin(np.arange(self.size), self.roles.infected)
         while True:
             rates = self.rates(self.random_states(4) * present)
-            wider = present | ((rates != 0) @ (self.moves > 0)).any(axis=0)
+            wider = present | ((rates != 0) @ (self.stoichiometry > 0)).any(axis=0)
             if (wider == present).all():
                 return np.asarray(present)
             present = wider
@@ -118,17 +118,19 @@ class System:
         return np.asarray(np.isclose(scaled, rates, rtol=1e-10, atol=0).all(axis=(0, 2)))
 
     def field(self, states: Floats) -> Field:
-        rates, slopes = self.linearise(states, list(range(self.size)))
-        arrivals, total = self.moves.sum(axis=1), states.sum(axis=1)
+        rates, jacobian = self.linearise(states, list(range(self.size)))
+        arrivals, total = self.stoichiometry.sum(axis=1), states.sum(axis=1)
         with np.errstate(all="ignore"):
             growth = np.where(self.scale_free, rates @ arrivals / total, 0.0)
-            growth_slope = np.where(self.scale_free[:, None], arrivals @ slopes - growth[:, None], 0.0) / total[:, None]
-            dilution = growth[:, None, None] * np.eye(self.size) + states[:, :, None] * growth_slope[:, None, :]
+            growth_gradient = (
+                np.where(self.scale_free[:, None], arrivals @ jacobian - growth[:, None], 0.0) / total[:, None]
+            )
+            dilution = growth[:, None, None] * np.eye(self.size) + states[:, :, None] * growth_gradient[:, None, :]
             gross_growth = np.where(self.scale_free, np.abs(rates) @ np.abs(arrivals) / total, 0.0)
             return Field(
-                change=rates @ self.moves - growth[:, None] * states,
-                jacobian=self.moves.T @ slopes - dilution,
-                traffic=np.abs(rates) @ np.abs(self.moves) + gross_growth[:, None] * np.abs(states),
+                change=rates @ self.stoichiometry - growth[:, None] * states,
+                jacobian=self.stoichiometry.T @ jacobian - dilution,
+                traffic=np.abs(rates) @ np.abs(self.stoichiometry) + gross_growth[:, None] * np.abs(states),
                 growth=growth,
             )
 

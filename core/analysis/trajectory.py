@@ -20,7 +20,7 @@ _MOST_POINTS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Trajectory:
     times: Floats
     states: Floats
     incidence: Floats  # new infections per unit time
@@ -30,7 +30,7 @@ class Course:
     warnings: tuple[str, ...]
 
 
-def continuous_course(system: System, horizon: float) -> Course:
+def continuous_trajectory(system: System, horizon: float) -> Trajectory:
     model, roles = system.model, system.roles
     solution = solver.solve(model, system.parameters[0], system.start[0], 0.0, horizon)
     top = peak(solution, roles.infectious)
@@ -40,10 +40,10 @@ def continuous_course(system: System, horizon: float) -> Course:
     warnings = discrete.negative_values(model, times, states) + underflow(model, solution.knots, knot_states)
     incidence = solution.rates(times)[:, roles.infections].sum(axis=1)
     infections = moved[:, roles.infections].sum(axis=0)
-    return Course(times, states, incidence, infections, top, solution.latches(times), tuple(warnings))
+    return Trajectory(times, states, incidence, infections, top, solution.latches(times), tuple(warnings))
 
 
-def discrete_course(system: System, horizon: float, dt: float) -> Course:
+def discrete_trajectory(system: System, horizon: float, dt: float) -> Trajectory:
     """A run that leaves the valid range is kept until it is far outside, to show how it fails."""
     model, roles = system.model, system.roles
     count = discrete.step_count(horizon, dt)
@@ -61,7 +61,7 @@ def discrete_course(system: System, horizon: float, dt: float) -> Course:
     new = steps.moved[1 : len(times) + 1, roles.infections].sum(axis=1)
     incidence = np.append(new, np.full(len(times) - len(new), np.nan)) / dt
     top = peak_of_steps(times, states[:, roles.infectious].sum(axis=1))
-    return Course(
+    return Trajectory(
         times, states, incidence, steps.moved[1 : len(times), roles.infections].sum(axis=0), top, None, tuple(warnings)
     )
 
@@ -76,8 +76,8 @@ def drawing_times(solution: Solution, landmarks: list[float]) -> Floats:
     return np.unique(np.concatenate([even[even < end], fine[:: 1 + len(fine) // _MOST_POINTS], landmarks, [end]]))
 
 
-def effective_course(system: System, course: Course) -> tuple[Floats, Floats]:
+def effective_along(system: System, trajectory: Trajectory) -> tuple[Floats, Floats]:
     """Times, and the effective reproduction number at each."""
-    rows = slice(None, None, 1 + len(course.times) * len(system.roles.infected) ** 2 // _MOST_POINTS)
-    latches = None if course.latches is None else np.ascontiguousarray(course.latches[rows])
-    return course.times[rows], effective_numbers(system, course.times[rows], course.states[rows], latches)
+    rows = slice(None, None, 1 + len(trajectory.times) * len(system.roles.infected) ** 2 // _MOST_POINTS)
+    latches = None if trajectory.latches is None else np.ascontiguousarray(trajectory.latches[rows])
+    return trajectory.times[rows], effective_numbers(system, trajectory.times[rows], trajectory.states[rows], latches)

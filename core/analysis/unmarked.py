@@ -12,11 +12,11 @@ from .system import System
 
 def unmarked_warnings(model: Model) -> list[str]:
     message = _("R0 needs {name} to be marked as infected: cases fill it, and new cases come from it.")
-    return [message.format(name=name) for name in unmarked_carriers(model)]
+    return [message.format(name=name) for name in unmarked_infected(model)]
 
 
 @lru_cache(maxsize=64)
-def unmarked_carriers(model: Model) -> list[str]:
+def unmarked_infected(model: Model) -> list[str]:
     found = {*_latent_stages(model), *_sources_of_cases(model)}
     return [name for name in model.compartments if name in found]
 
@@ -24,9 +24,9 @@ def unmarked_carriers(model: Model) -> list[str]:
 def _latent_stages(model: Model) -> set[str]:
     """Those that people enter through contact with cases, and leave by falling ill without any."""
     infected = set(model.infected)
-    moves = [(flow.source, flow.target, bool(model.inputs_of(flow.rate) & infected)) for flow in model.flows]
-    filled = {target for source, target, by_cases in moves if by_cases and source and source not in infected}
-    leading = {source for source, target, by_cases in moves if target in infected and not by_cases}
+    routes = [(flow.source, flow.target, bool(model.inputs_of(flow.rate) & infected)) for flow in model.flows]
+    filled = {target for source, target, by_cases in routes if by_cases and source and source not in infected}
+    leading = {source for source, target, by_cases in routes if target in infected and not by_cases}
     return {name for name in filled & leading if name and name not in infected}
 
 

@@ -99,7 +99,7 @@ def _attempt(model: Model, options: argparse.Namespace, series: Series | str) ->
 
 def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
     from ..fitting import specification
-    from ..fitting.likelihood.comparison import fit_plan
+    from ..fitting.likelihood.comparison import fit_specified
     from ..fitting.observations import Clock
 
     clock = Clock.of(series.frame.index)
@@ -115,20 +115,20 @@ def _fit(model: Model, options: argparse.Namespace, series: Series) -> Rows:
     observe = (guessed if options.values else named or dict(list(guessed.items())[:1])) | dict(
         common.pairs(options.observe)
     )
-    plan, remainder = specification.propose(model, frame, observe), main_compartment(model)
+    spec, remainder = specification.propose(model, frame, observe), main_compartment(model)
     params, initial = common.numbers(options.param), common.numbers(options.initial)
-    population = plan.population if options.population is None else checked_positive(options.population, "--population")
+    population = spec.population if options.population is None else checked_positive(options.population, "--population")
     if remainder in initial:
-        population = sum((plan.initial | initial).values())
+        population = sum((spec.initial | initial).values())
     given = {*params, *(f"{name}0" for name in initial), *([f"{remainder}0"] if options.population else [])}
-    plan = replace(
-        plan, population=population, params=plan.params | params, initial=plan.initial | initial,
-        free=tuple(options.free or (name for name in plan.free if name not in given)), method=options.method,
-        start=plan.start if options.start is None else moment(options.start),
-        likelihood=options.likelihood or plan.likelihood,
+    spec = replace(
+        spec, population=population, params=spec.params | params, initial=spec.initial | initial,
+        free=tuple(options.free or (name for name in spec.free if name not in given)), method=options.method,
+        start=spec.start if options.start is None else moment(options.start),
+        likelihood=options.likelihood or spec.likelihood,
         changes="auto" if options.change == ["auto"] else tuple(map(moment, options.change)),
     )  # fmt: skip
-    result = fit_plan(model, frame, plan)
+    result = fit_specified(model, frame, spec)
     fixed = [f"{item.name} = {item.value:g}" for item in result.model.parameters if item.name not in result.estimates]
     sizes = zip(model.compartments, result.model.initial, strict=True)
     fixed += [f"{name}(0) = {size:g}" for name, size in sizes if f"{name}0" not in result.estimates]

@@ -89,13 +89,13 @@ def _sweep(options: argparse.Namespace) -> int:
 
 
 def _outcomes(model: Model, days: float, values: dict[str, Floats]) -> pd.DataFrame:
-    from ..analysis.sensitivity import Question
+    from ..analysis.sensitivity import QuantityOfInterest
 
-    question = Question(model, days, "peak")
-    sets = question.sets(values)
-    runs = question.run(sets, tolerance=1e-10)
-    found = {name: Question(model, days, name).read(runs) for name in ("peak", "peak_day", "final_size")}
-    return pd.concat([pd.DataFrame(values), pd.DataFrame({"r0": question.r0(sets), **found})], axis=1)
+    quantity = QuantityOfInterest(model, days, "peak")
+    sets = quantity.sets(values)
+    runs = quantity.run(sets, tolerance=1e-10)
+    found = {name: QuantityOfInterest(model, days, name).read(runs) for name in ("peak", "peak_day", "final_size")}
+    return pd.concat([pd.DataFrame(values), pd.DataFrame({"r0": quantity.r0(sets), **found})], axis=1)
 
 
 def _check_rows(count: float) -> None:

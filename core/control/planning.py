@@ -29,7 +29,7 @@ _OPTIONS: Any = {"maxiter": 60, "ftol": 1e-7, "eps": 1e-5}
 
 
 @dataclass(frozen=True)
-class Brief:
+class ControlProblem:
     """What a plan must respect. Costs are per person protected, per day in quarantine and per dose."""
 
     ceiling: float
@@ -70,21 +70,21 @@ def without_gains(scenario: Scenario) -> Scenario:
     return replace(scenario, params=scenario.values | dict.fromkeys(GAINS, 0.0), limits=limits)
 
 
-def find_plan(scenario: Scenario, horizon: float, brief: Brief) -> Proposal:
-    _check(horizon, brief)
-    constant = _Search(scenario, horizon, replace(brief, stages=1))
-    with part(0.0, 1.0 if brief.stages == 1 else 0.3):
-        best = constant.cheapest(brief.ceiling, constant.survey())
-    if brief.stages == 1:
-        return constant.proposal(best, brief.ceiling)
-    staged = _Search(scenario, horizon, brief)
+def find_plan(scenario: Scenario, horizon: float, problem: ControlProblem) -> Proposal:
+    _check(horizon, problem)
+    constant = _Search(scenario, horizon, replace(problem, stages=1))
+    with part(0.0, 1.0 if problem.stages == 1 else 0.3):
+        best = constant.cheapest(problem.ceiling, constant.survey())
+    if problem.stages == 1:
+        return constant.proposal(best, problem.ceiling)
+    staged = _Search(scenario, horizon, problem)
     with part(0.3, 1.0):
-        return staged.proposal(staged.cheapest(brief.ceiling, staged.schedules_like(best)), brief.ceiling)
+        return staged.proposal(staged.cheapest(problem.ceiling, staged.schedules_like(best)), problem.ceiling)
 
 
-def trade_off(scenario: Scenario, horizon: float, brief: Brief) -> list[Proposal]:
+def trade_off(scenario: Scenario, horizon: float, problem: ControlProblem) -> list[Proposal]:
     """The cheapest constant gains for ceilings from the lowest peak that can be reached to that of doing nothing."""
-    search = _Search(scenario, horizon, replace(brief, stages=1))
+    search = _Search(scenario, horizon, replace(problem, stages=1))
     points = search.survey()
     points.append(search.lowest(points))
     ceilings = np.linspace(search.peak(points[-1]) * (1 + 10 * _MARGIN), search.peak(np.zeros(4)), _TRADE_OFF_POINTS)
@@ -103,12 +103,12 @@ def cost_of(totals: dict[str, float], days_in_quarantine: float, costs: tuple[fl
 class _Search:
     """A point holds each gain as a share of its strongest and then, for a schedule, each law's strength by stage."""
 
-    def __init__(self, scenario: Scenario, horizon: float, brief: Brief) -> None:
-        _check(horizon, brief)
-        self.base, self.horizon, self.brief = scenario, horizon, brief
-        self.edges = [brief.start + brief.stage_days * stage for stage in range(brief.stages)]
-        names = [strength(law, stage) for law in LAWS for stage in range(brief.stages)] if brief.stages > 1 else []
-        self.scale = np.append(brief.strongest, np.ones(len(names)))
+    def __init__(self, scenario: Scenario, horizon: float, problem: ControlProblem) -> None:
+        _check(horizon, problem)
+        self.base, self.horizon, self.problem = scenario, horizon, problem
+        self.edges = [problem.start + problem.stage_days * stage for stage in range(problem.stages)]
+        names = [strength(law, stage) for law in LAWS for stage in range(problem.stages)] if problem.stages > 1 else []
+        self.scale = np.append(problem.strongest, np.ones(len(names)))
         self.model = model_of(self.scenario(np.ones(len(self.scale))))
         self.slots = [self.model.parameter_index[name] for name in (*GAINS, *names)]
         self.parameters, self.state = parameter_values(self.model), initial_state(self.model)
@@ -122,7 +122,7 @@ class _Search:
         for law, levels in zip(LAWS, strengths, strict=True):
             periods = tuple(map(Period, self.edges, [*self.edges[1:], None], levels))
             own = self.base.limits_of(law)
-            capacity = self.brief.capacities.get(law, own.capacity)
+            capacity = self.problem.capacities.get(law, own.capacity)
             limits[law] = replace(own, periods=() if periods == (Period(0.0),) else periods, capacity=capacity)
         params = self.base.params | dict(zip(GAINS, values[:4], strict=True)) | {"unlimited": 0.0}
         return replace(self.base, params=params, limits=limits)
@@ -137,10 +137,10 @@ class _Search:
         self.parameters[self.slots] = values
         solution = solver.solve(self.model, self.parameters, self.state, 0.0, self.horizon, tolerance)
         totals = dict(zip(self.model.flow_index, flow_totals(solution), strict=True))
-        cost = cost_of(totals, quarantine_days(solution), self.brief.costs) / self.base.population
+        cost = cost_of(totals, quarantine_days(solution), self.problem.costs) / self.base.population
         ill, states = self.model.compartment_index["I"], solution.states(self.grid)
         tops = (states[:, ill] / states.sum(axis=1)).reshape(-1, 40).max(axis=1)
-        used = 0.0 if self.brief.doses is None else totals["vaccination"] / max(self.brief.doses, 1e-9)
+        used = 0.0 if self.problem.doses is None else totals["vaccination"] / max(self.problem.doses, 1e-9)
         return np.array([cost, used, peak(solution, [ill], as_share=True).size, *(tops[1:] if len(tops) > 2 else ())])
 
     def look(self, point: Floats) -> Floats:
@@ -167,7 +167,7 @@ class _Search:
 
     def schedules_like(self, gains: Floats) -> list[Floats]:
         """The constant plan, and schedules that work at full strength in some run of stages only."""
-        stages = self.brief.stages
+        stages = self.problem.stages
         levels = np.array([gains[0], gains[1], 1.0]).repeat(stages)
         points = [np.concatenate([[1.0, 1.0], gains[2:], levels]), np.ones(4 + 3 * stages)]
         for last, used in itertools.product(range(1, stages + 1), itertools.product((0.0, 1.0), repeat=3)):
@@ -223,15 +223,15 @@ class _Search:
         return np.asarray(found.x).clip(0, 1)
 
 
-def _check(horizon: float, brief: Brief) -> None:
+def _check(horizon: float, problem: ControlProblem) -> None:
     checked_positive(horizon, _("The duration of a plan"), MAX_PLAN_DAYS)
-    checked_positive(brief.ceiling, _("The ceiling"), 1.0)
-    checked_whole(brief.stages, _("The number of stages"), 1, MAX_STAGES)
-    last = checked(brief.start, _("The start day")) + (brief.stages - 1) * checked_positive(
-        brief.stage_days, _("A stage")
+    checked_positive(problem.ceiling, _("The ceiling"), 1.0)
+    checked_whole(problem.stages, _("The number of stages"), 1, MAX_STAGES)
+    last = checked(problem.start, _("The start day")) + (problem.stages - 1) * checked_positive(
+        problem.stage_days, _("A stage")
     )
     if last >= horizon:
         raise InputError(_("The plan would start or change after the run ends. Lengthen the run, or act earlier."))
-    checked(brief.doses or 0, _("Doses"))
-    if not any(checked(cost, _("A cost")) for cost in brief.costs):
+    checked(problem.doses or 0, _("Doses"))
+    if not any(checked(cost, _("A cost")) for cost in problem.costs):
         raise InputError(_("Every cost is zero, so no plan is cheaper than another. Give at least one a cost."))

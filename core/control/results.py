@@ -26,7 +26,7 @@ _YEAR = 365.0
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ScenarioResult:
     model: Model
     times: Floats
     states: Floats
@@ -56,7 +56,7 @@ def solve(model: Model, horizon: float) -> Solution:
     return solver.solve(model, parameter_values(model), initial_state(model), 0.0, end)
 
 
-def outcome_of(scenario: Scenario, horizon: float) -> Outcome:
+def run_scenario(scenario: Scenario, horizon: float) -> ScenarioResult:
     model = model_of(scenario)
     solution, ill = solve(model, horizon), [model.compartment_index["I"]]
     top, people = peak(solution, ill, as_share=True), peak(solution, ill)
@@ -93,7 +93,7 @@ def outcome_of(scenario: Scenario, horizon: float) -> Outcome:
             "R0 = {r0} describes the long run, once the laws have done their work. Cases still rise to {peak} first."
         )
         warnings.append(message.format(r0=number(r0, 3), peak=percent(top.size)))
-    return Outcome(
+    return ScenarioResult(
         model, times, solution.states(times), solution.definitions(times, names), solution.rates(times)[:, laws],
         dict(zip(model.flow_index, flow_totals(solution).tolist(), strict=True)),
         weights @ solution.definitions(nodes, names), top, people, quarantine_days(solution),
@@ -110,7 +110,7 @@ def quarantine_days(solution: Solution) -> float:
     return float(weights @ solution.states(nodes)[:, solution.model.compartment_index["Q"]])
 
 
-def setbacks(run: Outcome, idle: Outcome) -> list[str]:
+def setbacks(run: ScenarioResult, idle: ScenarioResult) -> list[str]:
     """A sentence if control ends with more infections than no control, which its chart of shares does not show."""
     if run.totals["infection"] <= 1.001 * idle.totals["infection"]:
         return []

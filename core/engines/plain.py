@@ -21,16 +21,16 @@ _OPERATORS = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
 def run(model: Model, params: Scope, days: float, steps: int) -> tuple[Floats, Floats]:
     """Times and states, by the classical Runge-Kutta method."""
     rates = _rates(model, params)
-    moves = np.array(
+    stoichiometry = np.array(
         [[(flow.target == name) - (flow.source == name) for name in model.compartments] for flow in model.flows]
     )
     dt, states = days / steps, [np.array(model.initial)]
     for _step in range(steps):
         now = states[-1]
-        a = rates(now) @ moves
-        b = rates(now + dt / 2 * a) @ moves
-        c = rates(now + dt / 2 * b) @ moves
-        states.append(now + dt / 6 * (a + 2 * (b + c) + rates(now + dt * c) @ moves))
+        a = rates(now) @ stoichiometry
+        b = rates(now + dt / 2 * a) @ stoichiometry
+        c = rates(now + dt / 2 * b) @ stoichiometry
+        states.append(now + dt / 6 * (a + 2 * (b + c) + rates(now + dt * c) @ stoichiometry))
     return np.linspace(0, days, steps + 1), np.array(states)
 
 

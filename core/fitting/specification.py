@@ -24,7 +24,7 @@ _DAILY_UNITS = ("1/day", "1/(person·day)")
 
 
 @dataclass(frozen=True)
-class Plan:
+class Specification:
     """A fit's settings. Names that a model lacks are passed over, so that one plan serves several models."""
 
     # What each column measures: a target as in `fit`, or "new", "cumulative" or "current".
@@ -77,8 +77,8 @@ def compartment_named(model: Model, column: str) -> str | None:
 
 
 def propose_for_all(
-    models: Sequence[Model], frame: pd.DataFrame, observe: Mapping[str, str], known: Plan | None = None
-) -> Plan:
+    models: Sequence[Model], frame: pd.DataFrame, observe: Mapping[str, str], known: Specification | None = None
+) -> Specification:
     """One plan for several models: the `known` one for these data, or else the first model's with all their rates."""
     if known:
         # Its first cases go to whichever compartment is infectious, and an unknown model still gets its β fitted.
@@ -95,7 +95,7 @@ def propose_for_all(
     return replace(proposals[0], free=free, params=params)
 
 
-def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Plan:
+def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Specification:
     """Settings under which a first fit is likely to be meaningful."""
     targets = {column: target_for(model, meaning) for column, meaning in observe.items()}
     levels = {target: frame[column] for column, target in targets.items() if target in (*model.compartments, "R")}
@@ -125,7 +125,9 @@ def propose(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> Pl
         start = float(times[0] - np.median(np.diff(times)))
     is_whole = bool((values.fillna(0) % 1 == 0).all(axis=None))
     is_counts = is_whole and remainder not in levels and (counts_only or not (values < 0).any(axis=None))
-    return Plan(dict(observe), population, tuple(free), params, initial, start, "negbin" if is_counts else "normal")
+    return Specification(
+        dict(observe), population, tuple(free), params, initial, start, "negbin" if is_counts else "normal"
+    )
 
 
 def _in_unit_of(index: pd.Index, model: Model, assumed: dict[str, float]) -> dict[str, float]:

@@ -63,8 +63,8 @@ class Community:
         for name, values in own.items():
             sets[:, base.parameter_index[name]] = values
         states = np.outer(sizes, np.array(base.compartments) == main_compartment(base))
-        slopes = System(base, sets, states).linearise(states, role.infectious[:1], True)[1]
-        rates = slopes[:, role.infections, 0].sum(axis=1)
+        jacobian = System(base, sets, states).linearise(states, role.infectious[:1], True)[1]
+        rates = jacobian[:, role.infections, 0].sum(axis=1)
         if not (np.isfinite(rates) & (rates > 0)).all():
             message = _(
                 "A case in {name} infects nobody directly at the start, so the matrix has no rate to replace. "
@@ -103,7 +103,7 @@ class Community:
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class GroupOutbreak:
     times: Floats
     infectious: Floats  # by (time, group)
     attack_rates: Floats  # cases per head; NaN where a random run cannot tell
@@ -125,7 +125,9 @@ class Spread:
         return bool((self.attack_rates > 1 + 1e-9).any())
 
 
-def spread(community: Community, days: float, time: Time = "ode", dt: float = 1.0, seed: int = 1) -> Spread:
+def group_outbreak(
+    community: Community, days: float, time: Time = "ode", dt: float = 1.0, seed: int = 1
+) -> GroupOutbreak:
     model, base, sizes = community.model, community.base, community.population.column("size")
     role, count = roles(base), len(sizes)
     times, warnings = np.linspace(0, days, _POINTS), []
@@ -148,7 +150,7 @@ def spread(community: Community, days: float, time: Time = "ode", dt: float = 1.
     states = states.reshape(len(times), count, -1)
     infected = states[:, :, role.infected].sum(axis=2)
     r_start, own, sums = starting_numbers(community, community.vaccinated)
-    return Spread(
+    return GroupOutbreak(
         times, states[:, :, role.infectious].sum(axis=2), (infected[0] + cases) / sizes,
         np.array([_arrival(times, column, time == "ode") for column in infected.T]),
         community.r0, r_start, own, sums, tuple(warnings),

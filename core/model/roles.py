@@ -27,12 +27,12 @@ class Roles:
 def roles(model: Model) -> Roles:
     index = model.compartment_index
     infected = set(model.infected)
-    moves = [(flow.source, flow.target) for flow in model.flows if flow.source and flow.target]
+    routes = [(flow.source, flow.target) for flow in model.flows if flow.source and flow.target]
     infections = [
         flow for flow in model.flows if flow.source and flow.source not in infected and flow.target in infected
     ]
     upstream: dict[str, set[str]] = defaultdict(set)
-    for source, target in moves:
+    for source, target in routes:
         upstream[target].add(source)
 
     at_risk = {flow.source for flow in infections if flow.source}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..fitting.specification import Plan
+from ..fitting.specification import Specification
 from ..tables.series import Series, read_series
 from ..translation import N_
 
@@ -16,11 +16,11 @@ class Example:
     about: str
     file: str
     model: str
-    plan: Plan
+    spec: Specification
     time_unit: str
 
     def series(self) -> Series:
-        return read_series(_FOLDER / self.file, values=list(self.plan.observe))
+        return read_series(_FOLDER / self.file, values=list(self.spec.observe))
 
 
 EXAMPLES = {
@@ -29,7 +29,7 @@ EXAMPLES = {
         N_("Boys in bed each day from 22 January, of 763. Source: British Medical Journal, 4 March 1978."),
         "boarding_school_1978.csv",
         "sir",
-        Plan({"in_bed": "current"}, 763, ("beta", "gamma", "sigma", "phi"), initial={"I": 1}, start=0),
+        Specification({"in_bed": "current"}, 763, ("beta", "gamma", "sigma", "phi"), initial={"I": 1}, start=0),
         N_("day"),
     ),
     "hiv-balearic": Example(
@@ -40,7 +40,9 @@ EXAMPLES = {
         ),
         "hiv_balearic_islands.csv",
         "si",
-        Plan({"total_diagnoses": "current"}, 2704, ("beta", "gamma", "sigma", "phi", "I0"), initial={"I": 139}),
+        Specification(
+            {"total_diagnoses": "current"}, 2704, ("beta", "gamma", "sigma", "phi", "I0"), initial={"I": 139}
+        ),
         N_("year"),
     ),
     "eyam": Example(
@@ -48,7 +50,7 @@ EXAMPLES = {
         N_("Susceptible and infected villagers, of 261, by month. Source: Raggett (1982)."),
         "eyam_1666.csv",
         "kermack-mckendrick",
-        Plan({"S": "S", "I": "I"}, 261, ("beta", "gamma", "sigma", "phi"), initial={"I": 7}),
+        Specification({"S": "S", "I": "I"}, 261, ("beta", "gamma", "sigma", "phi"), initial={"I": 7}),
         N_("month"),
     ),
     "bombay": Example(
@@ -56,7 +58,7 @@ EXAMPLES = {
         N_("Deaths each week, with γ fixed at 4.11 a week. Source: Journal of Hygiene (1907)."),
         "bombay_1906.csv",
         "kermack-mckendrick",
-        Plan(
+        Specification(
             {"deaths": "recovery"},
             50_000,
             ("beta", "sigma", "phi", "S0", "I0"),
@@ -76,7 +78,7 @@ CASE_SERIES = {
         N_("Running total of confirmed cases. Source: JHU CSSE (Dong, Du and Gardner 2020), CC BY 4.0."),
         "austria_2020.csv",
         "sir",
-        Plan({"total_cases": "cumulative"}, 8_900_000, ("beta", "I0")),
+        Specification({"total_cases": "cumulative"}, 8_900_000, ("beta", "I0")),
         N_("day"),
     ),
 }

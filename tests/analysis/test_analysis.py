@@ -9,9 +9,9 @@ from scipy.special import lambertw
 
 import core
 from core.analysis.reproduction import growth_rate
-from core.analysis.sensitivity import Question
+from core.analysis.sensitivity import QuantityOfInterest
 from core.analysis.system import System
-from core.analysis.trajectory import continuous_course, effective_course
+from core.analysis.trajectory import continuous_trajectory, effective_along
 from core.model.library import BUILT_IN, GALLERY, model_file
 from core.model.roles import has_vectors
 from core.model.values import initial_state, parameter_values
@@ -25,7 +25,7 @@ def system(name, params, initial=None):
 
 
 def test_the_peak_is_located_between_output_times():
-    peak = continuous_course(system("sir", {"beta": 0.1, "gamma": 0.01}, {"S": 99, "I": 1}), 300).peak
+    peak = continuous_trajectory(system("sir", {"beta": 0.1, "gamma": 0.01}, {"S": 99, "I": 1}), 300).peak
     assert peak.size == approx(67.07465, abs=5e-6)
     assert peak.time == approx(77.483, abs=5e-4)
 
@@ -73,9 +73,11 @@ def test_mass_action_scales_with_the_population():
 
 def test_the_effective_number_follows_the_susceptible():
     sir = system("sir", {"beta": 0.3, "gamma": 0.1}, {"S": 990, "I": 10})
-    course = continuous_course(sir, 100)
-    times, numbers = effective_course(sir, course)
-    np.testing.assert_allclose(numbers, 3 * np.interp(times, course.times, course.states[:, 0]) / 1000, rtol=1e-6)
+    trajectory = continuous_trajectory(sir, 100)
+    times, numbers = effective_along(sir, trajectory)
+    np.testing.assert_allclose(
+        numbers, 3 * np.interp(times, trajectory.times, trajectory.states[:, 0]) / 1000, rtol=1e-6
+    )
 
 
 def test_si_has_an_infinite_r0():
@@ -97,8 +99,8 @@ def test_a_latent_stage_that_is_not_marked_infected_is_pointed_out():
 
 def test_sweeps_give_no_r0_where_a_latent_stage_is_not_marked_infected():
     model = core.parse_model(model_file("seir").replace('infected = ["E", "I"]', 'infected = ["I"]'))
-    question = Question(model, 100, "r0")
-    assert np.isnan(question.r0(question.sets({"beta": np.array([0.2, 0.6])}))).tolist() == [True, True]
+    quantity = QuantityOfInterest(model, 100, "r0")
+    assert np.isnan(quantity.r0(quantity.sets({"beta": np.array([0.2, 0.6])}))).tolist() == [True, True]
 
 
 def test_a_fit_says_why_it_gives_no_r0():

@@ -13,9 +13,9 @@ import core
 from benchmarks import control_map
 from core.control import maps, storage
 from core.control.laws import model_of
-from core.control.planning import Brief, cost_of, find_plan, trade_off
+from core.control.planning import ControlProblem, cost_of, find_plan, trade_off
 from core.control.presets import PRESETS
-from core.control.results import hidden_deaths, outcome_of
+from core.control.results import hidden_deaths, run_scenario
 from core.control.scenario import GAINS, LAWS, Limits, Period, Scenario
 
 from ..twins import integrate
@@ -56,7 +56,7 @@ def shares(key, days):
     ],
 )
 def test_reference_runs(key, r0, peak, day, later):
-    outcome = outcome_of(preset(key), PRESETS[key].days)
+    outcome = run_scenario(preset(key), PRESETS[key].days)
     assert outcome.peak.size == quoted(peak)
     assert r0 is None or outcome.r0 == quoted(r0)
     assert day is None or outcome.peak.time == quoted(day)
@@ -89,16 +89,16 @@ def test_spain_in_the_long_run():
     assert (critical["tau"], critical["delta"]) == (quoted("1.371875e-4"), quoted("2.236503"))
     assert [endemic("none")[name] for name in "SIR"] == approx([0.11525, 0.45075, 0.43400], abs=5e-6)
     assert endemic("vaccination")["I"] == quoted("7.0816e-5")
-    assert outcome_of(Scenario(), 365).states[-1].sum() == quoted("36846")
+    assert run_scenario(Scenario(), 365).states[-1].sum() == quoted("36846")
 
 
 def test_peak_signals():
-    outcome = outcome_of(preset("combined"), 8)
+    outcome = run_scenario(preset("combined"), 8)
     signals = outcome.delivered / outcome.states.sum(axis=1, keepdims=True)
     assert (signals[:, 0].max(), signals[:, 1].max()) == (quoted("0.117"), quoted("0.08384"))
     assert 0.2 * outcome.shares[:, 1].max() == quoted("0.05590")
     assert 0.55 * outcome.shares[:, 4].max() == quoted("0.06067")
-    assert outcome_of(preset("slow-protection"), 8).delivered[:, 0].max() / N == quoted("0.0014625")
+    assert run_scenario(preset("slow-protection"), 8).delivered[:, 0].max() / N == quoted("0.0014625")
 
 
 def test_the_combined_case_on_day_50_by_scipy():
@@ -110,15 +110,15 @@ def test_the_combined_case_on_day_50_by_scipy():
 def test_the_warnings_come_when_they_apply():
     assert "99.9%" in hidden_deaths(Scenario())[0]
     assert not hidden_deaths(Scenario({"mu1": 0}))
-    assert "long run" in " ".join(outcome_of(preset("slow-protection"), 30).warnings)
-    unlimited = " ".join(outcome_of(preset("unlimited"), 5500).warnings)
+    assert "long run" in " ".join(run_scenario(preset("slow-protection"), 30).warnings)
+    unlimited = " ".join(run_scenario(preset("unlimited"), 5500).warnings)
     assert all(words in unlimited for words in ("less than one person", "negative", "3.83"))
-    assert not outcome_of(preset("quarantine"), 30).warnings
+    assert not run_scenario(preset("quarantine"), 30).warnings
 
 
 def test_a_relay_holds_prevalence_between_its_thresholds():
     scenario = Scenario({"delta": 5}, infected=1000, limits={"quarantine": Limits(on_above=0.01, off_below=0.002)})
-    outcome = outcome_of(scenario, 20)
+    outcome = run_scenario(scenario, 20)
     assert outcome.peak.size == approx(0.01, rel=1e-7)
     assert outcome.shares[outcome.times > 4, 1].min() == approx(0.002, rel=1e-6)
 
@@ -155,7 +155,7 @@ def test_every_option_together_matches_the_equations():
     limits = {"protection": Limits(since, capacity=1e6), "quarantine": Limits(since, half_at=0.1)}
     limits["vaccination"] = Limits(since)
     scenario = Scenario(preset("combined").params, limits=limits, contact_cut=0.3, contact_periods=since)
-    outcome = outcome_of(replace(scenario, latent_days=2, imported=5000), 20)
+    outcome = run_scenario(replace(scenario, latent_days=2, imported=5000), 20)
     expected = twin([0.12, 0.3, 0.2, 0.55], 20, 1, 1e6, sigma=0.5, imported=5000, cut=0.3, half=0.1)
     assert (cost_of(outcome.totals, outcome.quarantine_days, (1, 1, 1)), outcome.peak.size) == approx(
         expected, rel=1e-5
@@ -178,7 +178,7 @@ some_limits = st.builds(
     st.sampled_from([0, 100]),
 )
 def test_any_law_keeps_people_positive_counted_and_within_capacity(gains, limits, latent, imported):
-    outcome = outcome_of(Scenario(gains, limits=limits, latent_days=latent, imported=imported), 25)
+    outcome = run_scenario(Scenario(gains, limits=limits, latent_days=latent, imported=imported), 25)
     assert outcome.states.min() >= -1e-9
     capacities = [np.inf if limits[law].capacity is None else limits[law].capacity for law in LAWS]
     assert (outcome.delivered <= np.minimum(outcome.asked, capacities)).all()
@@ -187,48 +187,52 @@ def test_any_law_keeps_people_positive_counted_and_within_capacity(gains, limits
 
 
 @pytest.mark.parametrize(
-    "brief", [Brief(0.2795), Brief(0.45, start=1, capacities={"protection": 2e6}), Brief(0.2)], ids=range(3)
+    "brief",
+    [ControlProblem(0.2795), ControlProblem(0.45, start=1, capacities={"protection": 2e6}), ControlProblem(0.2)],
+    ids=range(3),
 )
-def test_a_plan_meets_its_ceiling_and_is_as_cheap_as_an_independent_search(brief):
-    plan = find_plan(Scenario(), 15, brief)
-    settings = (15, brief.start, brief.capacities.get("protection", np.inf))
+def test_a_plan_meets_its_ceiling_and_is_as_cheap_as_an_independent_search(problem):
+    plan = find_plan(Scenario(), 15, problem)
+    settings = (15, problem.start, problem.capacities.get("protection", np.inf))
     assert plan.meets_ceiling
-    assert outcome_of(plan.scenario, 15).peak.size <= brief.ceiling
+    assert run_scenario(plan.scenario, 15).peak.size <= problem.ceiling
     assert twin([plan.scenario.params[name] for name in GAINS], *settings) == approx((plan.cost, plan.peak), rel=1e-5)
 
     def penalised(gains):
         cost, peak = twin(gains, *settings)
-        return cost / N + 100 * max(peak - brief.ceiling, 0)
+        return cost / N + 100 * max(peak - problem.ceiling, 0)
 
-    box = [(0, strongest) for strongest in brief.strongest]
+    box = [(0, strongest) for strongest in problem.strongest]
     rival = differential_evolution(penalised, box, rng=1, popsize=8, maxiter=60, tol=1e-3, polish=False)
     assert plan.cost / N <= 1.01 * rival.fun
 
 
 def test_a_plan_costs_no_more_than_the_combined_preset_and_a_schedule_less():
-    combined = outcome_of(preset("combined"), 30)
-    constant, staged = (find_plan(Scenario(), 30, Brief(0.2795, stages=stages)) for stages in (1, 3))
+    combined = run_scenario(preset("combined"), 30)
+    constant, staged = (find_plan(Scenario(), 30, ControlProblem(0.2795, stages=stages)) for stages in (1, 3))
     assert staged.cost < constant.cost <= cost_of(combined.totals, combined.quarantine_days, (1, 1, 1))
-    assert outcome_of(staged.scenario, 30).peak.size <= 0.2795
+    assert run_scenario(staged.scenario, 30).peak.size <= 0.2795
 
 
 @pytest.mark.parametrize("doses", [0, 5e6])
 def test_a_plan_keeps_within_its_doses(doses):
-    free, scarce = (find_plan(Scenario(), 15, Brief(0.25, costs=(1, 1, 0.01), doses=most)) for most in (None, doses))
+    free, scarce = (
+        find_plan(Scenario(), 15, ControlProblem(0.25, costs=(1, 1, 0.01), doses=most)) for most in (None, doses)
+    )
     assert scarce.meets_ceiling
     assert scarce.cost > free.cost
-    used = [outcome_of(plan.scenario, 15).totals["vaccination"] for plan in (free, scarce)]
+    used = [run_scenario(plan.scenario, 15).totals["vaccination"] for plan in (free, scarce)]
     assert used[1] <= doses < used[0]
 
 
 def test_an_impossible_ceiling_gives_the_lowest_peak():
-    plan = find_plan(Scenario(), 15, Brief(0.05, start=1))
+    plan = find_plan(Scenario(), 15, ControlProblem(0.05, start=1))
     assert not plan.meets_ceiling
     assert plan.peak == approx(twin([0.5, 1, 1, 1], 15, 1)[1], rel=1e-5)
 
 
 def test_a_higher_ceiling_never_costs_more():
-    costs = [plan.cost for plan in trade_off(Scenario(), 15, Brief(0.3))]
+    costs = [plan.cost for plan in trade_off(Scenario(), 15, ControlProblem(0.3))]
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] < 1e-3 * costs[0]
 
@@ -247,7 +251,7 @@ FROZEN = (Path(__file__).parents[1] / "frozen" / "scenarios_format_1.json").read
 
 def test_format_1_opens_whole():
     scenarios = storage.load(FROZEN)
-    assert outcome_of(scenarios["Capped"], 30).peak.size == quoted("0.43368")
+    assert run_scenario(scenarios["Capped"], 30).peak.size == quoted("0.43368")
     full = scenarios["Everything"]
     assert full.limits["quarantine"] == Limits((Period(1, 5, 0.5), Period(9)), 2, 1e5, 0.02, 0.01, 0.3)
     assert (full.contact_cut, full.contact_periods, full.latent_days, full.imported) == (0.4, (Period(3, 8),), 2, 5)

@@ -11,7 +11,7 @@ from scipy import linalg, stats
 
 import core
 from core.analysis.branching import branching
-from core.analysis.chance import peak_shares, spread_of
+from core.analysis.chance import peak_shares, summarise_ensemble
 from core.analysis.system import System
 from core.engines.kernels.draws import exponential, raw
 from core.engines.stochastic import master
@@ -238,6 +238,6 @@ def test_the_branching_estimate_allows_for_immunity(immune, expected):
     params, initial = {"beta": 0.3, "gamma": 0.1}, {"S": 9999 - immune, "I": 1, "R": immune}
     start = branching(System(*arrays(SIR, params, initial)), core.analyse(SIR, params, initial).r0)
     assert start.extinction == approx(expected)
-    spread = spread_of(SIR, np.linspace(0, 2000, 5), params, initial, 4000, 1, "ctmc")
-    assert spread.extinct[-1] == 1
-    assert spread.ended_early(start.safe_margin).mean() == approx(expected, abs=0.025)
+    summary = summarise_ensemble(SIR, np.linspace(0, 2000, 5), params, initial, 4000, 1, "ctmc")
+    assert summary.extinct[-1] == 1
+    assert summary.ended_early(start.safe_margin).mean() == approx(expected, abs=0.025)

@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 import core
 from core.fitting import specification
 from core.fitting.likelihood.backtest import backtest
-from core.fitting.likelihood.comparison import CANDIDATES, compare, fit_plan
+from core.fitting.likelihood.comparison import CANDIDATES, compare, fit_specified
 from core.study.examples import EXAMPLES
 
 from .. import twins
@@ -22,7 +22,7 @@ SCHOOL = EXAMPLES["boarding-school"].series()
 
 def example(key, **changes):
     chosen = EXAMPLES[key]
-    return fit_plan(core.load_model(chosen.model), chosen.series().frame, replace(chosen.plan, **changes))
+    return fit_specified(core.load_model(chosen.model), chosen.series().frame, replace(chosen.spec, **changes))
 
 
 def school(likelihood="normal", series=SCHOOL, free=("beta", "gamma"), **more):
@@ -94,9 +94,9 @@ def test_bombay_cannot_tell_gamma():
 def test_afghanistan(shared):
     series = core.read_series(shared / "outbreaks" / "covid_afghanistan_2020_tSIR.csv")
     free = ("beta", "gamma", "I0", "R0")
-    plan = specification.Plan({"I": "I", "R": "R"}, 40_000, free, initial={"I": 1}, method="discrete")
+    spec = specification.Specification({"I": "I", "R": "R"}, 40_000, free, initial={"I": 1}, method="discrete")
     expected = dict(zip(free, (0.216052, 0.088724, 0.61637, 535.78), strict=True))
-    assert fit_plan(SIR, series.frame, plan).estimates == approx(expected, rel=2e-5)
+    assert fit_specified(SIR, series.frame, spec).estimates == approx(expected, rel=2e-5)
 
 
 @pytest.mark.parametrize("name", ["SI", "SIS", "SIR"])
@@ -113,8 +113,8 @@ def test_best_model_finds_the_true_one(shared, name):
 def test_spain_needs_changing_transmission(shared):
     frame = core.read_series(shared / "outbreaks" / "covid_spain_2020.csv", values="new_cases").frame
     frame = frame.loc["2020-03-05":"2020-08-21"]
-    plan = replace(specification.propose(SIR, frame, {"new_cases": "new"}), population=47e6, free=("beta", "I0"))
-    constant, changing = fit_plan(SIR, frame, plan), fit_plan(SIR, frame, replace(plan, changes="auto"))
+    spec = replace(specification.propose(SIR, frame, {"new_cases": "new"}), population=47e6, free=("beta", "I0"))
+    constant, changing = fit_specified(SIR, frame, spec), fit_specified(SIR, frame, replace(spec, changes="auto"))
     assert warned(constant, "poor fit")
     assert not warned(changing, "poor fit")
     assert warned(changing, "negative correction")
@@ -166,9 +166,9 @@ def test_forecast_bands_nest_and_repeat():
 
 
 def test_a_backtest_does_not_see_the_held_out_rows():
-    plan, changed = EXAMPLES["boarding-school"].plan, SCHOOL.frame.copy()
+    spec, changed = EXAMPLES["boarding-school"].spec, SCHOOL.frame.copy()
     changed.iloc[-3:] = 500
-    honest, other = (backtest(SIR, frame, plan, 3, refits=20) for frame in (SCHOOL.frame, changed))
+    honest, other = (backtest(SIR, frame, spec, 3, refits=20) for frame in (SCHOOL.frame, changed))
     np.testing.assert_array_equal(honest.table["fitted"], other.table["fitted"])
     assert honest.score.naive_error == approx(68 - np.mean([29, 14, 4]))
 

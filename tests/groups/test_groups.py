@@ -11,7 +11,7 @@ from pytest import approx
 import core
 from core.groups import presets
 from core.groups.matrix_file import with_file
-from core.groups.outbreak import Community, positivity, spread
+from core.groups.outbreak import Community, group_outbreak, positivity
 from core.groups.population import Group, Population, packed, unpacked
 from core.groups.vaccination import strategies
 from core.model.stratification import grouped
@@ -36,7 +36,7 @@ def test_two_towns():
     smooth = core.simulate(model, [0, 50, 3000]).frame
     assert list(smooth.loc[50, ["I_g1", "I_g2"]]) == approx([38.909688, 104.357360], abs=5e-7)
     assert (smooth["S_g1"][3000], smooth["S_g2"][3000]) == (approx(8.102419, abs=5e-7), approx(2324.0961, abs=5e-5))
-    run = spread(Community(SIR, TOWNS), 300)
+    run = group_outbreak(Community(SIR, TOWNS), 300)
     assert list(run.own_numbers) == approx([0.99 * 0.4 / 0.1, 1])
     assert list(run.column_sums) == approx([(0.99 * 0.4 + 0.05) / 0.1, (0.99 * 0.1 + 0.2) / 0.2])
 
@@ -46,7 +46,7 @@ def test_published_final_sizes_by_age(shared):
     sizes = read.column("size")
     alpha = 1.5 * (np.array([1, 0.5, 0.5]) * sizes)[:, None] * np.array(read.matrix)
     population = Population(tuple(Group(name, size, 1e-3, 1) for name, size, *_rest in read.groups), ())
-    rates = spread(Community(SIR, population.with_matrix(alpha)), 3000).attack_rates
+    rates = group_outbreak(Community(SIR, population.with_matrix(alpha)), 3000).attack_rates
     assert list(rates) == approx([0.32850, 0.10532, 0.06995], abs=5e-6)
 
 
@@ -74,7 +74,7 @@ def test_other_ways_to_write_infection_group_too(rate):
 def test_reordering_groups_only_reorders_results(count):
     population, order = random_population(count, 1), np.random.default_rng(2).permutation(count).tolist()
     shuffled = population.regrouped(tuple(population.groups[index] for index in order), order)
-    one, other = (spread(Community(core.load_model("seir"), item), 80) for item in (population, shuffled))
+    one, other = (group_outbreak(Community(core.load_model("seir"), item), 80) for item in (population, shuffled))
     np.testing.assert_allclose(one.infectious[:, order], other.infectious, rtol=1e-7)
     assert (
         one.r0
@@ -117,7 +117,7 @@ def test_positivity_holds_up_to_its_boundary_and_no_further(name, seed, side):
 
 
 def test_a_wave_travels_along_a_line():
-    arrivals = spread(Community(SIR, presets.line()), 300).arrivals
+    arrivals = group_outbreak(Community(SIR, presets.line()), 300).arrivals
     assert (np.diff(arrivals) > 0).all()
 
 

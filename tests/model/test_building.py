@@ -16,7 +16,7 @@ from pytest import approx
 
 import core
 from core.analysis import formulas
-from core.control.results import outcome_of
+from core.control.results import run_scenario
 from core.control.scenario import Scenario
 from core.engines.kernels import runge_kutta
 from core.engines.script import script
@@ -147,7 +147,7 @@ def test_a_damaged_file_or_link_gives_a_model_or_a_refusal(name, place, length, 
 
 
 def test_a_new_model_needs_no_compilation():
-    outcome_of(Scenario(), 10)
+    run_scenario(Scenario(), 10)
     compiled = len(runge_kutta.advance.signatures)
     for name in GALLERY:
         core.simulate(named(name), [0, 1])

@@ -3,7 +3,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from core.control.presets import PRESETS
-from core.control.results import outcome_of
+from core.control.results import run_scenario
 from core.formatting import percent
 from core.model.library import GALLERY
 from core.study.examples import EXAMPLES
@@ -90,7 +90,7 @@ def test_pasted_data_wait_for_a_click_and_stay_out_of_the_link():
 def test_every_control_preset_loads_and_is_recognised(key):
     preset, app = PRESETS[key], open_page("control")
     app.selectbox(key="control-preset").select(preset.title).run()
-    assert numbers(app)["Peak"] == percent(outcome_of(preset.scenario, preset.days).peak.size)
+    assert numbers(app)["Peak"] == percent(run_scenario(preset.scenario, preset.days).peak.size)
     for tab in ("effort", "long-run", "map", "equations"):
         other = open_page("control", {**app.query_params, "tab": tab})
         assert not other.error

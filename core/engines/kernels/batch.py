@@ -7,7 +7,7 @@ import numpy as np
 from . import kernel
 from . import machine as m
 from . import runge_kutta as rk
-from .dense_output import Pieces, sample
+from .dense_output import DenseOutput, sample
 from .machine import Flags, Floats, Tape
 from .peaks import highest
 
@@ -21,7 +21,7 @@ class Summaries(NamedTuple):
 
 @kernel
 def run_all(
-    tape: Tape, registers: Floats, pieces: Pieces, stops: Floats, controls: Floats, blank: Floats, work: Floats,
+    tape: Tape, registers: Floats, dense: DenseOutput, stops: Floats, controls: Floats, blank: Floats, work: Floats,
     weights: Floats, as_share: bool, room: Floats, times: Floats, out: Summaries,
 ) -> None:  # fmt: skip
     """`registers`, `stops` and `controls` have a row per run. Every run starts from the working memory `blank`."""
@@ -30,10 +30,10 @@ def run_all(
             for column in range(work.shape[1]):
                 work[row, column] = blank[row, column]
         for index in range(tape.size):
-            pieces.terms[0, index, 0] = blank[rk.CURRENT, index]
+            dense.terms[0, index, 0] = blank[rk.CURRENT, index]
         m.prepare(tape, registers[run])
-        status, count = rk.advance(tape, registers[run], pieces, np.int64(0), stops[run], work, controls[run])  # type: ignore[arg-type]
+        status, count = rk.advance(tape, registers[run], dense, np.int64(0), stops[run], work, controls[run])  # type: ignore[arg-type]
         out.done[run] = status == rk.DONE
         if status == rk.DONE:
-            out.peaks[run, 0], out.peaks[run, 1] = highest(pieces, count, weights, as_share, room)
-            sample(pieces, count, times, out.states[run], out.moved[run])
+            out.peaks[run, 0], out.peaks[run, 1] = highest(dense, count, weights, as_share, room)
+            sample(dense, count, times, out.states[run], out.moved[run])

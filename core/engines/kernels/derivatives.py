@@ -10,42 +10,42 @@ from .machine import Flags, Floats, Indices, Tape
 
 
 @helper
-def _carry(tape: Tape, registers: Floats, held: Flags, slopes: Floats) -> None:
+def _carry(tape: Tape, registers: Floats, held: Flags, tangents: Floats) -> None:
     for row in range(tape.moving, len(tape.code)):
         operation, result = tape.code[row, 0], tape.code[row, 1]
         a, b = registers[tape.code[row, 2]], registers[tape.code[row, 3]]
-        da, db = slopes[tape.code[row, 2]], slopes[tape.code[row, 3]]
+        da, db = tangents[tape.code[row, 2]], tangents[tape.code[row, 3]]
         value = registers[result]
         if held[result] or (da == 0.0 and db == 0.0):
-            slope = 0.0
+            tangent = 0.0
         elif operation in (m.MUL, m.MULADD):
-            slope = da * b + a * db
+            tangent = da * b + a * db
         elif operation == m.ADD:
-            slope = da + db
+            tangent = da + db
         elif operation == m.SUB:
-            slope = da - db
+            tangent = da - db
         elif operation == m.DIV:
-            slope = m.divide(da - value * db, b)
+            tangent = m.divide(da - value * db, b)
         elif operation == m.MIN:
-            slope = min(da, db) if a == b else (da if a < b else db)
+            tangent = min(da, db) if a == b else (da if a < b else db)
         elif operation == m.MAX:
-            slope = max(da, db) if a == b else (da if a > b else db)
+            tangent = max(da, db) if a == b else (da if a > b else db)
         elif operation == m.POW:
-            slope = 0.0 if da == 0.0 or b == 0.0 else b * np.power(a, b - 1.0) * da
-            slope += 0.0 if db == 0.0 or value == 0.0 else value * np.log(a) * db
+            tangent = 0.0 if da == 0.0 or b == 0.0 else b * np.power(a, b - 1.0) * da
+            tangent += 0.0 if db == 0.0 or value == 0.0 else value * np.log(a) * db
         elif operation == m.EXP:
-            slope = value * da
+            tangent = value * da
         elif operation == m.LOG:
-            slope = da / a
+            tangent = da / a
         elif operation == m.SQRT:
-            slope = da / (2.0 * value)
+            tangent = da / (2.0 * value)
         elif operation == m.SIN:
-            slope = math.cos(a) * da
+            tangent = math.cos(a) * da
         elif operation == m.COS:
-            slope = -math.sin(a) * da
+            tangent = -math.sin(a) * da
         else:
-            slope = 0.0
-        slopes[result] = slope + slopes[tape.code[row, 4]] if operation == m.MULADD else slope
+            tangent = 0.0
+        tangents[result] = tangent + tangents[tape.code[row, 4]] if operation == m.MULADD else tangent
 
 
 @kernel
@@ -58,7 +58,7 @@ def linearise(
     latches: Floats,
     along: Indices,
     held: Flags,
-    slopes: Floats,
+    tangents: Floats,
     rates: Floats,
     gradients: Floats,
 ) -> None:
@@ -83,10 +83,10 @@ def linearise(
         for flow in range(len(tape.flows)):
             rates[point, flow] = registers[tape.flows[flow, 0]]
         for direction in range(len(along)):
-            slopes[m.STATE + along[direction]] = 1.0
+            tangents[m.STATE + along[direction]] = 1.0
             for lag in range(len(tape.lags)):
-                slopes[tape.lags[lag, 0]] = slopes[m.STATE + tape.lags[lag, 1]]
-            _carry(tape, registers, held, slopes)
+                tangents[tape.lags[lag, 0]] = tangents[m.STATE + tape.lags[lag, 1]]
+            _carry(tape, registers, held, tangents)
             for flow in range(len(tape.flows)):
-                gradients[point, flow, direction] = slopes[tape.flows[flow, 0]]
-            slopes[m.STATE + along[direction]] = 0.0
+                gradients[point, flow, direction] = tangents[tape.flows[flow, 0]]
+            tangents[m.STATE + along[direction]] = 0.0

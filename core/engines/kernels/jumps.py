@@ -190,9 +190,9 @@ def _steps(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bit
             return STEP_TOO_LONG
         chance = min(total * rules.dt, 1.0)
         idle = np.floor(exponential(bits) / -math.log1p(-chance)) if chance > 0.0 else math.inf
-        moves = idle == 0.0 if rules.timed else step + idle < last
+        fires = idle == 0.0 if rules.timed else step + idle < last
         step += 1.0 if rules.timed else idle + 1.0
-        if moves and not _fire(tape, registers, rules, tally, uniform(bits) * total, rules.start + step * rules.dt):
+        if fires and not _fire(tape, registers, rules, tally, uniform(bits) * total, rules.start + step * rules.dt):
             return EMPTY_SOURCE
     if step < last:
         return OUT_OF_WORK

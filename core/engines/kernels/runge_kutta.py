@@ -7,7 +7,7 @@ from scipy.integrate import DOP853
 
 from . import inlined, kernel
 from . import machine as m
-from .dense_output import Pieces, fill_lags, first_flip, value_at
+from .dense_output import DenseOutput, fill_lags, first_flip, value_at
 from .machine import Floats, Tape
 
 DONE, FULL, STUCK, FLIPPING = range(4)
@@ -37,22 +37,22 @@ _STEP_STAGES, _DENSE_STAGES = np.array([0, *range(5, 12)]), np.array([0, *range(
 
 @kernel
 def derivative(
-    tape: Tape, registers: Floats, pieces: Pieces, count: int, time: float, state: Floats, change: Floats
+    tape: Tape, registers: Floats, dense: DenseOutput, count: int, time: float, state: Floats, change: Floats
 ) -> None:
     registers[m.TIME] = time
     for index in range(tape.size):
         registers[m.STATE + index] = state[index]
-    fill_lags(tape, registers, pieces, count)
+    fill_lags(tape, registers, dense, count)
     m.evaluate(tape, registers)
     m.net_change(tape, registers, change)
 
 
 @kernel
-def restart(tape: Tape, registers: Floats, pieces: Pieces, count: int, stop: float, work: Floats) -> None:
+def restart(tape: Tape, registers: Floats, dense: DenseOutput, count: int, stop: float, work: Floats) -> None:
     """Set the switches and relays for the stretch that begins at the last knot, and its first stage."""
-    time = pieces.knots[count]
+    time = dense.knots[count]
     m.set_switches(tape, registers, 0.5 * (time + stop))
-    derivative(tape, registers, pieces, count, time, work[CURRENT], work[0])
+    derivative(tape, registers, dense, count, time, work[CURRENT], work[0])
     m.settle(tape, registers)
     m.net_change(tape, registers, work[0])
 
@@ -81,13 +81,13 @@ def _trial_state(size: int, registers: Floats, step: float, work: Floats, stage:
 
 @inlined
 def _stages(
-    tape: Tape, registers: Floats, pieces: Pieces, count: int, step: float, work: Floats, first: int, last: int
+    tape: Tape, registers: Floats, dense: DenseOutput, count: int, step: float, work: Floats, first: int, last: int
 ) -> None:
     for stage in range(np.uint32(first), np.uint32(last)):
-        registers[m.TIME] = pieces.knots[count] + _NODES[stage] * step
+        registers[m.TIME] = dense.knots[count] + _NODES[stage] * step
         _trial_state(tape.size, registers, step, work, stage)
         if len(tape.lags):
-            fill_lags(tape, registers, pieces, count)
+            fill_lags(tape, registers, dense, count)
         m.execute(tape.code, tape.moving, len(tape.code), registers)
         m.net_change(tape, registers, work[stage])
 
@@ -115,10 +115,10 @@ def _error(work: Floats, step: float, tolerance: float, least_scale: float) -> f
 
 
 @inlined
-def _store(pieces: Pieces, count: int, size: int, step: float, work: Floats) -> None:
-    pieces.widths[count] = step
+def _store(dense: DenseOutput, count: int, size: int, step: float, work: Floats) -> None:
+    dense.widths[count] = step
     for column in range(np.uint32(work.shape[1])):
-        terms, change = pieces.terms[count, column], work[TRIAL, column]
+        terms, change = dense.terms[count, column], work[TRIAL, column]
         terms[0] = work[CURRENT, column] if column < size else 0.0
         terms[1] = change
         terms[2] = step * work[0, column] - change
@@ -132,18 +132,18 @@ def _store(pieces: Pieces, count: int, size: int, step: float, work: Floats) -> 
 
 @kernel
 def commit(
-    tape: Tape, registers: Floats, pieces: Pieces, count: int, end: float, work: Floats, control: Floats
+    tape: Tape, registers: Floats, dense: DenseOutput, count: int, end: float, work: Floats, control: Floats
 ) -> bool:
     """Move on to `end`, or to the first relay flip before it. True if the rates must be worked out anew."""
-    start = pieces.knots[count]
-    flip = first_flip(tape, registers, pieces, count) if len(tape.relays) else 2.0
+    start = dense.knots[count]
+    flip = first_flip(tape, registers, dense, count) if len(tape.relays) else 2.0
     broken = flip <= 1.0
     if broken:
-        end = min(max(start + flip * pieces.widths[count], np.nextafter(start, math.inf)), end)
+        end = min(max(start + flip * dense.widths[count], np.nextafter(start, math.inf)), end)
         control[QUICK_FLIPS] = control[QUICK_FLIPS] + 1.0 if flip < 1e-6 else 0.0
-    pieces.knots[count + 1] = end
+    dense.knots[count + 1] = end
     for column in range(work.shape[1]):
-        value = value_at(pieces.terms, count, column, min(flip, 1.0))
+        value = value_at(dense.terms, count, column, min(flip, 1.0))
         if column >= tape.size:
             value += work[CURRENT, column]
         elif 0.0 < abs(value) < TINY:
@@ -166,26 +166,26 @@ def _first_step(size: int, work: Floats, span: float) -> float:
 
 @kernel
 def advance(
-    tape: Tape, registers: Floats, pieces: Pieces, count: int, stops: Floats, work: Floats, control: Floats
+    tape: Tape, registers: Floats, dense: DenseOutput, count: int, stops: Floats, work: Floats, control: Floats
 ) -> tuple[int, int]:
-    """Add pieces until the last of `stops`, landing on each. Returns a status and the new count."""
-    tolerance, span = control[TOLERANCE], stops[-1] - pieces.knots[0]
+    """Add segments until the last of `stops`, landing on each. Returns a status and the new count."""
+    tolerance, span = control[TOLERANCE], stops[-1] - dense.knots[0]
     for stop in stops:
         stale, rejected = True, False
-        while pieces.knots[count] < stop:
-            if count == len(pieces.widths):
+        while dense.knots[count] < stop:
+            if count == len(dense.widths):
                 return FULL, count
             if stale:
-                restart(tape, registers, pieces, count, stop, work)
+                restart(tape, registers, dense, count, stop, work)
                 stale = False
             if control[STEP] == 0.0:
                 control[STEP] = _first_step(tape.size, work, span)
-            time = pieces.knots[count]
+            time = dense.knots[count]
             shortest = 1e-14 * abs(time) + 1e-40 * span
             end = time + min(max(control[STEP], shortest), control[LONGEST_STEP])
             end = stop if stop - end < 0.01 * (end - time) else end
             step = end - time
-            _stages(tape, registers, pieces, count, step, work, 1, 13)
+            _stages(tape, registers, dense, count, step, work, 1, 13)
             error = _error(work, step, tolerance, 0.0)
             if error > 1.0 and step <= 1.5 * shortest:
                 # A kink in a rate that feeds an empty compartment has no relative accuracy at any step.
@@ -202,9 +202,9 @@ def advance(
             if end < stop:
                 control[STEP] = step * min(factor, 1.0 if rejected else 6.0)
             rejected = False
-            _stages(tape, registers, pieces, count, step, work, 13, 16)
-            _store(pieces, count, tape.size, step, work)
-            stale = commit(tape, registers, pieces, count, end, work, control)
+            _stages(tape, registers, dense, count, step, work, 13, 16)
+            _store(dense, count, tape.size, step, work)
+            stale = commit(tape, registers, dense, count, end, work, control)
             count += 1
             if control[QUICK_FLIPS] > MAX_QUICK_FLIPS:
                 return FLIPPING, count

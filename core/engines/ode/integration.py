@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels import runge_kutta as rk
-from ..kernels.dense_output import TERMS, Pieces
+from ..kernels.dense_output import TERMS, DenseOutput
 from ..kernels.machine import Floats, Tape
 
 # Numbers in a solution (128 MB), and tape rows times steps. They bound a run's memory and time.
@@ -27,9 +27,9 @@ class Integration:
         self.tape, self.registers, self.stops = tape, registers, stops
         self.columns = tape.size + len(tape.flows)
         self.count = 0
-        self.pieces = self._allocate(_FIRST_CAPACITY)
-        self.pieces.knots[0] = start
-        self.pieces.terms[0, : tape.size, 0] = state
+        self.dense = self._allocate(_FIRST_CAPACITY)
+        self.dense.knots[0] = start
+        self.dense.terms[0, : tape.size, 0] = state
         self.control = np.array([0.0, tolerance, longest_step, 0.0])
         self.work = np.zeros((rk.WORK_ROWS, self.columns))
         self.work[rk.CURRENT, : tape.size] = state
@@ -44,37 +44,37 @@ class Integration:
 
     @property
     def time(self) -> float:
-        return float(self.pieces.knots[self.count])
+        return float(self.dense.knots[self.count])
 
     @property
-    def max_pieces(self) -> int:
+    def max_segments(self) -> int:
         return min(MAX_NUMBERS // (TERMS * self.columns), MAX_WORK // (1 + len(self.tape.code)))
 
     def advance(self) -> int:
         status, self.count = rk.advance(
-            self.tape, self.registers, self.pieces, self.count, self.stops, self.work, self.control
+            self.tape, self.registers, self.dense, self.count, self.stops, self.work, self.control
         )
         return status
 
     def steps_needed(self) -> float:
         """Steps to the end, at the pace of the latest quarter."""
         recent = self.count // 4
-        pace = (self.time - self.pieces.knots[self.count - recent]) / recent
+        pace = (self.time - self.dense.knots[self.count - recent]) / recent
         return float(self.count + (self.stops[-1] - self.time) / pace)
 
     def grow(self) -> bool:
-        """Make room for more pieces. False at the limit."""
-        capacity = min(2 * len(self.pieces.widths), self.max_pieces)
-        if capacity <= len(self.pieces.widths):
+        """Make room for more segments. False at the limit."""
+        capacity = min(2 * len(self.dense.widths), self.max_segments)
+        if capacity <= len(self.dense.widths):
             return False
         larger = self._allocate(capacity)
-        for new, old in zip(larger, self.pieces, strict=True):
+        for new, old in zip(larger, self.dense, strict=True):
             new[: len(old)] = old
-        self.pieces = larger
+        self.dense = larger
         return True
 
-    def _allocate(self, capacity: int) -> Pieces:
-        return Pieces(
+    def _allocate(self, capacity: int) -> DenseOutput:
+        return DenseOutput(
             np.empty(capacity + 1),
             np.empty(capacity),
             np.empty((capacity, self.columns, TERMS)),

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...model.declaration import Model
 from ..compiler.lowering import Program
-from ..kernels import dense_output as dense
-from ..kernels.dense_output import Pieces
+from ..kernels import dense_output
+from ..kernels.dense_output import DenseOutput
 from ..kernels.machine import Floats
 
 
@@ -17,24 +17,24 @@ class Solution:
     model: Model
     program: Program
     registers: Floats
-    pieces: Pieces
+    dense: DenseOutput
     count: int
 
     @property
     def knots(self) -> Floats:
         """The solver's own steps, which crowd where the solution changes fast."""
-        return self.pieces.knots[: self.count + 1]
+        return self.dense.knots[: self.count + 1]
 
     def sample(self, times: Floats) -> tuple[Floats, Floats]:
         """The states at rising `times`, and the people each flow moved since the time before."""
         states = np.empty((len(times), len(self.model.compartments)))
         moved = np.zeros((len(times), len(self.model.flows)))
-        dense.sample(self.pieces, self.count, times, states, moved)
+        dense_output.sample(self.dense, self.count, times, states, moved)
         return states, moved
 
     def states(self, times: Floats) -> Floats:
         states = np.empty((len(times), len(self.model.compartments)))
-        dense.sample(self.pieces, self.count, times, states, np.empty((len(times), 0)))
+        dense_output.sample(self.dense, self.count, times, states, np.empty((len(times), 0)))
         return states
 
     def rates(self, times: Floats) -> Floats:
@@ -56,5 +56,5 @@ class Solution:
     def _watch(self, times: Floats, registers: list[int]) -> Floats:
         values = np.empty((len(times), len(registers)))
         watched = np.array(registers, dtype=np.uint32)
-        dense.observe(self.program.tape, self.registers.copy(), self.pieces, self.count, times, watched, values)
+        dense_output.observe(self.program.tape, self.registers.copy(), self.dense, self.count, times, watched, values)
         return values

@@ -43,13 +43,13 @@ def solve(
 
     status = run.advance()
     while status == rk.FULL and run.count < (max_steps or math.inf) and run.grow():
-        if max_steps is None and run.count >= _PATIENCE and run.steps_needed() > run.max_pieces:
+        if max_steps is None and run.count >= _PATIENCE and run.steps_needed() > run.max_segments:
             status = advance_stiff(run)
             break
         status = run.advance()
     if status != rk.DONE:
         raise InputError(_failure(model, run, status))
-    return Solution(model, program, registers, run.pieces, run.count)
+    return Solution(model, program, registers, run.dense, run.count)
 
 
 def longest_step(program: Program, registers: Floats, span: float) -> float:
@@ -75,7 +75,7 @@ def _failure(model: Model, run: Integration, status: int) -> str:
         )
     size = len(model.compartments)
     sizes = np.abs(run.work[rk.CURRENT, :size])
-    if sizes.max() > 1e6 * np.abs(run.pieces.terms[0, :size, 0]).max():
+    if sizes.max() > 1e6 * np.abs(run.dense.terms[0, :size, 0]).max():
         return blow_up(model.compartments[int(sizes.argmax())], run.time)
     # The first rate to go wrong in the failed step is the cause; the others follow from it.
     rates = np.abs(run.work[:13, size:])

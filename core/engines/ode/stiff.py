@@ -1,4 +1,4 @@
-"""Continues a stiff run with SciPy's LSODA, writing the same pieces as the compiled solver."""
+"""Continues a stiff run with SciPy's LSODA, writing the same segments as the compiled solver."""
 
 import warnings
 
@@ -22,14 +22,14 @@ def _basis() -> list[Polynomial]:
     return basis
 
 
-# A piece's terms follow from its values, or for a flow from its rates, at these points.
+# A segment's terms follow from its values, or for a flow from its rates, at these points.
 _NODES = 0.5 - 0.5 * np.cos(np.pi * np.arange(1, TERMS) / (TERMS - 1))
 _FROM_VALUES = np.linalg.inv([term(_NODES) for term in _basis()])
 _FROM_RATES = np.linalg.inv([term.deriv()(_NODES) for term in _basis()])
 
 
 def advance_stiff(run: Integration) -> int:
-    """Like `Integration.advance`, but growing the pieces as it goes."""
+    """Like `Integration.advance`, but growing the segments as it goes."""
     stepper = _Stepper(run)
     # LSODA reports a failure twice: in its status, which is read, and as a warning.
     warnings.filterwarnings("ignore", message="lsoda: ")
@@ -51,13 +51,13 @@ class _Stepper:
         run = self.run
         self.evaluations += 1
         change = np.empty(run.columns)
-        rk.derivative(run.tape, run.registers, run.pieces, run.count, time, np.ascontiguousarray(state), change)
+        rk.derivative(run.tape, run.registers, run.dense, run.count, time, np.ascontiguousarray(state), change)
         return change
 
     def run_until_disturbed(self, stop: float) -> int:
         """Step to `stop`, or until a relay flips or a tolerance changes, which needs a fresh solver."""
         run, size = self.run, self.size
-        rk.restart(run.tape, run.registers, run.pieces, run.count, stop, run.work)
+        rk.restart(run.tape, run.registers, run.dense, run.count, stop, run.work)
         floors = run.work[rk.FLOOR, :size].copy()
         # The solver counts time from here, so that a fast transient is not lost in rounding.
         origin = run.time
@@ -72,7 +72,7 @@ class _Stepper:
             atol=floors,
         )
         while solver.t < solver.t_bound:
-            if self.evaluations > MAX_EVALUATIONS or (run.count == len(run.pieces.widths) and not run.grow()):
+            if self.evaluations > MAX_EVALUATIONS or (run.count == len(run.dense.widths) and not run.grow()):
                 return rk.FULL
             before = solver.t
             solver.step()
@@ -80,7 +80,7 @@ class _Stepper:
                 return rk.STUCK
             self.store(solver, origin, before)
             end = stop if solver.status == "finished" else min(origin + solver.t, stop)
-            disturbed = rk.commit(run.tape, run.registers, run.pieces, run.count, end, run.work, run.control)
+            disturbed = rk.commit(run.tape, run.registers, run.dense, run.count, end, run.work, run.control)
             run.count += 1
             if run.control[rk.QUICK_FLIPS] > rk.MAX_QUICK_FLIPS:
                 return rk.FLIPPING
@@ -94,8 +94,8 @@ class _Stepper:
         elapsed = before + width * _NODES
         states = solver.dense_output()(elapsed)
         rates = np.array([self.change(origin + t, state)[size:] for t, state in zip(elapsed, states.T, strict=True)])
-        terms = run.pieces.terms[run.count]
+        terms = run.dense.terms[run.count]
         terms[:size, 0], terms[size:, 0] = run.work[rk.CURRENT, :size], 0.0
         terms[:size, 1:] = (states - terms[:size, :1]) @ _FROM_VALUES
         terms[size:, 1:] = width * rates.T @ _FROM_RATES
-        run.pieces.widths[run.count] = width
+        run.dense.widths[run.count] = width

@@ -51,13 +51,13 @@ def sweep(
         controls[:, rk.LONGEST_STEP] = [solver.longest_step(program, own, end - start) for own in ready]
         part = Summaries(out.peaks[chunk], out.states[chunk], out.moved[chunk], out.done[chunk])
         run_all(
-            program.tape, registers, run.pieces, stops, controls, run.work, run.work.copy(), weights, as_share, room,
+            program.tape, registers, run.dense, stops, controls, run.work, run.work.copy(), weights, as_share, room,
             times, part,
         )  # fmt: skip
         # Long, stiff and failing runs take the full path, which also explains a failure.
         for row in (first + np.flatnonzero(~part.done)).tolist():
             solution = solver.solve(model, sets[row], state, start, end, tolerance)
-            out.peaks[row] = highest(solution.pieces, solution.count, weights, as_share, room)
+            out.peaks[row] = highest(solution.dense, solution.count, weights, as_share, room)
             out.states[row], out.moved[row] = solution.sample(times)
 
     in_parallel(solve_chunk, range(0, count, _CHUNK))

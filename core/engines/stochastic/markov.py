@@ -15,7 +15,7 @@ from ..kernels import machine
 from ..kernels.points import rates_at
 
 _TIME_SAMPLES = 200
-_MOST_MOVES = 400
+_MOST_CLIMBS = 400
 
 
 def check_chain(model: Model, state: Floats) -> None:
@@ -59,15 +59,15 @@ def busiest_rate(model: Model, parameters: Floats, state: Floats, start: float, 
     pairs = (
         list(itertools.permutations(range(len(names)), 2)) if len(names) <= 12 else routes + [r[::-1] for r in routes]
     )
-    moves = np.array([np.eye(len(names))[target] - np.eye(len(names))[source] for source, target in pairs])
+    directions = np.array([np.eye(len(names))[target] - np.eye(len(names))[source] for source, target in pairs])
 
     def totals(points: Floats, moments: Floats) -> Floats:
         return np.array([np.nan_to_num(flow_rates(model, parameters, points[:, :-1], t).sum(axis=1)) for t in moments])
 
     def climb(point: Floats) -> float:
         stride, moments = 2.0 ** np.ceil(np.log2(first.sum() + 1)), times[:: 1 + len(times) // 8]
-        for _move in range(_MOST_MOVES):
-            trials = np.vstack([point, point + stride * moves])
+        for _move in range(_MOST_CLIMBS):
+            trials = np.vstack([point, point + stride * directions])
             trials = trials[((trials >= low) & (trials <= high)).all(axis=1)]
             best = int(totals(trials, moments).max(axis=0).argmax())
             if best == 0 and stride == 1:

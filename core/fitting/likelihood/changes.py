@@ -14,7 +14,7 @@ from ...model.roles import transmission_parameter
 from ...model.values import Floats
 from ...progress import each, part
 from ...translation import N_, _
-from .optimise import Misfit, Optimum, refit, search
+from .optimise import Objective, Optimum, refit, search
 from .problem import Changes, Problem, Unknown
 
 MAX_CHANGES = 10
@@ -80,7 +80,7 @@ def _one_more(steady: Problem, problem: Problem, best: Optimum) -> tuple[Problem
         place = int(np.searchsorted(times, time))
         start = np.concatenate([best.point[:size], np.insert(rates[1:], place, rates[place])])
         trial = with_changes(steady, np.insert(times, place, time).tolist())
-        return trial, refit(Misfit(trial, trial.observed, best.size), start)
+        return trial, refit(Objective(trial, trial.observed, best.size), start)
 
     spread = np.unique(np.linspace(0, len(rows) - 1, _CANDIDATES).round().astype(int))
     with part(0.0, 0.7):
@@ -104,7 +104,7 @@ def _with_free_times(problem: Problem, best: Optimum) -> tuple[Problem, Optimum]
         ]
         problem = replace(problem, unknowns=(*rates, *free))
         start = np.append(best.point[: len(rates)], times / unit)
-        best = refit(Misfit(problem, problem.observed, best.size), start)
+        best = refit(Objective(problem, problem.observed, best.size), start)
         times = best.point[len(rates) :] * unit
         if not np.isclose(np.array(limits), times[:, None], rtol=0, atol=1e-3 * unit).any():
             break

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...model.declaration import Model
 from ...progress import each, part
 from ...translation import _
-from ..specification import Plan
+from ..specification import Specification
 from .driver import conclude, information, optimum, solve
 from .optimise import Optimum
 from .problem import Problem
@@ -42,21 +42,21 @@ class Comparison:
         return [standing.model for standing in self.standings[1:] if standing.difference < _CLOSE]
 
 
-def fit_plan(model: Model, frame: pd.DataFrame, plan: Plan) -> Fit:
-    problem, warnings = plan.problem(model, frame)
-    return solve(problem, plan.changes == "auto", warnings)
+def fit_specified(model: Model, frame: pd.DataFrame, spec: Specification) -> Fit:
+    problem, warnings = spec.problem(model, frame)
+    return solve(problem, spec.changes == "auto", warnings)
 
 
-def compare(models: Sequence[Model], frame: pd.DataFrame, plan: Plan) -> Comparison:
+def compare(models: Sequence[Model], frame: pd.DataFrame, spec: Specification) -> Comparison:
     fits: list[tuple[float, Problem, Optimum, list[str]]] = []
     excluded = {}
 
     def attempt(model: Model) -> None:
         try:
-            problem, warnings = plan.problem(model, frame)
+            problem, warnings = spec.problem(model, frame)
             if fits and not np.array_equal(problem.observed, fits[0][1].observed):
                 raise InputError(_("It would be fitted to other observations than the rest."))
-            problem, best = optimum(problem, plan.changes == "auto")
+            problem, best = optimum(problem, spec.changes == "auto")
             if not np.isfinite(aicc := information(problem, best)):
                 raise InputError(_("There are too few points to score it. Add data or fix some values."))
             fits.append((aicc, problem, best, warnings))

@@ -10,7 +10,7 @@ from ...analysis.reproduction import basic_numbers, infectious_periods
 from ...analysis.system import System
 from ...model.values import Floats
 from ...progress import each
-from .intervals import Quantity, Surface
+from .intervals import LikelihoodProfile, Quantity
 from .problem import Problem
 
 
@@ -20,15 +20,15 @@ class Estimate(NamedTuple):
     high: float
 
 
-def derived_estimates(surface: Surface) -> dict[str, Estimate]:
+def derived_estimates(profile: LikelihoodProfile) -> dict[str, Estimate]:
     """By name: "r0", then "r0_2" and so on for later periods, and "infectious_period". Only those that exist."""
-    problem = surface.problem
+    problem = profile.problem
     periods = range(len(problem.changes.rates) if problem.changes else 1)
     quantities = {f"r0_{p + 1}" if p else "r0": _logarithm(problem, basic_numbers, p) for p in periods}
     quantities["infectious_period"] = _logarithm(problem, infectious_periods, 0)
-    centres = {name: quantity(surface.best.point) for name, quantity in quantities.items()}
+    centres = {name: quantity(profile.best.point) for name, quantity in quantities.items()}
     names = [name for name, centre in centres.items() if math.isfinite(centre)]
-    ends = each(lambda name: surface.interval(quantities[name]), names)
+    ends = each(lambda name: profile.interval(quantities[name]), names)
     with np.errstate(over="ignore"):
         return {
             name: Estimate(*np.exp([centres[name], *pair]).tolist()) for name, pair in zip(names, ends, strict=True)

@@ -13,7 +13,7 @@ from ...model.formats.notation import symbol
 from ...model.roles import main_compartment, roles
 from ...model.values import Floats
 from ...translation import _
-from .intervals import Surface
+from .intervals import LikelihoodProfile
 from .problem import Problem, Unknown
 
 Intervals = Mapping[str, tuple[float, float]]
@@ -27,48 +27,48 @@ _DEPLETED = 0.7
 _LATE_SHARE, _LATE_CASES = 0.015, 30
 
 
-def diagnose(surface: Surface, intervals: Intervals) -> list[str]:
+def diagnose(profile: LikelihoodProfile, intervals: Intervals) -> list[str]:
     """The gravest first, since a page shows only the first above its chart."""
-    problem = surface.problem
-    states = problem.run(problem.values(surface.best.point), problem.grid)[0]
+    problem = profile.problem
+    states = problem.run(problem.values(profile.best.point), problem.grid)[0]
     return [
-        *_population(surface, states),
-        *_search(surface),
-        *_unknowns(surface, intervals),
+        *_population(profile, states),
+        *_search(profile),
+        *_unknowns(profile, intervals),
         *_late_start(problem, states[0]),
-        *_residuals(surface),
-        *(list(_coverage(surface)) or _depletion(problem, states)),
+        *_residuals(profile),
+        *(list(_coverage(profile)) or _depletion(problem, states)),
         *negative_values(problem.model, problem.grid, states),
         *unmarked_warnings(problem.model),
     ]
 
 
-def at_bound(surface: Surface, index: int) -> float | None:
+def at_bound(profile: LikelihoodProfile, index: int) -> float | None:
     """The allowed limit that an estimate has run into, if any."""
-    unknown, point = surface.problem.unknowns[index], surface.best.point[index]
-    low, high = (ends[index] for ends in surface.problem.bounds)
+    unknown, point = profile.problem.unknowns[index], profile.best.point[index]
+    low, high = (ends[index] for ends in profile.problem.bounds)
     # On a log scale the search stalls long before it reaches zero.
     vanishing = unknown.unit is None and unknown.allowed[0] == 0 and point < low + math.log(1e3)
     if point <= low + 1e-6 or vanishing:
         return unknown.allowed[0]
-    return unknown.high if point >= high - 1e-6 and surface.problem.has_ceiling(unknown) else None
+    return unknown.high if point >= high - 1e-6 and profile.problem.has_ceiling(unknown) else None
 
 
-def _search(surface: Surface) -> Iterator[str]:
-    if not surface.best.converged:
+def _search(profile: LikelihoodProfile) -> Iterator[str]:
+    if not profile.best.converged:
         yield _("The fit has not converged, so better values may exist. Fix some values or narrow their bounds.")
-    unknowns = len(surface.problem.unknowns)
-    if surface.count < 3 * unknowns + 2:
+    unknowns = len(profile.problem.unknowns)
+    if profile.count < 3 * unknowns + 2:
         message = _("Too few points: {count} for {unknowns} unknown(s). Add data or fix some values.")
-        yield message.format(count=surface.count, unknowns=unknowns)
+        yield message.format(count=profile.count, unknowns=unknowns)
 
 
-def _unknowns(surface: Surface, intervals: Intervals) -> Iterator[str]:
+def _unknowns(profile: LikelihoodProfile, intervals: Intervals) -> Iterator[str]:
     vague = []
-    for index, unknown in enumerate(surface.problem.unknowns):
+    for index, unknown in enumerate(profile.problem.unknowns):
         if unknown.kind == "moment":
             continue
-        limit = at_bound(surface, index)
+        limit = at_bound(profile, index)
         if limit is not None:
             message = _(
                 "{name} is at a bound, {limit}. Widen the bound if you set it; otherwise the model may not suit."
@@ -95,20 +95,20 @@ def _is_vague(unknown: Unknown, interval: tuple[float, float], is_at_bound: bool
     return unknown.unit is None and not is_at_bound and high > wide * low
 
 
-def _residuals(surface: Surface) -> Iterator[str]:
-    problem = surface.problem
-    expected = surface.expected
-    if problem.likelihood == "poisson" and surface.freedom > 0:
+def _residuals(profile: LikelihoodProfile) -> Iterator[str]:
+    problem = profile.problem
+    expected = profile.expected
+    if problem.likelihood == "poisson" and profile.freedom > 0:
         pearson = float(np.sum((problem.observed - expected) ** 2 / np.maximum(expected, 0.5)))
-        if chdtrc(surface.freedom, pearson) < 10 * _UNLIKELY:
+        if chdtrc(profile.freedom, pearson) < 10 * _UNLIKELY:
             message = _(
                 "Overdispersed: the counts scatter {ratio} times as much as Poisson counts would, "
                 "so the intervals are too narrow. Use the negative binomial."
             )
-            yield message.format(ratio=number(pearson / surface.freedom, 2))
+            yield message.format(ratio=number(pearson / profile.freedom, 2))
     if np.abs(problem.observed - expected).max() <= 1e-5 * np.abs(problem.observed).max():
         return
-    parts = zip(problem.observations, problem.split(surface.residuals), problem.split(expected), strict=True)
+    parts = zip(problem.observations, problem.split(profile.residuals), problem.split(expected), strict=True)
     for item, residuals, curve in parts:
         if problem.likelihood != "normal":
             # Where nothing is expected and nothing seen, residuals are all alike without any fault.
@@ -124,9 +124,9 @@ def _residuals(surface: Surface) -> Iterator[str]:
             yield message.format(column=item.column, value=number(correlation, 2))
 
 
-def _coverage(surface: Surface) -> Iterator[str]:
-    problem = surface.problem
-    curves = problem.split(surface.expected)
+def _coverage(profile: LikelihoodProfile) -> Iterator[str]:
+    problem = profile.problem
+    curves = problem.split(profile.expected)
     for item, curve, seen in zip(problem.observations, curves, problem.split(problem.observed), strict=True):
         if item.kind != "compartment":
             curve, seen = np.array([curve, seen]) / np.diff(item.edges)[item.used]
@@ -149,11 +149,11 @@ def _coverage(surface: Surface) -> Iterator[str]:
             return
 
 
-def _population(surface: Surface, states: Floats) -> Iterator[str]:
-    problem, population = surface.problem, states.sum(axis=1).max()
+def _population(profile: LikelihoodProfile, states: Floats) -> Iterator[str]:
+    problem, population = profile.problem, states.sum(axis=1).max()
     if problem.model.infected and not states[:, roles(problem.model).infected].any():
         yield _("Nobody is ever infected in this fit. Give some initial cases, or estimate them.")
-    curves = problem.split(surface.expected)
+    curves = problem.split(profile.expected)
     for item, seen, curve in zip(problem.observations, problem.split(problem.observed), curves, strict=True):
         people, fitted = (values.max() if item.kind == "compartment" else values.sum() for values in (seen, curve))
         # Noise can pass the population a little, and people who fall ill twice count twice.

@@ -18,7 +18,7 @@ from ..likelihoods import LIKELIHOODS, Likelihood
 from ..observations import Clock, Moment, bind, checked_frame
 from .changes import with_changes, with_found_changes
 from .diagnostics import diagnose
-from .intervals import BetterOptimum, Surface
+from .intervals import BetterOptimum, LikelihoodProfile
 from .optimise import Optimum, search
 from .problem import REPORTED, Problem, name_unknowns
 from .result import Fit
@@ -128,15 +128,15 @@ def information(problem: Problem, best: Optimum) -> float:
 def conclude(problem: Problem, best: Optimum, warnings: list[str]) -> Fit:
     """Add intervals and diagnostics to an optimum."""
     for attempt in range(_RESTARTS + 1):
-        surface = Surface(problem, best, may_improve=attempt < _RESTARTS)
+        profile = LikelihoodProfile(problem, best, may_improve=attempt < _RESTARTS)
         try:
-            ends = _profile_unknowns(surface)
+            ends = _profile_unknowns(profile)
             break
         except BetterOptimum as better:
             best = search(problem, [better.point])
     names = [unknown.name for unknown in problem.unknowns]
     intervals = dict(zip(names, ends, strict=True))
-    spread = np.sqrt(np.diag(surface.covariance))
+    spread = np.sqrt(np.diag(profile.covariance))
     errors = np.where((spread < 1e3) & np.isfinite(ends).all(axis=1), spread * problem.stretch(best.point), np.inf)
     return Fit(
         estimates=dict(zip(names, problem.values(best.point).tolist(), strict=True)),
@@ -144,14 +144,14 @@ def conclude(problem: Problem, best: Optimum, warnings: list[str]) -> Fit:
         intervals=intervals,
         log_likelihood=-best.negative_log,
         aicc=information(problem, best),
-        warnings=[*diagnose(surface, intervals), *warnings],
-        _surface=Surface(problem, best),
+        warnings=[*diagnose(profile, intervals), *warnings],
+        _profile=LikelihoodProfile(problem, best),
     )
 
 
-def _profile_unknowns(surface: Surface) -> list[tuple[float, float]]:
-    problem = surface.problem
-    ends = np.array(each(lambda index: surface.interval(lambda point: point[index]), range(len(problem.unknowns))))
+def _profile_unknowns(profile: LikelihoodProfile) -> list[tuple[float, float]]:
+    problem = profile.problem
+    ends = np.array(each(lambda index: profile.interval(lambda point: point[index]), range(len(problem.unknowns))))
     lows, highs = (problem.values(side) for side in ends.T)
     least, most = problem.bounds
     intervals = []

@@ -10,8 +10,8 @@ from ...model.values import Floats, checked_whole
 from ...progress import each
 from ...translation import _
 from .. import likelihoods
-from .intervals import LEVEL, Surface
-from .optimise import Misfit, refit
+from .intervals import LEVEL, LikelihoodProfile
+from .optimise import Objective, refit
 from .problem import Problem
 
 MAX_REFITS = 2_000
@@ -31,14 +31,14 @@ class Score:
     naive_is_weekly: bool
 
 
-def forecast(surface: Surface, ahead: int, refits: int, seed: int) -> pd.DataFrame:
+def forecast(profile: LikelihoodProfile, ahead: int, refits: int, seed: int) -> pd.DataFrame:
     """A row per column and time: observed, fitted, the curve's band (low, high), and that of an observation."""
-    problem = surface.problem
+    problem = profile.problem
     ahead = checked_whole(ahead, _("The number of rows to forecast"), 0, MAX_AHEAD)
     spacing = float(np.median(np.diff(problem.grid)))
     if problem.dt:
         spacing = problem.dt * max(round(spacing / problem.dt), 1)
-    return bands(surface, _extended(problem, problem.grid[-1] + spacing * np.arange(1, ahead + 1)), refits, seed)
+    return bands(profile, _extended(problem, problem.grid[-1] + spacing * np.arange(1, ahead + 1)), refits, seed)
 
 
 def smooth_curve(problem: Problem, point: Floats, column: str) -> "pd.Series[float]":
@@ -51,21 +51,21 @@ def smooth_curve(problem: Problem, point: Floats, column: str) -> "pd.Series[flo
     return pd.Series(alone.expected(point), problem.clock.index(alone.times))
 
 
-def bands(surface: Surface, shown: Problem, refits: int, seed: int) -> pd.DataFrame:
+def bands(profile: LikelihoodProfile, shown: Problem, refits: int, seed: int) -> pd.DataFrame:
     """Bands at the observations of `shown`, which shares the fit's unknowns."""
-    problem, best = surface.problem, surface.best
+    problem, best = profile.problem, profile.best
     refits = checked_whole(refits, _("The number of refits"), 20, MAX_REFITS)
     generator = np.random.default_rng(checked_whole(seed, _("The seed"), 0, 2**32))
     fitted = problem.expected(best.point)
-    spread = surface.scatter if problem.likelihood == "normal" else best.size
+    spread = profile.scatter if problem.likelihood == "normal" else best.size
 
     def curve_of_refit(_refit: int) -> Floats | None:
         # The normal's sd is itself estimated, so each refit draws one that the residuals allow.
-        wobble = np.sqrt(surface.freedom / generator.chisquare(surface.freedom))
+        wobble = np.sqrt(profile.freedom / generator.chisquare(profile.freedom))
         noise = spread * wobble if problem.likelihood == "normal" else spread
         observed = likelihoods.draw(problem.likelihood, fitted, noise, generator)
         try:
-            found = refit(Misfit(problem, observed, best.size), best.point)
+            found = refit(Objective(problem, observed, best.size), best.point)
             return np.append(shown.expected(found.point), noise if problem.likelihood == "normal" else found.size)
         except InputError:
             return None

@@ -10,7 +10,7 @@ from scipy.special import chdtri, fdtri
 
 from ...model.values import Floats
 from .. import likelihoods
-from .optimise import Misfit, Optimum, refit
+from .optimise import Objective, Optimum, refit
 from .problem import Problem
 
 LEVEL = 0.95
@@ -30,19 +30,19 @@ class BetterOptimum(Exception):  # noqa: N818
         self.point = point
 
 
-class Surface:
+class LikelihoodProfile:
     """The likelihood around its maximum."""
 
     def __init__(self, problem: Problem, best: Optimum, may_improve: bool = False) -> None:
         self.problem, self.best, self.may_improve = problem, best, may_improve
-        self.misfit = Misfit(problem, problem.observed, best.size)
+        self.objective = Objective(problem, problem.observed, best.size)
         self.count = len(problem.observed)
         self.freedom = self.count - len(problem.unknowns)
         self._met_cap = False
 
     @cached_property
     def residuals(self) -> Floats:
-        return self.misfit(self.best.point)[: self.count]
+        return self.objective(self.best.point)[: self.count]
 
     @cached_property
     def expected(self) -> Floats:
@@ -59,7 +59,7 @@ class Surface:
     @cached_property
     def covariance(self) -> Floats:
         """Of the search's coordinates. Directions that the data do not see get a huge variance."""
-        jacobian = self.slopes(lambda point: self.misfit(point)[: self.count]).T / self.scatter
+        jacobian = self.derivatives(lambda point: self.objective(point)[: self.count]).T / self.scatter
         _left, strengths, directions = np.linalg.svd(jacobian, full_matrices=False)
         strengths = np.maximum(strengths, 1e-9 * strengths[0] + 1e-9)
         return np.asarray((directions.T / strengths**2) @ directions)
@@ -71,11 +71,11 @@ class Surface:
             return float(chdtri(1, 1 - LEVEL))
         return self.count * math.log1p(float(fdtri(1, self.freedom, LEVEL)) / self.freedom)
 
-    def slopes(self, function: Callable[[Floats], Floats | float]) -> Floats:
+    def derivatives(self, function: Callable[[Floats], Floats | float]) -> Floats:
         """Central differences at the optimum, one row per coordinate, one-sided at a bound."""
         rows = []
         for index, nudge in enumerate(_STEP * np.eye(len(self.best.point))):
-            ahead, behind = self.misfit.clip(self.best.point + nudge), self.misfit.clip(self.best.point - nudge)
+            ahead, behind = self.objective.clip(self.best.point + nudge), self.objective.clip(self.best.point - nudge)
             rows.append((function(ahead) - function(behind)) / (ahead[index] - behind[index]))
         return np.array(rows)
 
@@ -96,16 +96,16 @@ class Surface:
         return low, high
 
     @cached_property
-    def _uncapped(self) -> "Surface":
+    def _uncapped(self) -> "LikelihoodProfile":
         unknowns = [replace(u, high=min(4 * u.high, u.allowed[1])) if u.capped else u for u in self.problem.unknowns]
         problem = replace(self.problem, unknowns=tuple(unknowns))
-        return Surface(problem, refit(Misfit(problem, problem.observed, self.best.size), self.best.point))
+        return LikelihoodProfile(problem, refit(Objective(problem, problem.observed, self.best.size), self.best.point))
 
     def _is_at_cap(self, point: Floats) -> bool:
         return bool((point >= self.problem.bounds[1] - 1e-6)[[u.capped for u in self.problem.unknowns]].any())
 
     def _interval(self, quantity: Quantity) -> tuple[float, float]:
-        gradient = self.slopes(quantity)
+        gradient = self.derivatives(quantity)
         if not np.isfinite(gradient).all():
             return -math.inf, math.inf
         if np.abs(gradient).max() < 1e-9:
@@ -125,7 +125,7 @@ class Surface:
         distance, retried = goal * error, 0.0
         for _point in range(_PROFILE_POINTS):
             stride = heading * (distance - inside[0])
-            start = self.misfit.clip(inside[2].point + stride / max(1.0, np.abs(stride).max() / 3))
+            start = self.objective.clip(inside[2].point + stride / max(1.0, np.abs(stride).max() / 3))
             found = self._pulled_to(quantity, centre + side * distance, error, start, inside[2])
             if 2 * (found.negative_log - self.best.negative_log) > _STRAYED * self.threshold:
                 # A stride along a direction that the data hardly see can land in another, worse valley.
@@ -161,10 +161,10 @@ class Surface:
     def _pulled_to(self, quantity: Quantity, target: float, error: float, start: Floats, near: Optimum) -> Optimum:
         """The best fit with the quantity pulled towards a target. Wherever it stops, it lies on the profile."""
         weight = 50 * self.scatter / error
-        misfit = Misfit(self.problem, self.problem.observed, near.size, lambda p: weight * (quantity(p) - target))
-        if misfit(start)[0] == 1e50:
+        objective = Objective(self.problem, self.problem.observed, near.size, lambda p: weight * (quantity(p) - target))
+        if objective(start)[0] == 1e50:
             start = near.point
-        found = refit(misfit, start)
+        found = refit(objective, start)
         self._met_cap |= self._is_at_cap(found.point)
         if self.may_improve and found.negative_log < self.best.negative_log - 0.01:
             raise BetterOptimum(found.point)

@@ -33,7 +33,7 @@ class Optimum:
 
 
 @dataclass(frozen=True, eq=False)
-class Misfit:
+class Objective:
     """The residuals to be minimised, as a function of a point in the search's coordinates."""
 
     problem: Problem
@@ -63,24 +63,24 @@ class Misfit:
 
 def search(problem: Problem, starts: Sequence[Floats]) -> Optimum:
     """The best of lmfit's fits from `starts`."""
-    misfit = Misfit(problem, problem.observed, _FIRST_SIZE)
-    found = each(lambda start: _at(misfit, *_with_lmfit(misfit, start, 1e-7)), starts)
+    objective = Objective(problem, problem.observed, _FIRST_SIZE)
+    found = each(lambda start: _at(objective, *_with_lmfit(objective, start, 1e-7)), starts)
     best = min(found, key=lambda optimum: optimum.negative_log)
     if math.isinf(best.negative_log):
         problem.expected(best.point, None)  # raises the reason why the model cannot be run
-    return _with_best_size(replace(misfit, size=best.size), best.point, _with_lmfit, 1e-12, 1e-8)
+    return _with_best_size(replace(objective, size=best.size), best.point, _with_lmfit, 1e-12, 1e-8)
 
 
-def refit(misfit: Misfit, start: Floats) -> Optimum:
+def refit(objective: Objective, start: Floats) -> Optimum:
     """A fit from nearby. It calls lmfit's own MINPACK routine directly, since there are hundreds of these."""
-    return _with_best_size(misfit, start, with_minpack, 1e-6, 1e-2)
+    return _with_best_size(objective, start, with_minpack, 1e-6, 1e-2)
 
 
-def with_minpack(misfit: Misfit, start: Floats, tolerance: float) -> tuple[Floats, bool]:
+def with_minpack(objective: Objective, start: Floats, tolerance: float) -> tuple[Floats, bool]:
     checkpoint()
     shift, size = start - _ORIGIN, len(start)
     found, _covariance, _details, _message, status = leastsq(
-        lambda x, *_args: misfit(x + shift),
+        lambda x, *_args: objective(x + shift),
         np.full(size, _ORIGIN),
         full_output=True,
         ftol=tolerance,
@@ -88,10 +88,10 @@ def with_minpack(misfit: Misfit, start: Floats, tolerance: float) -> tuple[Float
         diag=np.ones(size),
         **_OPTIONS,
     )
-    return misfit.clip(found + shift), status != 5
+    return objective.clip(found + shift), status != 5
 
 
-def _with_lmfit(misfit: Misfit, start: Floats, tolerance: float) -> tuple[Floats, bool]:
+def _with_lmfit(objective: Objective, start: Floats, tolerance: float) -> tuple[Floats, bool]:
     import lmfit
 
     checkpoint()
@@ -104,7 +104,7 @@ def _with_lmfit(misfit: Misfit, start: Floats, tolerance: float) -> tuple[Floats
     def residuals(trial: lmfit.Parameters) -> Floats:
         nonlocal best, least
         point = np.array([parameter.value for parameter in trial.values()]) + shift
-        values = misfit(point)
+        values = objective(point)
         if (cost := float(values @ values)) < least:
             best, least = point, cost
         return values
@@ -113,34 +113,37 @@ def _with_lmfit(misfit: Misfit, start: Floats, tolerance: float) -> tuple[Floats
     with np.errstate(all="ignore"):
         result = minimizer.leastsq(ftol=tolerance, diag=np.ones(size), **_OPTIONS)
     # When it runs out of evaluations, lmfit reports its last trial and not its best.
-    return misfit.clip(best), not result.aborted
+    return objective.clip(best), not result.aborted
 
 
 def _with_best_size(
-    misfit: Misfit,
+    objective: Objective,
     start: Floats,
-    minimise: Callable[[Misfit, Floats, float], tuple[Floats, bool]],
+    minimise: Callable[[Objective, Floats, float], tuple[Floats, bool]],
     tolerance: float,
     enough: float,
 ) -> Optimum:
     """Fit the curve and the negative binomial's size in turn. They hardly interact, so few rounds are needed."""
     for _round in range(_SIZE_ROUNDS):
-        optimum = _at(misfit, *minimise(misfit, start, tolerance))
-        if misfit.problem.likelihood != "negbin" or math.isinf(optimum.negative_log):
+        optimum = _at(objective, *minimise(objective, start, tolerance))
+        if objective.problem.likelihood != "negbin" or math.isinf(optimum.negative_log):
             break
-        expected = misfit.problem.expected(optimum.point)
-        if likelihoods.negative_log("negbin", misfit.observed, expected, misfit.size) - optimum.negative_log < enough:
+        expected = objective.problem.expected(optimum.point)
+        if (
+            likelihoods.negative_log("negbin", objective.observed, expected, objective.size) - optimum.negative_log
+            < enough
+        ):
             break
-        misfit, start = replace(misfit, size=optimum.size), optimum.point
+        objective, start = replace(objective, size=optimum.size), optimum.point
     return optimum
 
 
-def _at(misfit: Misfit, point: Floats, converged: bool) -> Optimum:
-    likelihood = misfit.problem.likelihood
+def _at(objective: Objective, point: Floats, converged: bool) -> Optimum:
+    likelihood = objective.problem.likelihood
     try:
-        expected = misfit.problem.expected(point)
+        expected = objective.problem.expected(point)
     except InputError:
-        return Optimum(point, misfit.size, math.inf, False)
+        return Optimum(point, objective.size, math.inf, False)
     with np.errstate(over="ignore"):
-        size = likelihoods.best_size(likelihood, misfit.observed, expected)
-        return Optimum(point, size, likelihoods.negative_log(likelihood, misfit.observed, expected, size), converged)
+        size = likelihoods.best_size(likelihood, objective.observed, expected)
+        return Optimum(point, size, likelihoods.negative_log(likelihood, objective.observed, expected, size), converged)

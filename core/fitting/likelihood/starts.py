@@ -54,13 +54,13 @@ def starting_points(problem: Problem, count: int) -> list[Floats]:
     points = np.clip(np.vstack([centre, points]), *problem.bounds)
 
     roots = np.sqrt(np.abs(problem.observed))
-    misfits = np.full(len(points), np.inf)
+    distances = np.full(len(points), np.inf)
     for row, point in enumerate(points):
         try:
-            misfits[row] = np.abs(np.sqrt(np.abs(problem.expected(point, _SCREENING_TOLERANCE))) - roots).sum()
+            distances[row] = np.abs(np.sqrt(np.abs(problem.expected(point, _SCREENING_TOLERANCE))) - roots).sum()
         except InputError:
             continue
-    ranked = [row for row in np.argsort(misfits)[:count] if np.isfinite(misfits[row])]
+    ranked = [row for row in np.argsort(distances)[:count] if np.isfinite(distances[row])]
     return [points[row] for row in dict.fromkeys([*ranked, 0])]
 
 

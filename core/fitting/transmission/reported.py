@@ -100,25 +100,25 @@ def _log_rate(times: Floats, totals: Floats, smoothing: float) -> BSpline:
     """A penalised spline for ln C', by Poisson scoring on the increments. It keeps C' positive and the total right."""
     widths, span = np.diff(times), times[-1] - times[0]
     counts = np.diff(np.minimum.accumulate(totals[::-1])[::-1].clip(min=totals[0]))
-    pieces = int(np.clip(round(span / smoothing), 1, min(_MOST_KNOTS, len(counts) // 2)))
-    knots = times[0] + span / pieces * np.arange(-3, pieces + 4)
+    segments = int(np.clip(round(span / smoothing), 1, min(_MOST_KNOTS, len(counts) // 2)))
+    knots = times[0] + span / segments * np.arange(-3, segments + 4)
     # Simpson's rule over each interval.
     nodes = [times[:-1], times[:-1] + widths / 2, times[1:]]
     bases = np.array([BSpline.design_matrix(node, knots, 3, extrapolate=True).toarray() for node in nodes])
     weights = np.outer([1, 4, 1], widths) / 6
-    bends = np.diff(np.eye(pieces + 3), 2, axis=0)
+    bends = np.diff(np.eye(segments + 3), 2, axis=0)
     penalty = bends.T @ bends
 
     def cost(coefficients: Floats) -> float:
         means = (weights * np.exp((bases @ coefficients).clip(-200, 200))).sum(axis=0)
         return float(means.sum() - counts @ np.log(means) + 0.5 * coefficients @ penalty @ coefficients)
 
-    coefficients = np.full(pieces + 3, math.log(counts.sum() / span))
+    coefficients = np.full(segments + 3, math.log(counts.sum() / span))
     for _step in range(200):
         parts = weights * np.exp((bases @ coefficients).clip(-200, 200))
-        means, slopes = parts.sum(axis=0), np.einsum("nr,nrk->rk", parts, bases)
-        gradient = slopes.T @ (counts / means - 1) - penalty @ coefficients
-        step = np.linalg.lstsq(slopes.T @ (slopes / means[:, None]) + penalty, gradient)[0]
+        means, derivatives = parts.sum(axis=0), np.einsum("nr,nrk->rk", parts, bases)
+        gradient = derivatives.T @ (counts / means - 1) - penalty @ coefficients
+        step = np.linalg.lstsq(derivatives.T @ (derivatives / means[:, None]) + penalty, gradient)[0]
         while cost(coefficients + step) > cost(coefficients) and np.abs(step).max() > 1e-9:
             step /= 2
         coefficients = coefficients + step

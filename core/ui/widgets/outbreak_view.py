@@ -8,7 +8,7 @@ import streamlit as st
 from ...analysis.outbreak import final_size
 from ...analysis.reproduction import basic_number, effective_numbers, herd_immunity
 from ...analysis.system import Derived
-from ...analysis.trajectory import Course, continuous_course, discrete_course
+from ...analysis.trajectory import Trajectory, continuous_trajectory, discrete_trajectory
 from ...formatting import number, percent
 from ...model.formats.notation import symbol
 from ...model.roles import has_vectors, roles
@@ -32,7 +32,7 @@ _MOST_DOTS = 170
 class Outbreak:
     setup: Setup
     dt: float | None
-    course: Course
+    trajectory: Trajectory
     r0: Derived
     r_start: float
     final_size: Derived
@@ -42,10 +42,14 @@ class Outbreak:
 @work.cached
 def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
     system = setup.system()
-    course = continuous_course(system, horizon) if dt is None else discrete_course(system, horizon, dt)
+    trajectory = continuous_trajectory(system, horizon) if dt is None else discrete_trajectory(system, horizon, dt)
     r0 = basic_number(system)
-    r_start = math.nan if r0.value is None else float(effective_numbers(system, course.times[:1], course.states[:1])[0])
-    return Outbreak(setup, dt, course, r0, r_start, final_size(system, r0, dt), herd_immunity(system, r0))
+    r_start = (
+        math.nan
+        if r0.value is None
+        else float(effective_numbers(system, trajectory.times[:1], trajectory.states[:1])[0])
+    )
+    return Outbreak(setup, dt, trajectory, r0, r_start, final_size(system, r0, dt), herd_immunity(system, r0))
 
 
 def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
@@ -53,7 +57,7 @@ def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
 
 
 def headline(outbreak: Outbreak, brief: bool = False) -> None:
-    model, peak, r0 = outbreak.setup.model, outbreak.course.peak, outbreak.r0
+    model, peak, r0 = outbreak.setup.model, outbreak.trajectory.peak, outbreak.r0
     ill = " + ".join(symbol(model.compartments[index]) for index in roles(model).infectious)
     start = Derived(None if math.isnan(outbreak.r_start) else outbreak.r_start)
     numbers = [
@@ -63,20 +67,20 @@ def headline(outbreak: Outbreak, brief: bool = False) -> None:
         _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
         _figure(_("Herd immunity"), outbreak.herd_immunity, _("The immune share above which cases decline."), True),
     ]
-    cases = outbreak.course.states[[0, -1]][:, roles(model).infected].sum(axis=1)
+    cases = outbreak.trajectory.states[[0, -1]][:, roles(model).infected].sum(axis=1)
     if r0.value is not None and r0.value <= 1 and outbreak.herd_immunity.value is None and cases[1] <= cases[0]:
         numbers[-1] = (numbers[-1][0], _("not needed"), numbers[-1][2])
     text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
 
 def curves(view: View, outbreak: Outbreak, other: Outbreak | None = None, height: int = plot.HEIGHT) -> None:
-    model, peak, place = outbreak.setup.model, outbreak.course.peak, st.container()
+    model, peak, place = outbreak.setup.model, outbreak.trajectory.peak, st.container()
     log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
     colours, traces = compartment_colours(model), []
     for run in filter(None, (outbreak, other)):
-        for name, sizes in zip(model.compartments, run.course.states.T, strict=True):
+        for name, sizes in zip(model.compartments, run.trajectory.states.T, strict=True):
             label = compartment_label(model, name) if run is outbreak else symbol(name)
-            traces.append(trace_of(run, run is other, label, colours[name], run.course.times, sizes))
+            traces.append(trace_of(run, run is other, label, colours[name], run.trajectory.times, sizes))
     # The peak of a sum of compartments lies on none of their curves.
     is_marked = peak.where == "inside" and len(roles(model).infectious) == 1
     marks = [Note(_("peak"), peak.time, peak.size, RED)] if is_marked else []
@@ -102,17 +106,19 @@ def _figure(label: str, derived: Derived, meaning: str, is_share: bool = False) 
 
 
 def _sentence(outbreak: Outbreak) -> str:
-    setup, course, r0 = outbreak.setup, outbreak.course, outbreak.r0.value
+    setup, trajectory, r0 = outbreak.setup, outbreak.trajectory, outbreak.r0.value
     if r0 is None:
         return outbreak.r0.note
-    if course.states.min() < -1e-9 * setup.population:
+    if trajectory.states.min() < -1e-9 * setup.population:
         return _("These values make a compartment negative, so the run describes no real population.")
-    facts = {"r0": number(r0, 3), "day": number(course.peak.time, 3)}
-    if not course.states[:, roles(setup.model).infected].any():
+    facts = {"r0": number(r0, 3), "day": number(trajectory.peak.time, 3)}
+    if not trajectory.states[:, roles(setup.model).infected].any():
         return _("R0 = {r0}, but nobody is infected at the start, so nothing happens.", **facts)
     if has_vectors(setup.model):
         targets = [setup.model.flows[index].target or "" for index in roles(setup.model).infections]
-        counts = [f"{symbol(name)}: {number(count, 3)}" for name, count in zip(targets, course.infections, strict=True)]
+        counts = [
+            f"{symbol(name)}: {number(count, 3)}" for name, count in zip(targets, trajectory.infections, strict=True)
+        ]
         return _(
             "R0 = {r0} per step of transmission. Infections in this run: {counts}.",
             counts="; ".join(counts[:6]),
@@ -122,8 +128,8 @@ def _sentence(outbreak: Outbreak) -> str:
     # With reinfections, a final size above everyone is no share of the people.
     if size.value is not None and not (size.note and (r0 > 1 or size.value > 1)):
         return _ending(outbreak, r0).format(share=percent(size.value), start=number(outbreak.r_start, 3), **facts)
-    ever = dict(zip(setup.model.compartments, course.states.max(axis=0) > 0, strict=True))
-    last = course.states[-1] / (course.states[-1].sum() or 1.0)
+    ever = dict(zip(setup.model.compartments, trajectory.states.max(axis=0) > 0, strict=True))
+    last = trajectory.states[-1] / (trajectory.states[-1].sum() or 1.0)
     # A strain that the run lacks cannot be part of where it settles.
     endemic = [
         found
@@ -136,7 +142,9 @@ def _sentence(outbreak: Outbreak) -> str:
         return _("R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts)
     if any(found.stable is False for found in endemic) and r0 > 1 and all(ever[name] for name in setup.model.infected):
         return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
-    return _("R0 = {r0}: there are {count} infections in this run.", count=number(course.infections.sum(), 3), **facts)
+    return _(
+        "R0 = {r0}: there are {count} infections in this run.", count=number(trajectory.infections.sum(), 3), **facts
+    )
 
 
 def _ending(outbreak: Outbreak, r0: float) -> str:
@@ -149,4 +157,4 @@ def _ending(outbreak: Outbreak, r0: float) -> str:
         "inside": _("R0 = {r0}: {share} are infected; the peak comes on day {day}."),
         "end": _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops."),
         "start": _("R0 = {r0}: {share} are infected in the end."),
-    }[outbreak.course.peak.where]
+    }[outbreak.trajectory.peak.where]

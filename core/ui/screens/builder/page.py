@@ -50,7 +50,7 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
     with st.container(), inputs.open_tab(view, tabs | {"export": _("Save and export")}) as tab, view.attempting():
         if tab == "curves" and outbreak:
             outbreak_view.curves(view, outbreak, height=290)
-            text.warn(outbreak.course.warnings)
+            text.warn(outbreak.trajectory.warnings)
             model_facts.diagram(model)
         elif tab == "formulas":
             _formulas(setup, outbreak.r0.value if outbreak else None)

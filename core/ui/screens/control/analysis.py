@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from ....control import maps
-from ....control.results import Outcome
+from ....control.results import ScenarioResult
 from ....control.scenario import Scenario
 from ....formatting import number
 from ....model.formats.notation import symbol
@@ -29,7 +29,7 @@ _endemic_levels = work.cached(maps.endemic_levels)
 _PARAMETERS = {item.name: item for item in built_in("sirpq").parameters if item.name not in ("limit", "unlimited")}
 
 
-def long_run(view: View, scenario: Scenario, run: Outcome) -> None:
+def long_run(view: View, scenario: Scenario, run: ScenarioResult) -> None:
     critical = work.run(_("Finding the thresholds…"), _critical_gains, scenario)
     row = {"R0": _("none") if run.r0 is None else number(run.r0, 5)}
     for name, value in critical.items():

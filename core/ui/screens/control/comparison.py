@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ....control import storage
-from ....control.results import Outcome
+from ....control.results import ScenarioResult
 from ....control.scenario import Scenario
 from ....errors import InputError
 from ....formatting import compact, exact, number, percent
@@ -100,7 +100,7 @@ def _adding(view: View, scenarios: dict[str, Scenario], current: Scenario) -> No
 
 def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> None:
     outcomes = work.run(
-        _("Running the scenarios…"), each, lambda item: results.outcome(item, days), list(scenarios.values())
+        _("Running the scenarios…"), each, lambda item: results.run_of(item, days), list(scenarios.values())
     )
     runs, place = dict(zip(scenarios, outcomes, strict=True)), st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -132,7 +132,7 @@ def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> No
     )
 
 
-def _totals(run: Outcome) -> dict[str, float]:
+def _totals(run: ScenarioResult) -> dict[str, float]:
     return {
         _("Infections"): run.totals["infection"],
         _("Deaths"): run.totals["disease_death"],
@@ -142,7 +142,7 @@ def _totals(run: Outcome) -> dict[str, float]:
     }
 
 
-def _cells(run: Outcome, baseline: Outcome) -> dict[str, str]:
+def _cells(run: ScenarioResult, baseline: ScenarioResult) -> dict[str, str]:
     cells = {_("Peak"): percent(run.peak.size), **{name: compact(total) for name, total in _totals(run).items()}}
     if run is not baseline:
         cells[_("Peak")] += f" ({100 * (run.peak.size - baseline.peak.size):+.1f})"

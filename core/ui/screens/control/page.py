@@ -28,8 +28,8 @@ def show(view: View) -> None:
         )
     view.require_valid()
     with main:
-        run = work.run(_("Running the scenario…"), results.outcome, scenario, days)
-        idle = results.outcome(scenario.uncontrolled(), days)
+        run = work.run(_("Running the scenario…"), results.run_of, scenario, days)
+        idle = results.run_of(scenario.uncontrolled(), days)
         results.headline(run, idle)
         tabs = {
             "curves": _("Curves"),

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ....control import planning, storage
-from ....control.planning import MAX_STAGES, Brief, Proposal
+from ....control.planning import MAX_STAGES, ControlProblem, Proposal
 from ....control.scenario import GAINS, LAWS, Scenario
 from ....formatting import compact, exact, number, percent
 from ....model.formats.notation import symbol
@@ -24,17 +24,17 @@ _trade_off = work.cached(planning.trade_off)
 
 
 def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float) -> None:
-    brief = _brief(view, scenario)
+    problem = _problem(view, scenario)
     view.require_valid()
     if not inputs.is_on(view, "plan"):
         st.button(_("Find the cheapest plan"), type="primary", on_click=view.update, args=({"plan": "1"},))
         return
     base = planning.without_gains(scenario)
-    plan = work.run(_("Searching for a plan…"), _find_plan, base, days, brief)
-    facts = {"peak": percent(plan.peak), "ceiling": percent(brief.ceiling), "cost": compact(plan.cost)}
+    plan = work.run(_("Searching for a plan…"), _find_plan, base, days, problem)
+    facts = {"peak": percent(plan.peak), "ceiling": percent(problem.ceiling), "cost": compact(plan.cost)}
     if plan.meets_ceiling:
         st.success(text.plain(_("The cheapest plan found peaks at {peak} and costs {cost} over this run.", **facts)))
-    elif plan.scenario.infected > brief.ceiling * plan.scenario.population:
+    elif plan.scenario.infected > problem.ceiling * plan.scenario.population:
         message = _("No plan stays under {ceiling}: {first} are infected on the first day. Raise the ceiling.")
         text.warn([message.format(first=percent(scenario.infected / scenario.population), **facts)])
     else:
@@ -43,7 +43,7 @@ def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float
             "the plan below. Start earlier, or raise a capacity or the ceiling."
         )
         text.warn([message.format(**facts)])
-    run = results.outcome(plan.scenario, days)
+    run = results.run_of(plan.scenario, days)
     wording = _("It protects {protected} people, gives {doses} doses and takes {days} days of quarantine.")
     efforts = {"protected": run.totals["protection"], "doses": run.totals["vaccination"], "days": run.quarantine_days}
     st.markdown(wording.format(**{name: compact(total) for name, total in efforts.items()}))
@@ -59,16 +59,19 @@ def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float
         is_full = len(saved) > storage.MAX_SCENARIOS - 2
         inputs.apply_button(view, "compare-plan", _("Compare with doing nothing"), *compared, disabled=is_full)
 
-    frontier = work.run(_("Tracing cost against peak…"), _trade_off, base, days, brief)
+    frontier = work.run(_("Tracing cost against peak…"), _trade_off, base, days, problem)
     trace = Trace(
         _("Constant gains"), [item.peak for item in frontier], [item.cost for item in frontier], BLUE, "beads"
     )
-    marks: list[Guide | Note] = [Guide(_("ceiling"), x=brief.ceiling), Note(_("this plan"), plan.peak, plan.cost, RED)]
+    marks: list[Guide | Note] = [
+        Guide(_("ceiling"), x=problem.ceiling),
+        Note(_("this plan"), plan.peak, plan.cost, RED),
+    ]
     x = Axis(_("Peak infected"), percent=True)
     plot.draw("trade-off", _("The lowest cost for each peak"), x, Axis(_("Cost")), [trace], marks, 300)
 
 
-def _brief(view: View, scenario: Scenario) -> Brief:
+def _problem(view: View, scenario: Scenario) -> ControlProblem:
     left, right = st.columns(2)
     with left:
         explanation = _("The most that may be infected at once, as a share of the living.")
@@ -82,7 +85,7 @@ def _brief(view: View, scenario: Scenario) -> Brief:
         explanation = _("1 gives constant gains. More give a schedule, whose last stage runs to the end.")
         stages = inputs.number(view, "plan.stages", _("Stages"), 1, explanation, inputs.whole(1, MAX_STAGES))
         length = inputs.number(view, "plan.length", _("Days per stage"), 2, _("For a schedule."), inputs.positive())
-    default = Brief(1.0)
+    default = ControlProblem(1.0)
     with st.expander(_("Costs, capacities and strongest gains")):
         columns = st.columns(3)
         with columns[0]:
@@ -109,7 +112,7 @@ def _brief(view: View, scenario: Scenario) -> Brief:
             )  # fmt: skip
     view.require_valid()
     prices, strongest = (costs[0], costs[1], costs[2]), (tau, delta, eps1, eps2)
-    return Brief(ceiling / 100, start, capacities, prices, strongest, int(stages), length, doses)
+    return ControlProblem(ceiling / 100, start, capacities, prices, strongest, int(stages), length, doses)
 
 
 def _stages(plan: Proposal) -> list[dict[str, str]]:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from ....analysis.equilibria import Equilibrium
 from ....control.laws import model_of
-from ....control.results import Outcome, outcome_of
+from ....control.results import ScenarioResult, run_scenario
 from ....control.scenario import LAWS, Scenario
 from ....formatting import compact, number, percent
 from ....translation import _
@@ -19,7 +19,7 @@ from ...widgets.labels import compartment_label, day_axis
 from ...widgets.model_facts import find_equilibria
 from ...widgets.model_inputs import Setup
 
-outcome = work.cached(outcome_of)
+run_of = work.cached(run_scenario)
 # Protection and quarantine have the colours of P and Q.
 _LAW_COLOURS = {"protection": PURPLE, "quarantine": SKY, "vaccination": VIOLET}
 
@@ -29,7 +29,7 @@ def resting_states(scenario: Scenario) -> tuple[tuple[Equilibrium, ...], str]:
     return find_equilibria(Setup.of(model_of(scenario.ideal())), None)
 
 
-def headline(run: Outcome, idle: Outcome) -> None:
+def headline(run: ScenarioResult, idle: ScenarioResult) -> None:
     peaks = {"peak": percent(run.peak.size), "idle": percent(idle.peak.size), "day": number(run.peak.time, 3)}
     if abs(run.peak.size - idle.peak.size) < 5e-4 * idle.peak.size:
         sentence = _("At the peak {peak} are infected, the same as with no control.", **peaks)
@@ -52,11 +52,11 @@ def headline(run: Outcome, idle: Outcome) -> None:
     ])  # fmt: skip
 
 
-def last_case(run: Outcome) -> str:
+def last_case(run: ScenarioResult) -> str:
     return _("not yet") if run.last_case is None else _("day {day}", day=number(run.last_case, 3))
 
 
-def curves(view: View, scenario: Scenario, run: Outcome, idle: Outcome) -> None:
+def curves(view: View, scenario: Scenario, run: ScenarioResult, idle: ScenarioResult) -> None:
     place, model = st.container(), run.model
     labels = {name: compartment_label(model, name) for name in model.compartments}
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -97,7 +97,7 @@ def size_axis(as_share: bool, log: bool) -> Axis:
     return Axis(_("Share of the living") if as_share else _("People"), log=log, percent=as_share and not log)
 
 
-def effort(run: Outcome) -> None:
+def effort(run: ScenarioResult) -> None:
     traces, rows = [], []
     for index, (law, title) in enumerate(LAWS.items()):
         asked, delivered, colour = run.asked[:, index], run.delivered[:, index], _LAW_COLOURS[law]

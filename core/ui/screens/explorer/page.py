@@ -7,7 +7,7 @@ import streamlit as st
 
 from ....analysis import closed_forms, positivity
 from ....analysis.reproduction import growth_rate
-from ....analysis.trajectory import effective_course
+from ....analysis.trajectory import effective_along
 from ....formatting import number
 from ....model.formats.notation import symbol
 from ....model.values import Floats
@@ -97,7 +97,7 @@ def _describe(conditions: list[positivity.Condition]) -> str:
 
 
 def _warnings(conditions: list[positivity.Condition], runs: list[Outbreak]) -> None:
-    sentences = [warning for run in runs for warning in run.course.warnings]
+    sentences = [warning for run in runs for warning in run.trajectory.warnings]
     if failed := [condition for condition in conditions if not condition.holds]:
         message = _(
             "The discrete model stays positive from every start only if {reasons}. Shorten Δt or lower the rate."
@@ -110,23 +110,23 @@ def _warnings(conditions: list[positivity.Condition], runs: list[Outbreak]) -> N
 
 def _incidence(outbreak: Outbreak, other: Outbreak | None) -> None:
     traces = [
-        trace_of(run, run is other, _("New infections"), RED, run.course.times, run.course.incidence)
+        trace_of(run, run is other, _("New infections"), RED, run.trajectory.times, run.trajectory.incidence)
         for run in filter(None, (outbreak, other))
     ]
     plot.draw("incidence", _("New infections per day over time"), day_axis(), Axis(_("New infections per day")), traces)
-    text.caption(_("{count} new infections in this run.", count=number(outbreak.course.infections.sum())))
+    text.caption(_("{count} new infections in this run.", count=number(outbreak.trajectory.infections.sum())))
 
 
 @work.cached
 def _effective(setup: Setup, horizon: float, dt: float | None, _outbreak: Outbreak) -> tuple[Floats, Floats]:
-    return effective_course(setup.system(), _outbreak.course)
+    return effective_along(setup.system(), _outbreak.trajectory)
 
 
 def _reproduction(outbreak: Outbreak) -> None:
     if outbreak.r0.value is None or math.isinf(outbreak.r0.value):
         st.info(text.plain(outbreak.r0.note))
         return
-    times, values = _effective(outbreak.setup, float(outbreak.course.times[-1]), outbreak.dt, outbreak)
+    times, values = _effective(outbreak.setup, float(outbreak.trajectory.times[-1]), outbreak.dt, outbreak)
     description = _("Cases rise while the effective reproduction number is above 1, and fall while it is below.")
     trace = trace_of(outbreak, False, _("Effective R"), PURPLE, times, values)
     plot.draw("reproduction", description, day_axis(), Axis(_("Effective R")), [trace], [Guide("R = 1", y=1)])
@@ -152,10 +152,10 @@ def _phase_plane(view: View, outbreak: Outbreak, other: Outbreak | None) -> None
     across, up = pairs[inputs.choice(view, "plane", _("Plane"), options, default, buttons=len(pairs) <= 6)]
     columns = [model.compartment_index[across], model.compartment_index[up]]
     traces = [
-        trace_of(run, run is other, _("Path"), PURPLE, *run.course.states[:, columns].T)
+        trace_of(run, run is other, _("Path"), PURPLE, *run.trajectory.states[:, columns].T)
         for run in filter(None, (outbreak, other))
     ]
-    states, people = outbreak.course.states, outbreak.setup.population
+    states, people = outbreak.trajectory.states, outbreak.setup.population
     marks = [Note(_("start"), *states[0, columns])]
     # Equilibria are fractions, so they have a place among people only while the population is constant.
     if math.isclose(states[-1].sum(), outbreak.setup.population, rel_tol=1e-6):

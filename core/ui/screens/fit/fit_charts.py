@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....fitting.likelihood.forecast import smooth_curve
-from ....fitting.likelihood.result import Fit, surface_of
+from ....fitting.likelihood.result import Fit, profile_of
 from ....translation import _
 from ...charts.palette import RED, compartment_colours, series_colour
 from ...charts.specs import Axis
@@ -22,8 +22,8 @@ def fitted(result: Fit, data: Data) -> Chart:
 
 
 def result_curve(result: Fit, column: str) -> "pd.Series[float]":
-    surface = surface_of(result)
-    return smooth_curve(surface.problem, surface.best.point, column)
+    profile = profile_of(result)
+    return smooth_curve(profile.problem, profile.best.point, column)
 
 
 def residuals(result: Fit, data: Data) -> Chart:
@@ -31,7 +31,7 @@ def residuals(result: Fit, data: Data) -> Chart:
         Trace(str(column), rows.index, rows["residual"], _colours(result)[column], "points")
         for column, rows in result.frame.groupby("column", sort=False)
     ]
-    is_normal = surface_of(result).problem.likelihood == "normal"
+    is_normal = profile_of(result).problem.likelihood == "normal"
     title = _("Observed minus fitted") if is_normal else _("Deviance residual")
     return Chart("residuals", _("Residuals over time"), data.axis, Axis(title), traces, [Guide("", y=0.0)])
 
@@ -55,11 +55,11 @@ def forecast(name: str, result: Fit, data: Data, table: pd.DataFrame, last_seen:
 
 
 def _label(result: Fit, column: object, part: str) -> str:
-    return part if len(surface_of(result).problem.observations) == 1 else f"{column}: {part.lower()}"
+    return part if len(profile_of(result).problem.observations) == 1 else f"{column}: {part.lower()}"
 
 
 def _colours(result: Fit) -> dict[object, str]:
-    problem = surface_of(result).problem
+    problem = profile_of(result).problem
     known = compartment_colours(problem.model)
     alone = len(problem.observations) == 1
     return {
@@ -69,12 +69,12 @@ def _colours(result: Fit) -> dict[object, str]:
 
 
 def _people(result: Fit) -> Axis:
-    is_flow = all(item.kind != "compartment" for item in surface_of(result).problem.observations)
+    is_flow = all(item.kind != "compartment" for item in profile_of(result).problem.observations)
     return Axis(_("New since the previous row") if is_flow else _("People"))
 
 
 def _changes(result: Fit) -> list[Guide]:
-    problem = surface_of(result).problem
+    problem = profile_of(result).problem
     values = {parameter.name: parameter.value + problem.start for parameter in result.model.parameters}
     times = np.array([values[name] for name in (problem.changes.times if problem.changes else ())])
     moments = problem.clock.index(times).to_numpy()

@@ -12,7 +12,7 @@ from ....fitting import specification
 from ....fitting.likelihood.problem import REPORTED
 from ....fitting.likelihoods import LIKELIHOODS
 from ....fitting.observations import Moment
-from ....fitting.specification import Plan
+from ....fitting.specification import Specification
 from ....formatting import exact
 from ....model.declaration import Model, Parameter
 from ....model.formats.notation import symbol
@@ -25,35 +25,35 @@ from ...widgets.data_step import Data
 from ...widgets.labels import compartment_label, parameter_label
 
 # The link entries that belong to one model.
-PLAN_ENTRIES = ("p.", "i.", "b.", "o.", "free")
+MODEL_SETTINGS = ("p.", "i.", "b.", "o.", "free")
 
 
-def choose_plan(view: View, models: Sequence[Model], data: Data) -> Plan:
+def choose_specification(view: View, models: Sequence[Model], data: Data) -> Specification:
     """One plan for all of `models`. The first names the compartments and flows."""
     model, remainder = models[0], f"{main_compartment(models[0])}0"
     basics = st.container(gap="xsmall")
     with st.expander(_("Fit settings")):
         observe = _observations(view, model, data)
-        plan = specification.propose_for_all(models, data.frame, observe, data.example.plan if data.example else None)
+        spec = specification.propose_for_all(models, data.frame, observe, data.example.spec if data.example else None)
         with basics:
             methods: dict[Literal["ode", "discrete"], str] = {"ode": _("Continuous"), "discrete": _("Discrete")}
             explanation = _("A discrete model takes one step per row of data.")
             method = inputs.choice(view, "method", _("Time"), methods, explanation=explanation, buttons=True)
             population = inputs.optional_number(
                 view, "N", _("Population N (people)"), _("Everyone at risk, if you know it."), inputs.positive(),
-                _("Estimated") if remainder in plan.free else exact(plan.population),
+                _("Estimated") if remainder in spec.free else exact(spec.population),
             )  # fmt: skip
             changes = _changes(view, data)
         if population is not None:
-            plan = replace(plan, population=population, free=tuple(name for name in plan.free if name != remainder))
+            spec = replace(spec, population=population, free=tuple(name for name in spec.free if name != remainder))
         likelihood = inputs.choice(
-            view, "likelihood", _("Noise"), {key: _(label) for key, label in LIKELIHOODS.items()}, plan.likelihood,
+            view, "likelihood", _("Noise"), {key: _(label) for key, label in LIKELIHOODS.items()}, spec.likelihood,
             _("Negative binomial suits most counts. Normal suits measurements, and allows negative values."),
         )  # fmt: skip
         explanation = _("When the initial values hold: at or before the first row.")
-        start = inputs.optional(view, "start", _("Start"), explanation, data.moment, _start_label(plan, data))
-        plan = replace(plan, method=method, likelihood=likelihood, changes=changes)
-        return _values(view, models, data, plan if start is None else replace(plan, start=_plain(start)))
+        start = inputs.optional(view, "start", _("Start"), explanation, data.moment, _start_label(spec, data))
+        spec = replace(spec, method=method, likelihood=likelihood, changes=changes)
+        return _values(view, models, data, spec if start is None else replace(spec, start=_plain(start)))
 
 
 def unknown_labels(models: Sequence[Model], time_unit: str) -> dict[str, str]:
@@ -74,7 +74,7 @@ def _parameters(models: Sequence[Model]) -> dict[str, Parameter]:
 
 def _observations(view: View, model: Model, data: Data) -> dict[str, str]:
     proposed = {name: specification.compartment_named(model, name) or kind for name, kind in data.meanings.items()}
-    proposed |= data.example.plan.observe if data.example else {}
+    proposed |= data.example.spec.observe if data.example else {}
     options: dict[str, str] = {key: _(label) for key, label in MEANINGS.items()}
     options |= {name: compartment_label(model, name) for name in model.compartments}
     for flow in model.flows:
@@ -103,13 +103,13 @@ def _changes(view: View, data: Data) -> tuple[Moment, ...] | Literal["auto"]:
     return inputs.optional(view, "changes", _("Times of change"), explanation, read, middle) or ()
 
 
-def _values(view: View, models: Sequence[Model], data: Data, plan: Plan) -> Plan:
+def _values(view: View, models: Sequence[Model], data: Data, spec: Specification) -> Specification:
     labels, parameters = unknown_labels(models, data.time_unit), _parameters(models)
-    proposed = [name for name in plan.free if name in labels]
+    proposed = [name for name in spec.free if name in labels]
     free = inputs.several(
         view, "free", _("Values to estimate"), labels, proposed, _("Everything else is fixed, below.")
     )
-    params, initial, bounds = dict(plan.params), dict(plan.initial), {}
+    params, initial, bounds = dict(spec.params), dict(spec.initial), {}
     explanation = _("Held at this value during the fit.")
     for name, label in labels.items():
         if name in free or name == f"{main_compartment(models[0])}0":
@@ -132,14 +132,14 @@ def _values(view: View, models: Sequence[Model], data: Data, plan: Plan) -> Plan
             view, f"b.{name}", label, _("Two numbers: 0.1 0.5"), inputs.parse_range, _("Automatic")
         ):
             bounds[name] = limits
-    return replace(plan, free=tuple(free), params=params, initial=initial, bounds=bounds)
+    return replace(spec, free=tuple(free), params=params, initial=initial, bounds=bounds)
 
 
 def _plain(moment: object) -> Moment:
     return moment if isinstance(moment, float) else str(moment)
 
 
-def _start_label(plan: Plan, data: Data) -> str:
-    if plan.start is None:
+def _start_label(spec: Specification, data: Data) -> str:
+    if spec.start is None:
         return time_label(data.frame.index[0])
-    return _("One row before the first") if data.dated else time_label(plan.start)
+    return _("One row before the first") if data.dated else time_label(spec.start)

@@ -9,7 +9,7 @@ import pandas as pd
 from ....fitting.likelihood.comparison import Comparison
 from ....fitting.likelihood.derived import Estimate
 from ....fitting.likelihood.problem import REPORTED
-from ....fitting.likelihood.result import Fit, surface_of
+from ....fitting.likelihood.result import Fit, profile_of
 from ....fitting.likelihoods import LIKELIHOODS
 from ....formatting import number, percent
 from ....model.formats.notation import symbol
@@ -45,7 +45,7 @@ class Quantity:
 
 def quantities(result: Fit, data: Data) -> list[Quantity]:
     """What was estimated, then what follows from it."""
-    problem = surface_of(result).problem
+    problem = profile_of(result).problem
     labels, found = unknown_labels([problem.model], data.time_unit), []
     for name, value in result.estimates.items():
         estimate = Estimate(value, *result.intervals[name])
@@ -113,7 +113,7 @@ def estimates_table(result: Fit, data: Data) -> pd.DataFrame:
 
 def settings(result: Fit, data: Data) -> Rows:
     """Everything that was assumed, whether the user chose it or Brote did."""
-    problem = surface_of(result).problem
+    problem = profile_of(result).problem
     model, labels = problem.model, unknown_labels([problem.model], data.time_unit)
     lines = {
         _("Model"): model.name,
@@ -140,7 +140,7 @@ def settings(result: Fit, data: Data) -> Rows:
 
 def assumptions(result: Fit, data: Data) -> str:
     """The rates that were held fixed, which the estimates stand or fall with."""
-    problem = surface_of(result).problem
+    problem = profile_of(result).problem
     skipped = {*result.estimates, *(problem.changes.times if problem.changes else ())}
     held = [
         f"{symbol(parameter.name)} = {number(value)}"

@@ -10,10 +10,10 @@ from ....control.laws import from_model
 from ....control.scenario import MAX_DAYS
 from ....errors import InputError
 from ....fitting.likelihood.backtest import backtest
-from ....fitting.likelihood.comparison import CANDIDATES, Comparison, compare, fit_plan
+from ....fitting.likelihood.comparison import CANDIDATES, Comparison, compare, fit_specified
 from ....fitting.likelihood.forecast import MAX_AHEAD
-from ....fitting.likelihood.result import Fit, completed, surface_of
-from ....fitting.specification import Plan
+from ....fitting.likelihood.result import Fit, completed, profile_of
+from ....fitting.specification import Specification
 from ....formatting import exact, number, percent
 from ....model.declaration import Model
 from ....study.examples import EXAMPLES
@@ -35,7 +35,7 @@ _REFITS = 200
 @dataclass(frozen=True, eq=False)
 class _Outcome:
     data: Data
-    plan: Plan
+    spec: Specification
     name: str
     model: Model
     fit: Fit
@@ -46,7 +46,7 @@ class _Outcome:
         return [*self.fit.warnings, *self.data.warnings]
 
     def forecast(self, rows: int) -> Section:
-        table = _forecast(self.model, self.data.frame, self.plan, self.fit.estimates, rows, _fitted=self.fit)
+        table = _forecast(self.model, self.data.frame, self.spec, self.fit.estimates, rows, _fitted=self.fit)
         last = self.fit.frame.index.max()
         note = _("Bands from {count} refits to simulated data. They hold if the model does, and nothing changes.")
         chart = fit_charts.forecast("forecast", self.fit, self.data, table, last)
@@ -54,20 +54,20 @@ class _Outcome:
 
 
 @work.cached
-def _fit(model: Model, frame: pd.DataFrame, plan: Plan) -> Fit:
-    return completed(fit_plan(model, frame, plan))
+def _fit(model: Model, frame: pd.DataFrame, spec: Specification) -> Fit:
+    return completed(fit_specified(model, frame, spec))
 
 
 @work.cached
-def _compare(models: list[Model], frame: pd.DataFrame, plan: Plan) -> Comparison:
-    comparison = compare(models, frame, plan)
+def _compare(models: list[Model], frame: pd.DataFrame, spec: Specification) -> Comparison:
+    comparison = compare(models, frame, spec)
     completed(comparison.best)
     return comparison
 
 
 @work.cached
 def _forecast(
-    model: Model, frame: pd.DataFrame, plan: Plan, estimates: dict[str, float], rows: int, _fitted: Fit
+    model: Model, frame: pd.DataFrame, spec: Specification, estimates: dict[str, float], rows: int, _fitted: Fit
 ) -> pd.DataFrame:
     """The other arguments are the cache's key: Streamlit does not hash one whose name starts with an underscore."""
     return _fitted.forecast(rows, refits=_REFITS)
@@ -82,10 +82,10 @@ def show(view: View) -> None:
     with controls:
         data = data_step.choose(view, EXAMPLES)
         models = _choose_models(view, data)
-        plan = fit_inputs.choose_plan(view, list(models.values()), data)
+        spec = fit_inputs.choose_specification(view, list(models.values()), data)
     view.require_valid()
     with results:
-        outcome = _outcome(view, data, models, plan) if data.example or _is_asked(view) else None
+        outcome = _outcome(view, data, models, spec) if data.example or _is_asked(view) else None
         if outcome is None:
             data_step.show(data)
             text.warn(data.warnings)
@@ -99,7 +99,7 @@ def _choose_models(view: View, data: Data) -> dict[str, Model]:
     options = {**model_inputs.titles(models), _BEST: _("Best model")}
     explanation = _("Best model fits SI, SIS, SIR, SIRS and SEIR, and ranks them by AICc.")
     default = data.example.model if data.example else "sir"
-    name = inputs.choice(view, "model", _("Model"), options, default, explanation, fit_inputs.PLAN_ENTRIES)
+    name = inputs.choice(view, "model", _("Model"), options, default, explanation, fit_inputs.MODEL_SETTINGS)
     return {key: models[key] for key in (dict.fromkeys(("sir", *CANDIDATES)) if name == _BEST else [name])}
 
 
@@ -114,17 +114,17 @@ def _is_asked(view: View) -> bool:
     return False
 
 
-def _outcome(view: View, data: Data, models: dict[str, Model], plan: Plan) -> _Outcome | None:
+def _outcome(view: View, data: Data, models: dict[str, Model], spec: Specification) -> _Outcome | None:
     try:
         if len(models) == 1:
             [(name, model)] = models.items()
-            return _Outcome(data, plan, name, model, work.run(_("Fitting…"), _fit, model, data.frame, plan), None)
-        comparison = work.run(_("Fitting each model…"), _compare, list(models.values()), data.frame, plan)
+            return _Outcome(data, spec, name, model, work.run(_("Fitting…"), _fit, model, data.frame, spec), None)
+        comparison = work.run(_("Fitting each model…"), _compare, list(models.values()), data.frame, spec)
     except InputError as refusal:
         text.error(refusal)
         return None
     name = next(name for name, model in models.items() if model.name == comparison.standings[0].model)
-    return _Outcome(data, plan, name, models[name], comparison.best, comparison)
+    return _Outcome(data, spec, name, models[name], comparison.best, comparison)
 
 
 def _results(view: View, outcome: _Outcome) -> None:
@@ -191,7 +191,7 @@ def _backtest_tab(view: View, outcome: _Outcome) -> None:
     rows = inputs.number(view, "held", _("Rows to hold out"), _default_rows(data), explanation, check)
     with place, view.attempting():
         if view.valid:
-            test = work.run(_("Back-testing…"), _backtest, outcome.model, data.frame, outcome.plan, int(rows), _REFITS)
+            test = work.run(_("Back-testing…"), _backtest, outcome.model, data.frame, outcome.spec, int(rows), _REFITS)
             score = test.score
             wording = _(
                 "On {rows} held-out observations the model is off by {error} on average, and {naive} by "
@@ -239,7 +239,7 @@ def _report(outcome: _Outcome, sentence: str, ahead: int) -> str:
 
 
 def _onward(view: View, outcome: _Outcome) -> None:
-    model, problem = outcome.fit.model, surface_of(outcome.fit).problem
+    model, problem = outcome.fit.model, profile_of(outcome.fit).problem
     setup = Setup.of(model)
     entries = model_inputs.model_entries(CUSTOM if problem.changes else outcome.name, model) | setup.entries()
     entries["days"] = exact(float(problem.grid[-1] - problem.start))

@@ -18,7 +18,7 @@ def _scale_of(model: Model, population: Population, chance: float, r0: float | N
     return chance if r0 is None else Community(model, population).with_r0(r0).scale
 
 
-_spread = work.cached(outbreak.spread, Community)
+_group_outbreak = work.cached(outbreak.group_outbreak, Community)
 _scale = work.cached(_scale_of, Population)
 
 
@@ -38,7 +38,7 @@ def show(view: View) -> None:
             population.check()
             scale = work.run(_("Running the groups…"), _scale, model, population, chance, r0)
             community = Community(model, population, scale * kept)
-            run = work.run(_("Running the groups…"), _spread, community, days, time, dt, seed)
+            run = work.run(_("Running the groups…"), _group_outbreak, community, days, time, dt, seed)
             results.headline(community, run)
         tabs = {
             "curves": _("Curves"),

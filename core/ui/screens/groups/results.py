@@ -10,7 +10,7 @@ import streamlit as st
 from ....errors import quote
 from ....formatting import number, percent
 from ....groups import outbreak, vaccination
-from ....groups.outbreak import Community, Spread
+from ....groups.outbreak import Community, GroupOutbreak
 from ....translation import _
 from ...charts import heatmap, plot
 from ...charts.palette import GREY, series_colour
@@ -29,13 +29,13 @@ def figure(value: float | None, as_share: bool = False) -> str:
     return _("none") if value is None or math.isnan(value) else percent(value) if as_share else number(value, 3)
 
 
-def _cases(run: Spread, rates: Iterable[float]) -> tuple[str, list[str]]:
+def _cases(run: GroupOutbreak, rates: Iterable[float]) -> tuple[str, list[str]]:
     """A title and its figures: shares of the people, unless they fall ill more than once."""
     title = _("Cases per person") if run.has_repeats else _("Attack rate")
     return title, [figure(rate, not run.has_repeats) for rate in rates]
 
 
-def headline(community: Community, run: Spread) -> None:
+def headline(community: Community, run: GroupOutbreak) -> None:
     sizes, peak = community.population.column("size"), run.peak
     title, [overall] = _cases(run, [run.attack_rates @ sizes / sizes.sum()])
     text.headline(_sentence(community, run), [
@@ -46,7 +46,7 @@ def headline(community: Community, run: Spread) -> None:
     ])  # fmt: skip
 
 
-def _sentence(community: Community, run: Spread) -> str:
+def _sentence(community: Community, run: GroupOutbreak) -> str:
     names, rates, r0 = community.population.names, run.attack_rates, figure(run.r0)
     if np.isfinite(rates).all() and 0 <= rates.min() < rates.max() and not run.has_repeats:
         wording = _("R0 = {r0}: {most} are infected in group {hardest}, and {least} in group {lightest}.")
@@ -60,7 +60,7 @@ def _sentence(community: Community, run: Spread) -> str:
     return _("R0 = {r0}: at the end of this run {share} are infectious.", r0=r0, share=share)
 
 
-def curves(view: View, community: Community, run: Spread) -> None:
+def curves(view: View, community: Community, run: GroupOutbreak) -> None:
     place, names, sizes = st.container(), community.population.names, community.population.column("size")
     units = {"share": _("Shares"), "people": _("People")}
     as_share = inputs.choice(view, "units", _("Units"), units, buttons=True) == "share"
@@ -83,7 +83,7 @@ def curves(view: View, community: Community, run: Spread) -> None:
         plot.draw("groups", _("The infectious in each group"), day_axis(), y, traces)
 
 
-def wave(community: Community, run: Spread) -> None:
+def wave(community: Community, run: GroupOutbreak) -> None:
     shares = (run.infectious / community.population.column("size")).T
     every = max(1, shares.size // 4000, len(run.times) // 120)
     axes = (day_axis(), Axis(_("Group")), Axis(_("Share infectious"), percent=True))
@@ -91,7 +91,7 @@ def wave(community: Community, run: Spread) -> None:
     heatmap.draw("wave", description, axes, run.times[::every], community.population.names, shares[:, ::every])
 
 
-def by_group(name: str, community: Community, run: Spread) -> None:
+def by_group(name: str, community: Community, run: GroupOutbreak) -> None:
     title, cases = _cases(run, run.attack_rates)
     columns = {
         _("Group"): community.population.names,

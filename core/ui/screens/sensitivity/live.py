@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....analysis import sensitivity
-from ....analysis.sensitivity import Question
+from ....analysis.sensitivity import QuantityOfInterest
 from ....formatting import number, percent
 from ....model.formats.notation import symbol
 from ....translation import _
@@ -27,16 +27,16 @@ def outcome_label(outcome: str, value: float) -> str:
     return _("none") if math.isnan(value) else percent(value) if outcome == "final_size" else number(value)
 
 
-def draw(question: Question, name: str, ends: tuple[float, float], title: str) -> None:
-    model, values = question.model, np.linspace(*ends, _STEPS + 1)
-    times, states, answers, r0 = work.run(_("Running the sweep…"), _along, question, name, values)
+def draw(quantity: QuantityOfInterest, name: str, ends: tuple[float, float], title: str) -> None:
+    model, values = quantity.model, np.linspace(*ends, _STEPS + 1)
+    times, states, answers, r0 = work.run(_("Running the sweep…"), _along, quantity, name, values)
     shown = (
-        range(len(model.compartments)) if len(model.compartments) <= _MOST_CURVES else question.watched[:_MOST_CURVES]
+        range(len(model.compartments)) if len(model.compartments) <= _MOST_CURVES else quantity.watched[:_MOST_CURVES]
     )
     names = [model.compartments[index] for index in shown]
     captions = [
-        f"{symbol(name)} = {number(value)}   ·   {title}: {outcome_label(question.outcome, answer)}"
-        + ("" if math.isnan(reproduction) or question.outcome == "r0" else f"   ·   R0 = {number(reproduction, 3)}")
+        f"{symbol(name)} = {number(value)}   ·   {title}: {outcome_label(quantity.outcome, answer)}"
+        + ("" if math.isnan(reproduction) or quantity.outcome == "r0" else f"   ·   R0 = {number(reproduction, 3)}")
         for value, answer, reproduction in zip(values, answers, r0, strict=True)
     ]
     curves = {f"y{place}": states[:, :, index].ravel().astype("float32") for place, index in enumerate(shown)}

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ....analysis import sensitivity
-from ....analysis.sensitivity import MAX_VARIED, Question, Ranges
+from ....analysis.sensitivity import MAX_VARIED, QuantityOfInterest, Ranges
 from ....analysis.unmarked import unmarked_warnings
 from ....errors import InputError
 from ....formatting import number
@@ -47,8 +47,8 @@ def show(view: View) -> None:
     if not ranges:
         raise InputError(_("No parameter has a range. Give one a value, or a range under Ranges."))
     with results:
-        question = Question(model, days, outcome)
-        value, effects = work.run(_("Running the model…"), _elasticities, question)
+        quantity = QuantityOfInterest(model, days, outcome)
+        value, effects = work.run(_("Running the model…"), _elasticities, quantity)
         _headline(titles[outcome], live.outcome_label(outcome, value), effects)
         with st.container():
             text.warn(unmarked_warnings(model))
@@ -59,16 +59,16 @@ def show(view: View) -> None:
             if tab == "sweep":
                 swept = inputs.choice(view, "vary.sweep", _("Parameter"), labels)
                 with place:
-                    live.draw(question, swept, ranges[swept], titles[outcome])
+                    live.draw(quantity, swept, ranges[swept], titles[outcome])
             elif tab == "tornado":
                 bars.tornado(effects)
             elif tab == "map":
-                _map(view, question, ranges, labels, titles[outcome])
+                _map(view, quantity, ranges, labels, titles[outcome])
             else:
                 explanation = _("Each is drawn evenly from its range, independently of the others.")
                 varied = inputs.several(view, "vary", _("Vary"), labels, list(labels)[:MAX_VARIED], explanation)
                 with place:
-                    _jointly(tab, question, {name: ranges[name] for name in varied})
+                    _jointly(tab, quantity, {name: ranges[name] for name in varied})
 
 
 def _ranges(view: View, model: Model) -> Ranges:
@@ -113,7 +113,7 @@ def _headline(title: str, value: str, effects: dict[str, float]) -> None:
     text.headline(sentence, [(title, value, ""), *numbers])
 
 
-def _map(view: View, question: Question, ranges: Ranges, labels: dict[str, str], title: str) -> None:
+def _map(view: View, quantity: QuantityOfInterest, ranges: Ranges, labels: dict[str, str], title: str) -> None:
     if len(labels) < 2:
         raise InputError(_("A map needs two parameters with a range. Give another one a range."))
     place, (left, right) = st.container(), st.columns(2)
@@ -123,23 +123,23 @@ def _map(view: View, question: Question, ranges: Ranges, labels: dict[str, str],
         upward = inputs.choice(view, "vary.y", _("Upward"), {name: labels[name] for name in labels if name != across})
     with place:
         xs, ys, values, line = work.run(
-            _("Mapping…"), _plane, question, {name: ranges[name] for name in (across, upward)}
+            _("Mapping…"), _plane, quantity, {name: ranges[name] for name in (across, upward)}
         )
-        own = {parameter.name: parameter.value for parameter in question.model.parameters}
+        own = {parameter.name: parameter.value for parameter in quantity.model.parameters}
         notes = [Note(_("now"), own[across], own[upward]), *heatmap.label_of(line, "R0 = 1")]
         axes = (
             Axis(labels[across]),
             Axis(labels[upward], zero=False),
-            Axis(title, percent=question.outcome == "final_size"),
+            Axis(title, percent=quantity.outcome == "final_size"),
         )
         heatmap.draw("map", _("The outcome for two parameters"), axes, xs, ys, values, line, notes)
         if not len(line[0]):
             text.caption(_("R0 does not cross 1 within these ranges. Widen them to see that line."))
 
 
-def _jointly(tab: str, question: Question, ranges: Ranges) -> None:
+def _jointly(tab: str, quantity: QuantityOfInterest, ranges: Ranges) -> None:
     if tab == "sobol":
-        bars.sobol(work.run(_("Sampling the ranges…"), _sobol, question, ranges))
+        bars.sobol(work.run(_("Sampling the ranges…"), _sobol, quantity, ranges))
         return
-    traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, question, ranges))
+    traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, quantity, ranges))
     plot.draw("band", _("The curves that the ranges imply"), day_axis(), Axis(_("People infectious")), traces)

@@ -15,7 +15,7 @@ from ...widgets import inputs, model_facts, model_inputs
 from ...widgets.lessons import LESSONS, OWN_LESSON
 from ...widgets.model_inputs import MODEL_ENTRIES, Setup
 from . import tabs
-from .study import Study, study_of
+from .study import StochasticResults, stochastic_results
 
 MAX_RUNS = 20_000
 _POINTS = 101
@@ -33,13 +33,13 @@ _PRESETS = {
         "runs": "200",
     },
 }
-_study = work.cached(study_of)
+_results = work.cached(stochastic_results)
 _expected_events = work.cached(ensemble.expected_events)
 _longest_step = work.cached(ensemble.longest_step)
 
 
 def show(view: View) -> None:
-    results, controls = view.columns()
+    main, controls = view.columns()
     with controls:
         options = {_(title): entries for title, entries in _PRESETS.items()}
         inputs.presets(view, _("Example"), options, (*MODEL_ENTRIES, "model", "method", "runs"))
@@ -52,7 +52,7 @@ def show(view: View) -> None:
         inputs.new_draw(view)
         method, dt, runs, seed = _engine(view, setup, days)
     view.require_valid()
-    with results:
+    with main:
         values = (model, parameter_values(model, params), initial_state(model, setup.initial))
         with st.container():
             events = work.run(_("Running the model…"), _expected_events, *values, 0.0, days)
@@ -60,9 +60,9 @@ def show(view: View) -> None:
                 st.info(_("Exact runs are slow for so many people. Tau-leaping is approximate, and far quicker."))
                 st.button(_("Use tau-leaping"), on_click=view.update, args=({"method": "tau"},))
         times = np.linspace(0, days, _POINTS)
-        study = work.run(_("Drawing runs…"), _study, setup, times, runs, seed, method, dt)
-        _headline(study)
-        _tabs(view, study)
+        results = work.run(_("Drawing runs…"), _results, setup, times, runs, seed, method, dt)
+        _headline(results)
+        _tabs(view, results)
 
 
 def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None, int, int]:
@@ -86,35 +86,41 @@ def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None
     return method, dt, int(runs), int(seed)
 
 
-def _headline(study: Study) -> None:
-    spread = study.spread
-    facts = {"share": percent(spread.extinct[-1]), "runs": number(len(spread.peaks)), "day": number(spread.times[-1])}
-    if not study.setup.model.infected:
+def _headline(results: StochasticResults) -> None:
+    summary = results.summary
+    facts = {
+        "share": percent(summary.extinct[-1]),
+        "runs": number(len(summary.peaks)),
+        "day": number(summary.times[-1]),
+    }
+    if not results.setup.model.infected:
         text.headline(_("{runs} random runs of a model with no infected compartment.", **facts), [])
         return
-    opening = "" if study.r0 is None else f"R0 = {number(study.r0, 3)}. "
+    opening = "" if results.r0 is None else f"R0 = {number(results.r0, 3)}. "
     sentence = opening + _("In {share} of {runs} runs the infection has died out by day {day}.", **facts)
-    error = _("The Monte Carlo standard error is {error}.", error=percent(spread.extinct_error[-1]))
+    error = _("The Monte Carlo standard error is {error}.", error=percent(summary.extinct_error[-1]))
     numbers = [(_("Died out"), facts["share"], error)]
-    if study.branching and study.ended_early is not None:
-        early, safe = percent(study.ended_early.mean()), number(spread.paths[0, 0] + study.branching.safe_margin)
+    if results.branching and results.ended_early is not None:
+        early, safe = percent(results.ended_early.mean()), number(summary.paths[0, 0] + results.branching.safe_margin)
         wording = _("In {early} of {runs} runs the infection dies out early. In the others it takes off.")
         sentence = opening + wording.format(early=early, **facts)
         numbers = [
             (_("Died out early"), early, _("Runs that ended without ever having {count} cases at once.", count=safe)),
             (_("Over by the end"), facts["share"], error),
         ]
-    if study.exact is not None:
-        numbers.append((_("Exact chance"), percent(study.exact[-1, 0]), _("Computed without sampling.")))
-    if study.branching:
+    if results.exact is not None:
+        numbers.append((_("Exact chance"), percent(results.exact[-1, 0]), _("Computed without sampling.")))
+    if results.branching:
         explanation = _("The chance that the chain of infections from every first case ends. In SIR it is (1/R) each.")
-        numbers.append((_("Early, by branching"), percent(study.branching.extinction), explanation))
-    numbers.append((_("Median peak"), number(float(np.median(spread.peaks))), _("The most people infectious at once.")))
-    approximate = " " + _("Tau-leaping is approximate.") if study.method == "tau" else ""
+        numbers.append((_("Early, by branching"), percent(results.branching.extinction), explanation))
+    numbers.append(
+        (_("Median peak"), number(float(np.median(summary.peaks))), _("The most people infectious at once."))
+    )
+    approximate = " " + _("Tau-leaping is approximate.") if results.method == "tau" else ""
     text.headline(sentence + approximate, numbers)
 
 
-def _tabs(view: View, study: Study) -> None:
+def _tabs(view: View, results: StochasticResults) -> None:
     titles = {
         "paths": _("Runs"),
         "bands": _("Bands"),
@@ -126,10 +132,10 @@ def _tabs(view: View, study: Study) -> None:
     }
     with st.container(), inputs.open_tab(view, titles) as tab:
         if tab == "outcomes":
-            tabs.outcomes(view, study)
+            tabs.outcomes(view, results)
         elif tab == "equations":
-            tabs.transitions(study)
-            model_facts.equations_and_diagram(study.setup.model)
+            tabs.transitions(results)
+            model_facts.equations_and_diagram(results.setup.model)
         else:
             drawers = {"paths": tabs.paths, "bands": tabs.bands, "extinction": tabs.extinction}
-            (drawers | {"distribution": tabs.distribution, "size": tabs.larger})[tab](study)
+            (drawers | {"distribution": tabs.distribution, "size": tabs.larger})[tab](results)

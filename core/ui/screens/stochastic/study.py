@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....analysis.branching import Branching, branching
-from ....analysis.chance import Spread, ending_shares, peak_shares, size_shares, spread_of
+from ....analysis.chance import EnsembleSummary, ending_shares, peak_shares, size_shares, summarise_ensemble
 from ....analysis.reproduction import basic_number
 from ....engines.stochastic import master
 from ....engines.stochastic.ensemble import Method
@@ -19,11 +19,11 @@ from ...widgets.model_inputs import Setup
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class StochasticResults:
     setup: Setup
     method: Method
     seed: int
-    spread: Spread
+    summary: EnsembleSummary
     r0: float | None
     branching: Branching | None
     chain: master.Chain | None
@@ -33,23 +33,27 @@ class Study:
     @property
     def ended_early(self) -> NDArray[np.bool_] | None:
         """Which runs died out by chance, if many others end too, after a large outbreak."""
-        early = self.spread.ended_early(self.branching.safe_margin) if self.branching else None
-        return early if early is not None and self.spread.extinct[-1] - early.mean() > 0.05 else None
+        early = self.summary.ended_early(self.branching.safe_margin) if self.branching else None
+        return early if early is not None and self.summary.extinct[-1] - early.mean() > 0.05 else None
 
 
-def study_of(setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None) -> Study:
+def stochastic_results(
+    setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None
+) -> StochasticResults:
     system = setup.system()
     with part(0.0, 0.7):
-        spread = spread_of(setup.model, times, setup.params, setup.initial, runs, seed, method, dt)
+        summary = summarise_ensemble(setup.model, times, setup.params, setup.initial, runs, seed, method, dt)
     chain, exact = master.chain_of(setup.model, system.parameters[0], system.start[0]), None
     reason = _("Exact curves need a model such as SI or SIS, with N up to {limit:,}.", limit=master.MAX_CHAIN)
     try:
         with part(0.7, 1.0):
-            exact = _distribution(chain, times, spread.dt) if chain else None
+            exact = _distribution(chain, times, summary.dt) if chain else None
     except InputError as refusal:
         reason = str(refusal)
     r0 = basic_number(system).value
-    return Study(setup, method, seed, spread, r0, branching(system, r0), chain, exact, reason if exact is None else "")
+    return StochasticResults(
+        setup, method, seed, summary, r0, branching(system, r0), chain, exact, reason if exact is None else ""
+    )
 
 
 @work.cached
@@ -57,15 +61,17 @@ def _distribution(chain: master.Chain, times: Floats, dt: float | None) -> Float
     return chain.distribution(times, dt)
 
 
-def exact_shares(study: Study, outcome: str, edges: Floats) -> tuple[Floats | None, str]:
+def exact_shares(results: StochasticResults, outcome: str, edges: Floats) -> tuple[Floats | None, str]:
     """The exact chance that an outcome falls in each bin, or else why it is not known."""
-    spread, system = study.spread, study.setup.system()
+    summary, system = results.summary, results.setup.system()
     if outcome == "duration":
-        return (None if study.exact is None else ending_shares(spread.times, study.exact, edges)), study.why_not_exact
+        return (
+            None if results.exact is None else ending_shares(summary.times, results.exact, edges)
+        ), results.why_not_exact
     values = (system.model, system.parameters[0], system.start[0], edges)
     try:
         if outcome == "peak":
-            shares = work.run(_("Computing the exact distribution…"), _peak_shares, *values, spread.times, spread.dt)
+            shares = work.run(_("Computing the exact distribution…"), _peak_shares, *values, summary.times, summary.dt)
         else:
             shares = work.run(_("Computing the exact distribution…"), _size_shares, *values)
     except InputError as refusal:

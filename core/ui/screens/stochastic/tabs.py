@@ -16,7 +16,7 @@ from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
 from ...widgets.labels import day_axis
-from .study import Study, exact_shares
+from .study import StochasticResults, exact_shares
 
 _MAX_MATRIX = 12
 _growing_populations = work.cached(chance.growing_populations)
@@ -26,33 +26,33 @@ def _infectious() -> Axis:
     return Axis(_("People infectious"))
 
 
-def _ode(study: Study) -> list[Trace]:
-    ode = study.spread.ode
-    return [] if ode is None else [Trace(_("Without chance (ODE)"), study.spread.times, ode, RED, "dashed")]
+def _ode(results: StochasticResults) -> list[Trace]:
+    ode = results.summary.ode
+    return [] if ode is None else [Trace(_("Without chance (ODE)"), results.summary.times, ode, RED, "dashed")]
 
 
-def paths(study: Study) -> None:
-    spread = study.spread
-    ended, labels = spread.durations <= spread.times[-1], (_("Runs that go on"), _("Runs that died out"))
-    if study.ended_early is not None:
-        ended, labels = study.ended_early, (_("Runs that took off"), _("Runs that died out early"))
+def paths(results: StochasticResults) -> None:
+    summary = results.summary
+    ended, labels = summary.durations <= summary.times[-1], (_("Runs that go on"), _("Runs that died out"))
+    if results.ended_early is not None:
+        ended, labels = results.ended_early, (_("Runs that took off"), _("Runs that died out early"))
     # Those that die out are drawn last and bolder, since they lie along the axis.
     traces = [
-        Trace(labels[1], spread.times, path, PURPLE) if over else Trace(labels[0], spread.times, path, RED, "faint")
-        for over, path in sorted(zip(ended.tolist(), spread.paths, strict=False), key=lambda run: run[0])
+        Trace(labels[1], summary.times, path, PURPLE) if over else Trace(labels[0], summary.times, path, RED, "faint")
+        for over, path in sorted(zip(ended.tolist(), summary.paths, strict=False), key=lambda run: run[0])
     ]
-    plot.draw("runs", _("A few random runs over the ODE"), day_axis(), _infectious(), [*traces, *_ode(study)])
-    _why_it_dies_out(study)
+    plot.draw("runs", _("A few random runs over the ODE"), day_axis(), _infectious(), [*traces, *_ode(results)])
+    _why_it_dies_out(results)
 
 
-def _why_it_dies_out(study: Study) -> None:
-    start = study.branching
+def _why_it_dies_out(results: StochasticResults) -> None:
+    start = results.branching
     if start and start.extinction and start.r > 1:
         wording = _(
             "Why does it die out, when a case causes R = {r} more? It may recover before it infects anyone, and so may "
             "the next. The chain that one case starts ends in this way with chance {one}."
         )
-        count = sum(study.setup.initial[name] for name in study.setup.model.infected)
+        count = sum(results.setup.initial[name] for name in results.setup.model.infected)
         several = _("With {count} first cases, every such chain must end, which has chance {all}.")
         one = ("1/R = " if math.isclose(start.chain * start.r, 1) else "") + percent(start.chain)
         sentences = [
@@ -63,88 +63,90 @@ def _why_it_dies_out(study: Study) -> None:
         st.markdown(" ".join(sentences))
 
 
-def bands(study: Study) -> None:
-    times = study.spread.times
+def bands(results: StochasticResults) -> None:
+    times = results.summary.times
     traces = [
-        *quantile_bands(times, study.spread.quantiles),
-        Trace(_("Mean"), times, study.spread.mean, PURPLE),
-        *_ode(study),
+        *quantile_bands(times, results.summary.quantiles),
+        Trace(_("Mean"), times, results.summary.mean, PURPLE),
+        *_ode(results),
     ]
-    if study.exact is not None:
-        mean, sd = chance.moments(study.exact)
+    if results.exact is not None:
+        mean, sd = chance.moments(results.exact)
         traces += [
             Trace(_("Exact mean"), times, mean, GREY, "dashed"),
             Trace(_("Exact sd"), times, sd, GREEN, "dashed"),
         ]
     plot.draw("bands", _("The median and spread of the runs"), day_axis(), _infectious(), traces)
     text.caption(
-        _("The bands hold at each time on its own: no single run need follow them.") + " " + study.why_not_exact
+        _("The bands hold at each time on its own: no single run need follow them.") + " " + results.why_not_exact
     )
 
 
-def extinction(study: Study) -> None:
-    spread = study.spread
-    low, high = (np.clip(spread.extinct + sign * spread.extinct_error, 0, 1) for sign in (-2, 2))
+def extinction(results: StochasticResults) -> None:
+    summary = results.summary
+    low, high = (np.clip(summary.extinct + sign * summary.extinct_error, 0, 1) for sign in (-2, 2))
     traces = [
-        Trace(_("Runs"), spread.times, spread.extinct, PURPLE),
-        Trace(_("± 2 Monte Carlo errors"), spread.times, low, PURPLE, "band", high),
+        Trace(_("Runs"), summary.times, summary.extinct, PURPLE),
+        Trace(_("± 2 Monte Carlo errors"), summary.times, low, PURPLE, "band", high),
     ]
-    if study.exact is not None:
-        traces.append(Trace(_("Exact"), spread.times, study.exact[:, 0], BLUE, "dashed"))
-    if study.branching:
-        level = np.full(len(spread.times), study.branching.extinction)
-        traces.append(Trace(_("Early, by branching"), spread.times, level, GREY, "dashed"))
+    if results.exact is not None:
+        traces.append(Trace(_("Exact"), summary.times, results.exact[:, 0], BLUE, "dashed"))
+    if results.branching:
+        level = np.full(len(summary.times), results.branching.extinction)
+        traces.append(Trace(_("Early, by branching"), summary.times, level, GREY, "dashed"))
     y = Axis(_("Share died out"), percent=True)
     plot.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces)
-    if study.chain and study.chain.dies_out:
+    if results.chain and results.chain.dies_out:
         wording = _("Every run dies out in the end. On average that takes {days} days.")
-        st.markdown(text.plain(wording.format(days=number_from_log(study.chain.log_extinction_time()))))
-    _why_it_dies_out(study)
-    text.caption(study.why_not_exact)
+        st.markdown(text.plain(wording.format(days=number_from_log(results.chain.log_extinction_time()))))
+    _why_it_dies_out(results)
+    text.caption(results.why_not_exact)
 
 
-def outcomes(view: View, study: Study) -> None:
-    place, spread = st.container(), study.spread
+def outcomes(view: View, results: StochasticResults) -> None:
+    place, summary = st.container(), results.summary
     titles = {"size": _("Further cases"), "peak": _("Peak (people)"), "duration": _("Duration (days)")}
     shown = inputs.choice(view, "outcome", _("Outcome"), titles, buttons=True)
-    values = {"size": spread.infections, "peak": spread.peaks, "duration": spread.durations}[shown]
+    values = {"size": summary.infections, "peak": summary.peaks, "duration": summary.durations}[shown]
     with place:
         edges = (
-            np.append(spread.times[:-1:4], spread.times[-1]) if shown == "duration" else chance.whole_bins(values.max())
+            np.append(summary.times[:-1:4], summary.times[-1])
+            if shown == "duration"
+            else chance.whole_bins(values.max())
         )
-        exact, why_not = exact_shares(study, shown, edges)
+        exact, why_not = exact_shares(results, shown, edges)
         middles = (edges[1:] + edges[:-1]) / 2
         traces = [Trace(_("Runs"), middles, chance.binned(values, edges), RED, "bars")]
         traces += [] if exact is None else [Trace(_("Exact"), middles, exact, BLUE, "beads")]
         y = Axis(_("Share of runs"), percent=True)
         plot.draw("outcomes", _("How the runs turned out"), Axis(titles[shown]), y, traces, (), 330)
-    if going := 1 - spread.extinct[-1]:
+    if going := 1 - summary.extinct[-1]:
         text.caption(_("{share} of runs are still going at the end, so they count only so far.", share=percent(going)))
     text.caption(why_not)
 
 
-def distribution(study: Study) -> None:
-    spread, edges, density = study.spread, study.spread.edges, study.spread.density
-    if study.exact is not None:
-        counts, edges = np.arange(study.exact.shape[1] + 0.0), chance.whole_bins(study.exact.shape[1] - 1)
-        density = np.array([chance.binned(counts, edges, row) for row in study.exact]).T
-    title = _("Share of runs") if study.exact is None else _("Exact chance")
+def distribution(results: StochasticResults) -> None:
+    summary, edges, density = results.summary, results.summary.edges, results.summary.density
+    if results.exact is not None:
+        counts, edges = np.arange(results.exact.shape[1] + 0.0), chance.whole_bins(results.exact.shape[1] - 1)
+        density = np.array([chance.binned(counts, edges, row) for row in results.exact]).T
+    title = _("Share of runs") if results.exact is None else _("Exact chance")
     axes = (day_axis(), _infectious(), Axis(title, log=True, percent=True, limits=(1e-3, 1)))
     middles, shown = (edges[1:] + edges[:-1]) / 2, np.where(density > 1e-4, density, np.nan)
-    heatmap.draw("distribution", _("The distribution over time"), axes, spread.times, middles, shown)
-    text.caption(study.why_not_exact)
-    if study.chain and study.chain.dies_out:
-        lasting = study.chain.quasi_stationary()
+    heatmap.draw("distribution", _("The distribution over time"), axes, summary.times, middles, shown)
+    text.caption(results.why_not_exact)
+    if results.chain and results.chain.dies_out:
+        lasting = results.chain.quasi_stationary()
         wording = _("Among runs that have not died out, the number infected settles around {mean}.")
         st.markdown(wording.format(mean=number(float(chance.moments(lasting)[0]))))
         trace = Trace(_("Quasi-stationary distribution"), np.arange(len(lasting)), lasting, RED)
         plot.draw("lasting", trace.label, _infectious(), Axis(trace.label, percent=True), [trace], (), 260)
 
 
-def larger(study: Study) -> None:
-    setup, times = study.setup, study.spread.times
+def larger(results: StochasticResults) -> None:
+    setup, times = results.setup, results.summary.times
     sizes = work.run(
-        _("Drawing runs…"), _growing_populations, setup.model, times, setup.params, setup.initial, study.seed
+        _("Drawing runs…"), _growing_populations, setup.model, times, setup.params, setup.initial, results.seed
     )
     traces = [
         Trace(f"N = {number(size)}", times, path, colour, "faint")
@@ -161,7 +163,7 @@ def larger(study: Study) -> None:
     text.caption(_("The first cases grow with N, and each case infects as many. Large runs use tau-leaping."))
 
 
-def transitions(study: Study) -> None:
+def transitions(results: StochasticResults) -> None:
     st.markdown(
         _(
             "Each flow moves one whole person at a random moment, and its rate says how often. The exact method "
@@ -169,11 +171,11 @@ def transitions(study: Study) -> None:
             "draws many events at once."
         )
     )
-    chain = study.chain
+    chain = results.chain
     if not chain or len(chain.up) > _MAX_MATRIX + 1:
         text.caption(_("The transition matrix is shown for SI and SIS with N up to {limit}.", limit=_MAX_MATRIX))
         return
-    dt = study.spread.dt or 1 / ((chain.up + chain.down).max() or 1.0)
+    dt = results.summary.dt or 1 / ((chain.up + chain.down).max() or 1.0)
     rows = [
         {_("To"): str(to), **{str(origin): f"{p:.3f}" if p > 1e-12 else "" for origin, p in enumerate(row)}}
         for to, row in enumerate(chain.transition_matrix(dt))

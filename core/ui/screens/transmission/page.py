@@ -31,7 +31,7 @@ _MISMATCH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class _Study:
+class CaseSeries:
     data: Data
     column: "pd.Series[float]"
     meaning: Meaning
@@ -51,17 +51,17 @@ def show(view: View) -> None:
     results, controls = view.columns()
     view.kept = ("serial.", "window", "S0", "reported", "smoothing")
     with controls:
-        study = _study(view, data_step.choose(view, CASE_SERIES, one_column=True))
+        series = _case_series(view, data_step.choose(view, CASE_SERIES, one_column=True))
         extra = st.container(gap="xsmall")
     with results:
         found = None
         with st.container(), view.attempting():
-            rates = preparation.per_unit_time(study.cases, study.meaning)[study.early]
-            gamma = growth.recovery_rate(study.period)
+            rates = preparation.per_unit_time(series.cases, series.meaning)[series.early]
+            gamma = growth.recovery_rate(series.period)
             found = growth.log_linear(
-                study.times(study.early), np.asarray(rates, float), gamma, study.susceptible_share
+                series.times(series.early), np.asarray(rates, float), gamma, series.susceptible_share
             )
-            _headline(study, found)
+            _headline(series, found)
             if found.bends:
                 text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
@@ -69,23 +69,23 @@ def show(view: View) -> None:
         with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
             if tab == "rt":
                 with extra:
-                    weights, window = _serial_interval(view, study)
-                _reproduction(study, weights, window)
+                    weights, window = _serial_interval(view, series)
+                _reproduction(series, weights, window)
             elif tab == "tau":
                 with extra:
-                    known, smoothing = _known(view, study)
-                _tau(study, known, smoothing)
+                    known, smoothing = _known(view, series)
+                _tau(series, known, smoothing)
             elif tab == "period":
-                _cohort(study)
+                _cohort(series)
             elif tab == "growth" and found:
-                _growth(study, found)
+                _growth(series, found)
             else:
-                data_step.show(study.data)
-        text.warn(study.data.warnings)
-        text.caption(data_step.understood(study.data))
+                data_step.show(series.data)
+        text.warn(series.data.warnings)
+        text.caption(data_step.understood(series.data))
 
 
-def _study(view: View, data: Data) -> _Study:
+def _case_series(view: View, data: Data) -> CaseSeries:
     [(name, meaning)] = data.meanings.items()
     column = data.frame[name]
     if len(column) > MAX_ROWS:
@@ -108,7 +108,7 @@ def _study(view: View, data: Data) -> _Study:
     early = preparation.window(
         data.frame, proposed[0] if first is None else first, proposed[1] if last is None else last
     )
-    return _Study(data, column, meaning, period, share / 100, early.index)
+    return CaseSeries(data, column, meaning, period, share / 100, early.index)
 
 
 def _is_daily(data: Data) -> bool:
@@ -119,18 +119,18 @@ def _interval(estimate: Estimate) -> str:
     return _("{low} to {high}", low=number(estimate.low, 3), high=number(estimate.high, 3))
 
 
-def _headline(study: _Study, found: Growth) -> None:
+def _headline(series: CaseSeries, found: Growth) -> None:
     sentences = {
         1: _("From {first} to {last} cases doubled every {time} {unit}, which means R0 = {r0} ({interval})."),
         -1: _("From {first} to {last} cases halved every {time} {unit}, which means R = {r0} ({interval})."),
         0: _("From {first} to {last} cases were flat, as far as these rows can tell: R is {interval}."),
     }
     sentence = sentences[found.trend].format(
-        first=time_label(study.early[0]), last=time_label(study.early[-1]), time=number(found.doubling.value, 3),
-        unit=study.data.time_units, r0=number(found.r0.value, 3), interval=_interval(found.r0),
+        first=time_label(series.early[0]), last=time_label(series.early[-1]), time=number(found.doubling.value, 3),
+        unit=series.data.time_units, r0=number(found.r0.value, 3), interval=_interval(found.r0),
     )  # fmt: skip
     numbers = [(label, number(item.value, 3), _interval(item)) for label, item in _estimates(found).items()]
-    text.headline(sentence, [*numbers, ("γ", number(growth.recovery_rate(study.period), 3), _("Assumed."))])
+    text.headline(sentence, [*numbers, ("γ", number(growth.recovery_rate(series.period), 3), _("Assumed."))])
 
 
 def _estimates(found: Growth) -> dict[str, Estimate]:
@@ -138,15 +138,15 @@ def _estimates(found: Growth) -> dict[str, Estimate]:
     return {_("Growth rate"): found.rate, **pace, "β": found.beta, "R0": found.r0}
 
 
-def _growth(study: _Study, found: Growth) -> None:
-    rates = preparation.per_unit_time(study.cases, study.meaning)
+def _growth(series: CaseSeries, found: Growth) -> None:
+    rates = preparation.per_unit_time(series.cases, series.meaning)
     traces = [
-        Trace(_("Other rows"), rates.index, rates.where(~rates.index.isin(study.early)), GREY, "points"),
-        Trace(_("Rows used"), study.early, rates[study.early], RED, "points"),
-        Trace(_("Exponential growth"), study.early, found.line, BLUE),
+        Trace(_("Other rows"), rates.index, rates.where(~rates.index.isin(series.early)), GREY, "points"),
+        Trace(_("Rows used"), series.early, rates[series.early], RED, "points"),
+        Trace(_("Exponential growth"), series.early, found.line, BLUE),
     ]
-    title = _("People ill") if study.meaning == "current" else _("New cases per {unit}", unit=study.data.time_unit)
-    plot.draw("growth", _("Cases on a logarithmic axis"), study.data.axis, Axis(title, log=True), traces)
+    title = _("People ill") if series.meaning == "current" else _("New cases per {unit}", unit=series.data.time_unit)
+    plot.draw("growth", _("Cases on a logarithmic axis"), series.data.axis, Axis(title, log=True), traces)
     if found.left_out:
         message = _("{count} row(s) in the window have no cases and are left out, which can bias the rate.")
         text.warn([message.format(count=found.left_out)])
@@ -160,9 +160,9 @@ def _growth(study: _Study, found: Growth) -> None:
     )
 
 
-def _serial_interval(view: View, study: _Study) -> tuple[Floats, int]:
-    spacing, from_days = preparation.usual_gap(study.column.index), study.data.from_days
-    unit, explanation = study.data.time_units, _("The time from one case's onset to that of a case it causes.")
+def _serial_interval(view: View, series: CaseSeries) -> tuple[Floats, int]:
+    spacing, from_days = preparation.usual_gap(series.column.index), series.data.from_days
+    unit, explanation = series.data.time_units, _("The time from one case's onset to that of a case it causes.")
     mean = inputs.number(
         view, "serial.mean", _("Serial interval ({unit})", unit=unit), from_days(5), explanation, inputs.positive()
     )
@@ -173,17 +173,17 @@ def _serial_interval(view: View, study: _Study) -> tuple[Floats, int]:
     )  # fmt: skip
     explanation = _("R is taken as constant within each window.")
     window = inputs.number(
-        view, "window", _("Window (rows)"), 7 if _is_daily(study.data) else 1, explanation, inputs.whole(1, 99)
+        view, "window", _("Window (rows)"), 7 if _is_daily(series.data) else 1, explanation, inputs.whole(1, 99)
     )
     view.require_valid()
-    weights = cori.serial_interval(mean / spacing, sd / spacing, len(study.column) + 200) if listed is None else listed
+    weights = cori.serial_interval(mean / spacing, sd / spacing, len(series.column) + 200) if listed is None else listed
     return weights, int(window)
 
 
-def _reproduction(study: _Study, weights: Floats, window: int) -> None:
-    if study.meaning == "current":
+def _reproduction(series: CaseSeries, weights: Floats, window: int) -> None:
+    if series.meaning == "current":
         raise InputError(_("This needs new cases or a running total. Choose such a column."))
-    cases = preparation.new_cases(preparation.evenly_spaced(study.column), study.meaning)
+    cases = preparation.new_cases(preparation.evenly_spaced(series.column), series.meaning)
     table = cori.reproduction_over_time(cases.loc[cases.first_valid_index() :], weights, window)
     known = table.dropna()
     if known.empty:
@@ -198,7 +198,9 @@ def _reproduction(study: _Study, weights: Floats, window: int) -> None:
         ),
         Trace(_("95% credible band"), table.index, table["low"], RED, "band", table["high"]),
     ]
-    plot.draw("rt", _("The reproduction number over time"), study.data.axis, Axis("R"), traces, [Guide("R = 1", y=1.0)])
+    plot.draw(
+        "rt", _("The reproduction number over time"), series.data.axis, Axis("R"), traces, [Guide("R = 1", y=1.0)]
+    )
     latest = Estimate(*known[["mean", "low", "high"]].iloc[-1])
     wording = _("In the window ending {time}, R = {r} ({interval}). Method: Cori et al. (2013).")
     st.markdown(
@@ -212,34 +214,34 @@ def _reproduction(study: _Study, weights: Floats, window: int) -> None:
     text.caption(_("Reports lag infections, so changes show late. Imported cases inflate the early values."))
 
 
-def _known(view: View, study: _Study) -> tuple[reported.Known, float]:
-    default = study.data.example.plan.population if study.data.example else 1e7
+def _known(view: View, series: CaseSeries) -> tuple[reported.Known, float]:
+    default = series.data.example.spec.population if series.data.example else 1e7
     susceptible = inputs.number(
         view, "S0", _("Susceptible S₀ (people)"), default, _("At the first row."), inputs.positive()
     )
     share = inputs.number(
         view, "reported", _("Reported (%)"), 50, _("The share f of cases that is reported."), inputs.positive(100)
     )
-    label = _("Smoothing ({unit})", unit=study.data.time_units)
+    label = _("Smoothing ({unit})", unit=series.data.time_units)
     smoothing = inputs.number(
         view,
         "smoothing",
         label,
-        study.data.from_days(10),
+        series.data.from_days(10),
         _("The curve can bend about once in this time."),
         inputs.positive(),
     )
     view.require_valid()
-    return reported.Known(susceptible, growth.recovery_rate(study.period), share / 100), smoothing
+    return reported.Known(susceptible, growth.recovery_rate(series.period), share / 100), smoothing
 
 
-def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
-    totals, axis = preparation.running_total(study.column, study.meaning), study.data.axis
+def _tau(series: CaseSeries, known: reported.Known, smoothing: float) -> None:
+    totals, axis = preparation.running_total(series.column, series.meaning), series.data.axis
     found = work.run(
-        _("Reconstructing…"), _reconstruct, study.times(totals.index), np.asarray(totals, float), known, smoothing
+        _("Reconstructing…"), _reconstruct, series.times(totals.index), np.asarray(totals, float), known, smoothing
     )
     times = Clock.of(totals.index).index(found.times)
-    y, marks = Axis(_("τ (per person and {unit})", unit=study.data.time_unit)), [Guide("", y=0.0)]
+    y, marks = Axis(_("τ (per person and {unit})", unit=series.data.time_unit)), [Guide("", y=0.0)]
     plot.draw("tau", _("The transmission rate over time"), axis, y, [Trace("τ(t)", times, found.tau, RED)], marks, 300)
     if found.tau.min() < 0:
         message = _(
@@ -253,14 +255,14 @@ def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
             ]
         )
     try:
-        early = reported.early_phase(study.times(study.early), np.asarray(totals[study.early], float), known)
+        early = reported.early_phase(series.times(series.early), np.asarray(totals[series.early], float), known)
     except InputError as refusal:
         text.warn([str(refusal)])
     else:
         values = (*early.chi, early.infected, early.tau)
         text.table([dict(zip(("χ₁", "χ₂", "χ₃", "I₀", "τ₀"), map(number, values), strict=True))], _("The early phase"))
         text.caption(
-            _("Early reports follow χ₁ exp(χ₂t) − χ₃. I₀ and τ₀ hold on {time}.", time=time_label(study.early[0]))
+            _("Early reports follow χ₁ exp(χ₂t) − χ₃. I₀ and τ₀ hold on {time}.", time=time_label(series.early[0]))
         )
     traces = [
         Trace(_("Data"), totals.index, totals, GREY, "points"),
@@ -274,8 +276,11 @@ def _tau(study: _Study, known: reported.Known, smoothing: float) -> None:
     text.caption(f"{check} {_('Method: Demongeot, Griette and Magal (2020).')}")
 
 
-def _cohort(study: _Study) -> None:
-    trace = Trace(_("Still infectious"), *growth.still_infectious(study.period), RED)
-    x, marks = Axis(_("Time since infection ({unit})", unit=study.data.time_units)), [Guide(_("mean"), x=study.period)]
+def _cohort(series: CaseSeries) -> None:
+    trace = Trace(_("Still infectious"), *growth.still_infectious(series.period), RED)
+    x, marks = (
+        Axis(_("Time since infection ({unit})", unit=series.data.time_units)),
+        [Guide(_("mean"), x=series.period)],
+    )
     plot.draw("cohort", _("The share of cases still infectious"), x, Axis(trace.label, percent=True), [trace], marks)
     text.caption(_("With a constant recovery rate γ, the share still infectious is exp(−γt)."))
