@@ -12,8 +12,9 @@ import sympy
 
 from ..model.declaration import Model
 from ..model.expression import Expression, Name, Number
-from ..model.formats.notation import latex_symbol
+from ..model.formats.printing import latex_symbol
 from ..model.formats.reader import parse_model
+from ..model.operators import OPERATORS
 from ..model.roles import roles
 
 _MEMORY = 2**30
@@ -40,17 +41,7 @@ class _Algebra:
             return sympy.Rational(repr(tree.value))
         if isinstance(tree, Name):
             return self.names[tree.name]
-        terms = [self.convert(argument) for argument in tree.arguments]
-        a, b = terms[0], terms[-1]
-        if tree.function in ("min", "max"):
-            return (min if tree.function == "min" else max)(terms, key=self.value)
-        if tree.function in ("step", "relay"):
-            return sympy.S(int(self.value(a) >= (self.value(b) if tree.function == "relay" else 0)))
-        operations = {
-            "+": lambda: sympy.Add(*terms), "*": lambda: a * b, "/": lambda: a / b, "^": lambda: a**b,
-            "neg": lambda: -a, "lag": lambda: a,
-        }  # fmt: skip
-        return operations[tree.function]() if tree.function in operations else getattr(sympy, tree.function)(a)
+        return OPERATORS[tree.function].algebra(sympy, self.value, [self.convert(term) for term in tree.arguments])
 
     def value(self, expression: Any) -> float:
         return float(expression.subs(self.example))

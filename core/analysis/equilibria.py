@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import null_space, orth
 
-from ..engines.kernels.machine import Floats
+from ..model.values import Floats
 from ..translation import _
 from .outbreak import is_renewed
 from .reproduction import imports_cases

@@ -6,13 +6,10 @@ from typing import Literal
 import numpy as np
 
 from ..engines import discrete
-from ..engines.kernels.dense_output import TERMS
-from ..engines.kernels.machine import Floats
-from ..engines.kernels.peaks import highest
-from ..engines.ode import solver
-from ..engines.ode.solution import Solution
+from ..engines.runs import Solution, solve
 from ..errors import InputError
 from ..model.roles import has_vectors, renewals, without_reservoirs
+from ..model.values import Floats
 from ..translation import _
 from .system import Derived, System
 
@@ -33,7 +30,7 @@ def peak(solution: Solution, compartments: list[int], as_share: bool = False) ->
     """Where the sum of some compartments is largest, located between the solver's steps."""
     weights = np.zeros(len(solution.model.compartments))
     weights[compartments] = 1.0
-    time, size = highest(solution.dense, solution.count, weights, as_share, np.empty((1, 2, TERMS)))
+    time, size = solution.highest(weights, as_share)
     ends = solution.knots[[0, -1]]
     states = solution.states(ends)
     heights = states @ weights / (np.maximum(states.sum(axis=1), 1e-300) if as_share else 1.0)
@@ -91,7 +88,7 @@ def final_size(system: System, r0: Derived, dt: float | None = None) -> Derived:
 def _infections_by_half(system: System, horizon: float, dt: float | None) -> Floats:
     model, parameters, state = system.model, system.parameters[0], system.start[0]
     if dt is None:
-        solution = solver.solve(model, parameters, state, 0.0, horizon, max_steps=_FINAL_SIZE_STEPS)
+        solution = solve(model, parameters, state, 0.0, horizon, max_steps=_FINAL_SIZE_STEPS)
         moved = solution.sample(np.linspace(0.0, horizon, 3))[1]
     else:
         times = np.arange(3.0) * dt * discrete.step_count(horizon / 2, dt)

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..engines.kernels.machine import Floats
 from ..formatting import number
 from ..model.roles import has_vectors, reservoirs, wholly_susceptible
+from ..model.values import Floats
 from ..translation import _
 from .system import Derived, System
 from .unmarked import unmarked_infected, unmarked_warnings

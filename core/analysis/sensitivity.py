@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engines.kernels.batch import Summaries
-from ..engines.ode import solver
-from ..engines.ode.sweep import sweep
+from ..engines.runs import TOLERANCE, Runs, run_many
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
 from ..model.roles import has_vectors, roles, watched, without_reservoirs
@@ -68,12 +66,9 @@ class QuantityOfInterest:
             sets[:, self.model.parameter_index[name]] = column.ravel()
         return sets
 
-    def run(self, sets: Floats, points: int = 2, tolerance: float = _TOLERANCE) -> Summaries:
-        weights = np.zeros(len(self.model.compartments))
-        weights[self.watched] = 1
-        return sweep(
-            self.model, sets, initial_state(self.model), np.linspace(0, self.days, points), weights, False, tolerance
-        )
+    def run(self, sets: Floats, points: int = 2, tolerance: float = _TOLERANCE) -> Runs:
+        times = np.linspace(0, self.days, points)
+        return run_many(self.model, sets, initial_state(self.model), times, tolerance, self.watched)
 
     def r0(self, sets: Floats) -> Floats:
         if not roles(self.model).infections:
@@ -84,7 +79,7 @@ class QuantityOfInterest:
     def answers(self, sets: Floats, tolerance: float = _TOLERANCE) -> Floats:
         return self.r0(sets) if self.outcome == "r0" else self.read(self.run(sets, 2, tolerance))
 
-    def read(self, runs: Summaries) -> Floats:
+    def read(self, runs: Runs) -> Floats:
         model = self.model
         if self.outcome in ("peak", "peak_day"):
             return runs.peaks[:, int(self.outcome == "peak")]
@@ -104,7 +99,7 @@ def elasticities(quantity: QuantityOfInterest) -> tuple[float, dict[str, float]]
     parameters, own = quantity.model.parameters, quantity.sets({})
     limits = [parameter.min for parameter in parameters], [parameter.max for parameter in parameters]
     down, up = (np.clip(own * (1 + side * _NUDGE * np.eye(len(parameters))), *limits) for side in (-1, 1))
-    answers = quantity.answers(np.vstack([own, down, up]), solver.TOLERANCE / 10)
+    answers = quantity.answers(np.vstack([own, down, up]), TOLERANCE / 10)
     base, (lower, upper), gaps = float(answers[0]), answers[1:].reshape(2, -1), np.diag(up - down)
     if not base or not np.isfinite(answers).all():
         return base, {}

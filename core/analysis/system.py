@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engines.compiler.lowering import lower
-from ..engines.kernels.derivatives import linearise
-from ..engines.kernels.machine import Flags, Floats
+from ..engines.rates import Rates
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.roles import roles, wholly_susceptible
+from ..model.values import Flags, Floats
 from ..translation import _
 
 _SETTLING_STEPS = 400
@@ -44,7 +43,7 @@ class System:
 
     def __init__(self, model: Model, parameters: Floats, state: Floats) -> None:
         self.model = model
-        self.program = lower(model)
+        self._rates = Rates(model)
         self.roles = roles(model)
         self.parameters = np.array(parameters, ndmin=2, order="C")
         self.start = np.array(np.broadcast_to(state, (len(self.parameters), len(model.compartments))))
@@ -53,18 +52,15 @@ class System:
             raise InputError(_("The population is empty. Put some people in a compartment."))
         self.size = len(model.compartments)
         self.uninfected = [index for index in range(self.size) if index not in self.roles.infected]
-        stoichiometry = np.zeros((len(model.flows), self.size + 1))
-        for flow, (_rate, source, target) in enumerate(self.program.tape.flows):
-            stoichiometry[flow, source], stoichiometry[flow, target] = -1, 1
-        self.stoichiometry = stoichiometry[:, :-1]
+        self.stoichiometry = model.stoichiometry
 
     @property
     def changes_with_time(self) -> bool:
-        return self.program.smooth_in_time or self.program.switches_in_time
+        return self._rates.change_with_time
 
     @cached_property
     def has_delays(self) -> bool:
-        return bool(self.program.registers(self.parameters[0])[self.program.tape.lags[:, 2]].any())
+        return bool(len(self._rates.delays(self.parameters[0])))
 
     def linearise(
         self,
@@ -75,22 +71,7 @@ class System:
         latches: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """The rates by (point, flow), and their Jacobian by (point, flow, compartment in `along`)."""
-        program, points, flows = self.program, len(states), len(self.model.flows)
-        rates, jacobian = np.empty((points, flows)), np.empty((points, flows, len(along)))
-        linearise(
-            program.tape,
-            program.blank_registers.copy(),
-            self.parameters,
-            np.zeros(points) if times is None else np.ascontiguousarray(times),
-            np.ascontiguousarray(states),
-            np.zeros((points, len(program.tape.relays))) if latches is None else latches,
-            np.array(along, dtype=np.uint32),
-            program.populations & hold_populations,
-            np.zeros_like(program.blank_registers),
-            rates,
-            jacobian,
-        )
-        return rates, jacobian
+        return self._rates.linearise(self.parameters, states, along, hold_populations, times, latches)
 
     def rates(self, states: Floats) -> Floats:
         return self.linearise(states, [])[0]

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engines import discrete
-from ..engines.kernels.machine import Floats
-from ..engines.ode import solver
-from ..engines.ode.solution import Solution
+from ..engines.runs import Solution, solve
 from ..engines.simulation import underflow
 from ..errors import InputError
+from ..model.values import Floats
 from ..translation import _
 from .outbreak import Peak, peak, peak_of_steps
 from .reproduction import effective_numbers
@@ -32,7 +31,7 @@ class Trajectory:
 
 def continuous_trajectory(system: System, horizon: float) -> Trajectory:
     model, roles = system.model, system.roles
-    solution = solver.solve(model, system.parameters[0], system.start[0], 0.0, horizon)
+    solution = solve(model, system.parameters[0], system.start[0], 0.0, horizon)
     top = peak(solution, roles.infectious)
     times = drawing_times(solution, [top.time])
     states, moved = solution.sample(times)

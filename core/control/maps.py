@@ -8,7 +8,7 @@ from ..analysis.equilibria import equilibria
 from ..analysis.reproduction import basic_numbers
 from ..analysis.system import System
 from ..analysis.thresholds import critical_values
-from ..engines.ode.sweep import sweep
+from ..engines.runs import run_many
 from ..model.declaration import Model
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
@@ -49,8 +49,8 @@ def gain_map(scenario: Scenario, horizon: float) -> GainMap:
 
 
 def peak_map(model: Model, taus: Floats, deltas: Floats, horizon: float) -> Floats:
-    weights, times = np.array([float(name == "I") for name in model.compartments]), np.array([0.0, horizon])
-    runs = sweep(model, _parameter_sets(model, taus, deltas), initial_state(model), times, weights, True, _TOLERANCE)
+    sets, ill = _parameter_sets(model, taus, deltas), [model.compartment_index["I"]]
+    runs = run_many(model, sets, initial_state(model), np.array([0.0, horizon]), _TOLERANCE, ill, as_share=True)
     return runs.peaks[:, 1].reshape(len(deltas), len(taus))
 
 

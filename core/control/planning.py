@@ -9,7 +9,7 @@ from scipy.optimize import NonlinearConstraint, minimize
 from scipy.stats import qmc
 
 from ..analysis.outbreak import peak
-from ..engines.ode import solver
+from ..engines.runs import TOLERANCE, solve
 from ..errors import InputError
 from ..model.values import Floats, checked, checked_positive, checked_whole, initial_state, parameter_values
 from ..progress import checkpoint, each, part
@@ -135,7 +135,7 @@ class _Search:
         """Cost per inhabitant, the share of the doses used, the peak, and the highest point of each stage."""
         checkpoint()
         self.parameters[self.slots] = values
-        solution = solver.solve(self.model, self.parameters, self.state, 0.0, self.horizon, tolerance)
+        solution = solve(self.model, self.parameters, self.state, 0.0, self.horizon, tolerance)
         totals = dict(zip(self.model.flow_index, flow_totals(solution), strict=True))
         cost = cost_of(totals, quarantine_days(solution), self.problem.costs) / self.base.population
         ill, states = self.model.compartment_index["I"], solution.states(self.grid)
@@ -155,7 +155,7 @@ class _Search:
         return float(top if used <= 1 else used)
 
     def proposal(self, point: Floats, ceiling: float) -> Proposal:
-        cost, used, top = self.run(self.values(point), solver.TOLERANCE)[:3].tolist()
+        cost, used, top = self.run(self.values(point), TOLERANCE)[:3].tolist()
         return Proposal(
             self.scenario(point), cost * self.base.population, top, top <= ceiling * (1 + 1e-12) and used <= 1
         )

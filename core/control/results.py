@@ -10,8 +10,7 @@ from ..analysis.reproduction import basic_number
 from ..analysis.system import System
 from ..analysis.trajectory import drawing_times
 from ..engines.discrete import negative_values
-from ..engines.ode import solver
-from ..engines.ode.solution import Solution
+from ..engines.runs import Solution, solve
 from ..engines.simulation import underflow
 from ..formatting import number, percent
 from ..model.declaration import Model
@@ -51,14 +50,14 @@ def system_of(scenario: Scenario) -> System:
     return System(model, parameter_values(model), initial_state(model))
 
 
-def solve(model: Model, horizon: float) -> Solution:
+def solution_of(model: Model, horizon: float) -> Solution:
     end = checked_positive(horizon, _("The duration"), MAX_DAYS)
-    return solver.solve(model, parameter_values(model), initial_state(model), 0.0, end)
+    return solve(model, parameter_values(model), initial_state(model), 0.0, end)
 
 
 def run_scenario(scenario: Scenario, horizon: float) -> ScenarioResult:
     model = model_of(scenario)
-    solution, ill = solve(model, horizon), [model.compartment_index["I"]]
+    solution, ill = solution_of(model, horizon), [model.compartment_index["I"]]
     top, people = peak(solution, ill, as_share=True), peak(solution, ill)
     # Signals jump at switches, so each is drawn from both sides.
     fine = solution.fine_times(8)
@@ -125,7 +124,7 @@ def setbacks(run: ScenarioResult, idle: ScenarioResult) -> list[str]:
 def hidden_deaths(scenario: Scenario) -> list[str]:
     """A sentence on how many the disease would kill in a year, if shares of the living would hide that."""
     model = model_of(scenario.uncontrolled())
-    solution = solve(model, _YEAR)
+    solution = solution_of(model, _YEAR)
     left = solution.states(np.array([_YEAR])).sum() / scenario.population
     if left > 0.8 or flow_totals(solution)[model.flow_index["disease_death"]] < 0.2 * scenario.population:
         return []

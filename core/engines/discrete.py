@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..formatting import number
 from ..model.declaration import Model
 from ..translation import _
-from . import schedule
+from .compiler import schedule
 from .compiler.lowering import lower
 from .kernels.iteration import iterate
 from .kernels.machine import Floats

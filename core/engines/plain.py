@@ -1,29 +1,26 @@
 """A small, slow engine in plain Python, for a first chart while the compiled one is not ready.
 
-It takes fixed steps, so it suits gentle rates only, and it knows only arithmetic.
+It takes fixed steps, so it suits gentle rates only, and it knows neither time nor the past.
 """
 
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import reduce
 
 import numpy as np
 
 from ..model.declaration import Model
 from ..model.expression import Expression, Name, Number
+from ..model.operators import OPERATORS
 from ..model.values import Floats
 
 Scope = Mapping[str, float]
-_OPERATORS = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
 
 
 def run(model: Model, params: Scope, days: float, steps: int) -> tuple[Floats, Floats]:
     """Times and states, by the classical Runge-Kutta method."""
     rates = _rates(model, params)
-    stoichiometry = np.array(
-        [[(flow.target == name) - (flow.source == name) for name in model.compartments] for flow in model.flows]
-    )
+    stoichiometry = model.stoichiometry
     dt, states = days / steps, [np.array(model.initial)]
     for _step in range(steps):
         now = states[-1]
@@ -63,5 +60,5 @@ def _function(tree: Expression) -> Callable[[Scope], float]:
         return lambda _scope: tree.value
     if isinstance(tree, Name):
         return operator.itemgetter(tree.name)
-    combine = _OPERATORS[tree.function]
-    return reduce(lambda a, b: lambda scope: combine(a(scope), b(scope)), map(_function, tree.arguments))
+    apply, operands = OPERATORS[tree.function], [_function(argument) for argument in tree.arguments]
+    return lambda scope: apply(*[operand(scope) for operand in operands])

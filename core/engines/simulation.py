@@ -78,8 +78,7 @@ def simulate(
         steps, sampled = sample_steps(model, parameters, state, grid, step)
         return Run(model, grid, sampled.states, sampled.moved, (steps.times, steps.states))
     solution = solve(model, parameters, state, grid[0], grid[-1])
-    at_steps = (solution.knots[:-1], solution.dense.terms[: solution.count, : len(state), 0].copy())
-    return Run(model, grid, *solution.sample(grid), at_steps)
+    return Run(model, grid, *solution.sample(grid), solution.steps)
 
 
 def underflow(model: Model, times: Floats, states: Floats) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.outbreak import peak
-from ..engines.ode import solver
+from ..engines.runs import solve
 from ..model.roles import roles
 from ..model.values import Floats, parameter_values
 from ..progress import each, part
@@ -33,7 +33,7 @@ def strategies(community: Community, doses: float, days: float) -> list[Strategy
 
     def run(given: Floats, tolerance: float = 1e-6) -> tuple[Floats, float]:
         state = community.start(before + given).ravel()
-        solution = solver.solve(model, parameter_values(model), state, 0.0, days, tolerance)
+        solution = solve(model, parameter_values(model), state, 0.0, days, tolerance)
         cases = solution.sample(np.array([0.0, days]))[1][1, role.infections].reshape(count, -1).sum(axis=1)
         return cases, peak(solution, role.infectious).size
 

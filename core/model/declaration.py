@@ -4,7 +4,10 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
-from .expression import Expression, names_in
+import numpy as np
+from numpy.typing import NDArray
+
+from .expression import Call, Expression, names_in, walk
 
 # No input may be larger. It is far above any population or rate, and keeps products finite.
 MAX_VALUE = 1e15
@@ -75,8 +78,23 @@ class Model:
     def flow_index(self) -> dict[str, int]:
         return {flow.name: index for index, flow in enumerate(self.flows)}
 
+    @cached_property
+    def stoichiometry(self) -> NDArray[np.float64]:
+        """By (flow, compartment): -1 at a flow's source, and 1 at its target."""
+        matrix = np.zeros((len(self.flows), len(self.compartments)))
+        for row, flow in enumerate(self.flows):
+            for end, sign in ((flow.source, -1), (flow.target, 1)):
+                if end:
+                    matrix[row, self.compartment_index[end]] = sign
+        return matrix
+
     def label(self, compartment: str) -> str:
         return dict(self.labels).get(compartment, compartment)
+
+    def calls(self, function: str) -> list[Call]:
+        """Every use of a function in the definitions and the rates."""
+        trees = [*(item.value for item in self.definitions), *(flow.rate for flow in self.flows)]
+        return [node for tree in trees for node in walk(tree) if isinstance(node, Call) and node.function == function]
 
     def inputs_of(self, expression: Expression) -> set[str]:
         """The names an expression depends on, seen through its definitions."""

@@ -1,27 +1,21 @@
 """Rate expressions: their tree, and a parser that accepts a whitelist and nothing else."""
 
 import math
-import operator
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
+import numpy as np
+
 from ..errors import InputError, quote, suggest
 from ..translation import _
+from .operators import FUNCTIONS, OPERATORS
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 50
 
 NAME = re.compile(r"[^\W\d]\w*")
-# Least and most arguments of each function.
-FUNCTIONS = {
-    **dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "step"), (1, 1)),
-    "min": (2, 20),
-    "max": (2, 20),
-    "lag": (2, 2),
-    "relay": (3, 3),
-}
 
 
 @dataclass(frozen=True)
@@ -36,7 +30,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Call:
-    """A function, or one of the operators "+" (any number of terms), "neg", "*", "/" and "^"."""
+    """One of `OPERATORS`, applied. A difference is a sum with a negated term."""
 
     function: str
     arguments: tuple["Expression", ...]
@@ -77,17 +71,6 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     rf"|(?P<name>{NAME.pattern})|(?P<symbol>\*\*|\S)"
 )
-_ARITHMETIC: dict[str, Callable[..., float]] = {
-    "+": lambda *terms: sum(terms),
-    "neg": operator.neg,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": math.pow,
-    "min": min,
-    "max": max,
-    "step": lambda x: float(x >= 0),
-    **{name: getattr(math, name) for name in ("exp", "log", "sqrt", "sin", "cos")},
-}
 
 
 class _Token(NamedTuple):
@@ -193,7 +176,7 @@ class _Parser:
         while self.take(","):
             arguments.append(self.sum())
         self.close(bracket)
-        least, most = FUNCTIONS[name.text]
+        least, most = FUNCTIONS[name.text].arity
         if not least <= len(arguments) <= most:
             wanted = str(least) if least == most else f"{least}-{most}"
             message = _("{name} takes {wanted} argument(s), not {given}.")
@@ -203,11 +186,12 @@ class _Parser:
     def call(self, function: str, terms: list[_Term], token: _Token) -> _Term:
         depth = 1 + max(term.depth for term in terms)
         self.check_depth(depth, token)
-        value = None
-        if function in _ARITHMETIC and all(term.value is not None for term in terms):
+        value, known = None, [term.value for term in terms if term.value is not None]
+        if OPERATORS[function].value and len(known) == len(terms):
             try:
-                value = _ARITHMETIC[function](*(term.value for term in terms))
-            except (ArithmeticError, ValueError):
+                with np.errstate(all="ignore"):
+                    value = float(OPERATORS[function](*known))
+            except ArithmeticError:
                 value = math.nan
             self.finite(value, token)
         return _Term(Call(function, tuple(term.tree for term in terms)), depth, value)

@@ -13,6 +13,7 @@ from ..translation import _
 from .declaration import MAX_VALUE, Model
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 Overrides = Mapping[str, float] | None
 
 

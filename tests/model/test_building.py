@@ -19,10 +19,10 @@ from core.analysis import formulas
 from core.control.results import run_scenario
 from core.control.scenario import Scenario
 from core.engines.kernels import runge_kutta
-from core.engines.script import script
 from core.model.formats import notation, sheets
 from core.model.library import BUILT_IN, GALLERY, model_file
 from core.packing import pack, unpack
+from core.study.exports import scipy_script
 
 from ..twins import one_compartment
 
@@ -85,7 +85,7 @@ SCRIPTS = {name: model_file(name) for name in (*BUILT_IN, *GALLERY)} | {
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_the_script_reproduces_the_run_on_its_own(name, tmp_path):
     model = core.parse_model(SCRIPTS[name])
-    (tmp_path / "run.py").write_text(script(model, 200))
+    (tmp_path / "run.py").write_text(scipy_script(model, 200))
     output = subprocess.run([sys.executable, "-I", "run.py"], cwd=tmp_path, capture_output=True, check=True).stdout
     table = pd.read_csv(io.BytesIO(output), index_col="t")
     np.testing.assert_allclose(table, core.simulate(model, table.index).frame, rtol=1e-6, atol=1e-20)

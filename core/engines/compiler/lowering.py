@@ -10,11 +10,10 @@ import numpy as np
 from ...model.declaration import Model
 from ...model.expression import Call, Expression, Name, Number
 from ..kernels import machine as m
+from ..kernels.functions import ADD, CODES, DIV, MUL, MULADD, SUB
 from ..kernels.machine import Flags, Floats, Indices, Tape
 
 _FIXED, _SWITCHED, _MOVING = range(3)
-_UNARY = {"exp": m.EXP, "log": m.LOG, "sqrt": m.SQRT, "sin": m.SIN, "cos": m.COS}
-_BINARY = {"min": m.MIN, "max": m.MAX, "^": m.POW}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ class _Lowering:
         self.seen: dict[tuple[int, int], int] = {}
         names = {name: self.add(_Register(_MOVING, 1 << i, 0.0, True)) for name, i in model.compartment_index.items()}
         names |= {parameter.name: self.add(_Register(_FIXED)) for parameter in model.parameters}
-        names["N"] = reduce(lambda a, b: self.emit(m.ADD, a, b), (names[name] for name in model.compartments))
+        names["N"] = reduce(lambda a, b: self.emit(ADD, a, b), (names[name] for name in model.compartments))
         names["pi"] = self.constant(math.pi)
         self.names = {clock: {**names, "t": clock} for clock in (m.TIME, m.SWITCH_TIME)}
         for definition in model.definitions:
@@ -115,7 +114,7 @@ class _Lowering:
         key = (operation, inputs[0], inputs[min(1, len(inputs) - 1)], inputs[-1])
         if key not in self.code:
             a, b, c = (self.registers[index] for index in key[1:])
-            adds = operation == m.ADD and a.adds_compartments and b.adds_compartments
+            adds = operation == ADD and a.adds_compartments and b.adds_compartments
             self.code[key] = self.add(_Register(max(a.level, b.level, c.level), a.reads | b.reads | c.reads, 0.0, adds))
         return self.code[key]
 
@@ -137,7 +136,7 @@ class _Lowering:
         zero = self.constant(0.0)
         match tree.function:
             case "neg":
-                return self.emit(m.SUB, zero, inputs[0])
+                return self.emit(SUB, zero, inputs[0])
             case "step" if not self.registers[inputs[0]].reads:
                 return self.emit(m.STEP, self.lower(tree.arguments[0], m.SWITCH_TIME))
             case "step":
@@ -147,10 +146,10 @@ class _Lowering:
                 return self.external(self.relays, (signal, self.emit(m.MIN, off, on), on))
             case "lag":
                 return self.external(self.lags, (inputs[0] - m.STATE, inputs[1]))
-            case name if name in _UNARY:
-                return self.emit(_UNARY[name], inputs[0])
+            case name if len(inputs) == 1:
+                return self.emit(CODES[name], inputs[0])
             case name:
-                return reduce(lambda a, b: self.emit(_BINARY[name], a, b), inputs)
+                return reduce(lambda a, b: self.emit(CODES[name], a, b), inputs)
 
     def external(self, table: dict[tuple[int, ...], int], arguments: tuple[int, ...]) -> int:
         """A register that the engine fills, because it depends on the past."""
@@ -162,11 +161,11 @@ class _Lowering:
         total = self.lower(terms[0], clock)
         for term in terms[1:]:
             if isinstance(term, Call) and term.function == "neg":
-                total = self.emit(m.SUB, total, self.lower(term.arguments[0], clock))
+                total = self.emit(SUB, total, self.lower(term.arguments[0], clock))
             elif len(factors := self.factors(term, clock)) > 1:
-                total = self.emit(m.MULADD, self.multiply(factors[:-1]), factors[-1], total)
+                total = self.emit(MULADD, self.multiply(factors[:-1]), factors[-1], total)
             else:
-                total = self.emit(m.ADD, total, factors[0])
+                total = self.emit(ADD, total, factors[0])
         return total
 
     def factors(self, tree: Expression, clock: int) -> list[int]:
@@ -183,11 +182,11 @@ class _Lowering:
         reads = self.registers[divisor].reads
         alike = [position for position, factor in enumerate(factors) if self.registers[factor].reads & reads]
         position = alike[-1] if alike else len(factors) - 1
-        factors.append(self.emit(m.DIV, factors.pop(position), divisor))
+        factors.append(self.emit(DIV, factors.pop(position), divisor))
         return factors
 
     def multiply(self, factors: list[int]) -> int:
-        return reduce(lambda a, b: self.emit(m.MUL, a, b), factors)
+        return reduce(lambda a, b: self.emit(MUL, a, b), factors)
 
 
 def _table(rows: list[tuple[int, ...]] | list[tuple[int, int, int]], columns: int) -> Indices:

@@ -10,6 +10,7 @@ from ...model.declaration import Model, Parameter
 from ...model.editing import rewritten
 from ...model.expression import Call, Expression, Name
 from ..kernels import machine
+from ..kernels.functions import MUL, MUL3
 from ..kernels.machine import Floats, Tape
 from .lowering import Program, lower
 
@@ -26,6 +27,16 @@ def prepared(model: Model, parameters: Floats, state: Floats) -> tuple[Program, 
     population = sum(state.tolist())
     program, takes_size = _tuned(model, population > 1e-100)
     return program, program.registers([*parameters.tolist(), population, 1 / population] if takes_size else parameters)
+
+
+def prepared_stack(model: Model, sets: Floats, states: Floats) -> tuple[Program, Floats]:
+    """The program, and for each run its registers with only the parameters filled in."""
+    populations = states.sum(axis=1, keepdims=True)
+    program, takes_size = _tuned(model, bool(populations.min() > 1e-100))
+    values = np.hstack([sets, populations, 1 / populations]) if takes_size else sets
+    registers = np.tile(program.blank_registers, (len(sets), 1))
+    registers[:, machine.STATE + states.shape[1] :][:, : values.shape[1]] = values
+    return program, registers
 
 
 @lru_cache(maxsize=64)
@@ -56,8 +67,8 @@ def _fused(program: Program) -> Tape:
     code = rows[: tape.moving]
     for operation, result, a, b, c in rows[tape.moving :]:
         last = code[-1] if len(code) > tape.moving else [None, None]
-        if operation == last[0] == machine.MUL and last[1] == a != b and reads[a] == 1:
-            code[-1] = [machine.MUL3, result, last[2], last[3], b]
+        if operation == last[0] == MUL and last[1] == a != b and reads[a] == 1:
+            code[-1] = [MUL3, result, last[2], last[3], b]
         else:
             code.append([operation, result, a, b, c])
     return tape._replace(code=np.array(code, dtype=np.uint32).reshape(-1, 5))

@@ -12,13 +12,16 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from ...model import operators
 from ...progress import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's disk cache ignores changes to a callee's file, and breaks when the same file is imported
 # under a second name (`core` and `brote.core`). Naming its entries after both avoids either fault.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = b"".join(
+    path.read_bytes() for path in [Path(operators.__file__), *sorted(Path(__file__).parent.glob("*.py"))]
+)
 _CACHE_TAG = hashlib.sha256(__name__.encode() + _SOURCES).hexdigest()[:10]
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

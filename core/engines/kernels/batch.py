@@ -12,7 +12,7 @@ from .machine import Flags, Floats, Tape
 from .peaks import highest
 
 
-class Summaries(NamedTuple):
+class Runs(NamedTuple):
     peaks: Floats  # (run, time and height)
     states: Floats  # (run, time, compartment)
     moved: Floats  # (run, time, flow), given as zeros
@@ -22,15 +22,15 @@ class Summaries(NamedTuple):
 @kernel
 def run_all(
     tape: Tape, registers: Floats, dense: DenseOutput, stops: Floats, controls: Floats, blank: Floats, work: Floats,
-    weights: Floats, as_share: bool, room: Floats, times: Floats, out: Summaries,
+    starts: Floats, weights: Floats, as_share: bool, room: Floats, times: Floats, out: Runs,
 ) -> None:  # fmt: skip
-    """`registers`, `stops` and `controls` have a row per run. Every run starts from the working memory `blank`."""
+    """`registers`, `stops`, `controls` and `starts` have a row per run. `blank` is the working memory at a start."""
     for run in range(len(registers)):
         for row in range(rk.WORK_ROWS):
             for column in range(work.shape[1]):
                 work[row, column] = blank[row, column]
         for index in range(tape.size):
-            dense.terms[0, index, 0] = blank[rk.CURRENT, index]
+            dense.terms[0, index, 0] = work[rk.CURRENT, index] = starts[run, index]
         m.prepare(tape, registers[run])
         status, count = rk.advance(tape, registers[run], dense, np.int64(0), stops[run], work, controls[run])  # type: ignore[arg-type]
         out.done[run] = status == rk.DONE

@@ -1,11 +1,8 @@
 """Exact derivatives of the rates, carried forward through the tape."""
 
-import math
-
-import numpy as np
-
 from . import helper, kernel
 from . import machine as m
+from .functions import ADD, DIV, MUL, MULADD, SUB, derivative_of
 from .machine import Flags, Floats, Indices, Tape
 
 
@@ -18,34 +15,17 @@ def _carry(tape: Tape, registers: Floats, held: Flags, tangents: Floats) -> None
         value = registers[result]
         if held[result] or (da == 0.0 and db == 0.0):
             tangent = 0.0
-        elif operation in (m.MUL, m.MULADD):
+        elif operation in (MUL, MULADD):
             tangent = da * b + a * db
-        elif operation == m.ADD:
+        elif operation == ADD:
             tangent = da + db
-        elif operation == m.SUB:
+        elif operation == SUB:
             tangent = da - db
-        elif operation == m.DIV:
+        elif operation == DIV:
             tangent = m.divide(da - value * db, b)
-        elif operation == m.MIN:
-            tangent = min(da, db) if a == b else (da if a < b else db)
-        elif operation == m.MAX:
-            tangent = max(da, db) if a == b else (da if a > b else db)
-        elif operation == m.POW:
-            tangent = 0.0 if da == 0.0 or b == 0.0 else b * np.power(a, b - 1.0) * da
-            tangent += 0.0 if db == 0.0 or value == 0.0 else value * np.log(a) * db
-        elif operation == m.EXP:
-            tangent = value * da
-        elif operation == m.LOG:
-            tangent = da / a
-        elif operation == m.SQRT:
-            tangent = da / (2.0 * value)
-        elif operation == m.SIN:
-            tangent = math.cos(a) * da
-        elif operation == m.COS:
-            tangent = -math.sin(a) * da
         else:
-            tangent = 0.0
-        tangents[result] = tangent + tangents[tape.code[row, 4]] if operation == m.MULADD else tangent
+            tangent = derivative_of(operation, (a, b, value, da, db))
+        tangents[result] = tangent + tangents[tape.code[row, 4]] if operation == MULADD else tangent
 
 
 @kernel

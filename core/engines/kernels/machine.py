@@ -1,20 +1,19 @@
 """The register machine that evaluates any model's rates."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import helper, inlined, kernel
+from .functions import ADD, CODES, DIV, MUL, MUL3, MULADD, SUB, VALUES, value_of
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
 
-MUL, ADD, DIV, MULADD, SUB, MIN, MAX, STEP, POW, EXP, LOG, SQRT, SIN, COS = range(14)
-# A product of three. Only `execute` knows it.
-MUL3 = 14
+MIN, MAX, STEP = CODES["min"], CODES["max"], CODES["step"]
+_minimum, _maximum = VALUES["min"], VALUES["max"]
 
 # Registers: the two clocks, the compartments from STATE on, the parameters, then working values.
 # Switches in time read SWITCH_TIME, which an engine holds still between two switches.
@@ -37,21 +36,6 @@ class Tape(NamedTuple):
 def divide(a: float, b: float) -> float:
     # An empty population has no flows: 0/0 is 0.
     return 0.0 if a == 0.0 else a / b
-
-
-@helper
-def rare_operation(operation: int, a: float, b: float) -> float:
-    if operation == STEP:
-        return 1.0 if a >= 0.0 else (0.0 if a < 0.0 else a)
-    if operation == POW:
-        return np.power(a, b)
-    if operation == EXP:
-        return math.exp(a)
-    if operation == LOG:
-        return np.log(a)
-    if operation == SQRT:
-        return np.sqrt(a)
-    return math.sin(a) if operation == SIN else math.cos(a)
 
 
 @inlined
@@ -78,11 +62,11 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
         elif operation == SUB:
             result = a - b
         elif operation == MIN:
-            result = a if a < b or a != a else b
+            result = _minimum(a, b)
         elif operation == MAX:
-            result = a if a > b or a != a else b
+            result = _maximum(a, b)
         else:
-            result = rare_operation(operation, a, b)
+            result = value_of(operation, (a, b))
         registers[code[row, 1]] = result
         row += one
 

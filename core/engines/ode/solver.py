@@ -9,7 +9,7 @@ from ...formatting import number
 from ...model.declaration import Model
 from ...model.roles import roles
 from ...translation import _
-from .. import schedule
+from ..compiler import schedule
 from ..compiler.lowering import Program
 from ..compiler.optimisation import prepared
 from ..kernels import runge_kutta as rk

@@ -1,64 +1,87 @@
 """Solves one model for many parameter sets, on all cores."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ...errors import InputError
 from ...model.declaration import Model
 from ...model.roles import roles
 from ...progress import in_parallel
-from .. import schedule
-from ..compiler.optimisation import prepared
-from ..kernels import machine
+from ..compiler import schedule
+from ..compiler.optimisation import prepared, prepared_stack
 from ..kernels import runge_kutta as rk
-from ..kernels.batch import Summaries, run_all
+from ..kernels.batch import Runs, run_all
 from ..kernels.dense_output import TERMS
 from ..kernels.machine import Floats
-from ..kernels.peaks import highest
 from . import solver
 from .integration import Integration
+
+__all__ = ["Runs", "run_many"]
 
 _CHUNK = 64
 _GROWTHS = 4
 
 
-def sweep(
-    model: Model, sets: Floats, state: Floats, times: Floats, weights: Floats, as_share: bool, tolerance: float
-) -> Summaries:
-    """Each run at `times`, and the peak of a weighted sum of its compartments."""
-    (program, blank), count = prepared(model, sets[0], state), len(sets)
-    shape = (count, len(times))
-    out = Summaries(
-        np.empty((count, 2)),
-        np.empty((*shape, len(state))),
-        np.zeros((*shape, len(model.flows))),
-        np.zeros(count, bool),
+def run_many(
+    model: Model,
+    sets: Floats,
+    states: Floats,
+    times: Floats,
+    tolerance: float = solver.TOLERANCE,
+    watched: Sequence[int] = (),
+    as_share: bool = False,
+    max_steps: int | None = None,
+) -> Runs:
+    """A run for each parameter set, from one state or from a state each, with the peak of the `watched` together.
+
+    With `max_steps`, a run that fails or needs more is not `done`, and is NaN. Otherwise it is refused.
+    """
+    count, size = len(sets), len(model.compartments)
+    starts = np.array(np.broadcast_to(states, (count, size)), order="C")
+    weights, shape = np.isin(np.arange(size), watched).astype(float), (count, len(times))
+    out = Runs(
+        np.empty((count, 2)), np.empty((*shape, size)), np.zeros((*shape, len(model.flows))), np.zeros(count, bool)
     )
     start, end = float(times[0]), float(times[-1])
 
     def solve_chunk(first: int) -> None:
-        chunk, room = slice(first, first + _CHUNK), np.empty((1, 2, TERMS))
-        registers = np.tile(blank, (len(sets[chunk]), 1))
-        registers[:, machine.STATE + len(state) :][:, : sets.shape[1]] = sets[chunk]
+        chunk = slice(first, first + _CHUNK)
+        program, registers = prepared_stack(model, sets[chunk], starts[chunk])
         varies = program.switches_in_time or len(program.tape.lags)
-        ready = [prepared(model, parameters, state)[1] for parameters in (sets[chunk] if varies else sets[:1])]
+        ready = [prepared(model, sets[row], starts[row])[1] for row in range(count)[chunk][: None if varies else 1]]
         schedules = [schedule.stops(program, own, start, end) for own in ready]
         stops = np.full((len(registers), max(map(len, schedules))), end)
         for row, own in enumerate(schedules):
-            stops[row, : len(own)] = own
-        run = Integration(program.tape, registers[0], state, start, stops[0], roles(model).infected, tolerance, 0.0)
+            stops[row if varies else slice(None), : len(own)] = own
+        infected = roles(model).infected
+        run = Integration(program.tape, registers[0], starts[first], start, stops[0], infected, tolerance, 0.0)
         for _growth in range(_GROWTHS):
             run.grow()
         controls = np.tile(run.control, (len(registers), 1))
         controls[:, rk.LONGEST_STEP] = [solver.longest_step(program, own, end - start) for own in ready]
-        part = Summaries(out.peaks[chunk], out.states[chunk], out.moved[chunk], out.done[chunk])
+        part = Runs(out.peaks[chunk], out.states[chunk], out.moved[chunk], out.done[chunk])
         run_all(
-            program.tape, registers, run.dense, stops, controls, run.work, run.work.copy(), weights, as_share, room,
-            times, part,
+            program.tape, registers, run.dense, stops, controls, run.work, run.work.copy(), starts[chunk], weights,
+            as_share, np.empty((1, 2, TERMS)), times, part,
         )  # fmt: skip
-        # Long, stiff and failing runs take the full path, which also explains a failure.
         for row in (first + np.flatnonzero(~part.done)).tolist():
-            solution = solver.solve(model, sets[row], state, start, end, tolerance)
-            out.peaks[row] = highest(solution.dense, solution.count, weights, as_share, room)
+            solve_alone(row)
+
+    def solve_alone(row: int) -> None:
+        """Long, stiff and failing runs take the full path, which also explains a failure."""
+        try:
+            solution = solver.solve(model, sets[row], starts[row], start, end, tolerance, max_steps)
+        except InputError:
+            if max_steps is None:
+                raise
+            out.peaks[row] = out.states[row] = out.moved[row] = np.nan
+        else:
+            out.peaks[row], out.done[row] = solution.highest(weights, as_share), True
             out.states[row], out.moved[row] = solution.sample(times)
 
-    in_parallel(solve_chunk, range(0, count, _CHUNK))
+    if count == 1:
+        solve_alone(0)
+    else:
+        in_parallel(solve_chunk, range(0, count, _CHUNK))
     return out

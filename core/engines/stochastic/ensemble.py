@@ -14,7 +14,7 @@ from ...model.roles import roles
 from ...model.values import Floats, Overrides, checked_positive, checked_whole, initial_state, parameter_values
 from ...progress import in_parallel
 from ...translation import _
-from .. import schedule
+from ..compiler import schedule
 from ..compiler.optimisation import prepared
 from ..kernels import jumps, machine
 from ..ode import solver

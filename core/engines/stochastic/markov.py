@@ -9,7 +9,7 @@ from ...formatting import exact
 from ...model.declaration import Model
 from ...model.values import Floats
 from ...translation import _
-from .. import schedule
+from ..compiler import schedule
 from ..compiler.lowering import lower
 from ..kernels import machine
 from ..kernels.points import rates_at

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.declaration import MAX_VALUE, Definition, Model, Parameter
 from ...model.editing import rewritten, substitute, unused_name
-from ...model.expression import Call, Name, parse_expression, walk
+from ...model.expression import Name, parse_expression
 from ...model.roles import transmission_parameter
 from ...model.values import Floats
 from ...progress import each, part
@@ -121,9 +121,7 @@ def _limits(grid: Floats, times: Floats) -> list[tuple[float, float]]:
 
 def _stepped(model: Model, count: int) -> tuple[Model, Changes]:
     name = transmission_parameter(model)
-    trees = [*(item.value for item in model.definitions), *(flow.rate for flow in model.flows)]
-    lags = [node for tree in trees for node in walk(tree) if isinstance(node, Call) and node.function == "lag"]
-    if name is None or any(name in model.inputs_of(lag) for lag in lags):
+    if name is None or any(name in model.inputs_of(lag) for lag in model.calls("lag")):
         raise InputError(_("This model has no transmission rate that could change. Choose another model."))
     rates = (name, *(unused_name(model, f"{name}_{period + 2}") for period in range(count)))
     times = tuple(unused_name(model, f"t_{period + 2}") for period in range(count))

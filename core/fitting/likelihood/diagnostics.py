@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 from ...analysis.unmarked import unmarked_warnings
 from ...engines.discrete import negative_values
 from ...formatting import number, percent
-from ...model.formats.notation import symbol
+from ...model.formats.printing import symbol
 from ...model.roles import main_compartment, roles
 from ...model.values import Floats
 from ...translation import _

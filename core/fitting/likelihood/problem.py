@@ -8,11 +8,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engines import discrete
-from ...engines.ode import solver
+from ...engines.runs import TOLERANCE, run
 from ...errors import InputError, quote, suggest
 from ...model.declaration import MAX_VALUE, Model
-from ...model.formats.notation import symbol
+from ...model.formats.printing import symbol
 from ...model.roles import roles
 from ...model.values import Floats, checked
 from ...translation import _
@@ -126,12 +125,8 @@ class Problem:
         parameters, state, reported = self.fill(values)
         if self.donors and state.min() < 0:
             raise InputError(_("The initial values add up to more than the population. Raise the population."))
-        if self.dt is not None:
-            steps = discrete.sample_steps(self.model, parameters, state, times, self.dt)[1]
-            states, moved = steps.states, steps.moved
-        else:
-            limits = (solver.TOLERANCE, None) if tolerance is None else (tolerance, _TRIAL_STEPS + 16 * len(times))
-            states, moved = solver.solve(self.model, parameters, state, times[0], times[-1], *limits).sample(times)
+        limits = (TOLERANCE, None) if tolerance is None else (tolerance, _TRIAL_STEPS + 16 * len(times))
+        states, moved = run(self.model, parameters, state, times, self.dt, *limits)
         return (states, moved) if reported == 1 else (reported * states, reported * moved)
 
     def expected(self, point: Floats, tolerance: float | None = _TRIAL_TOLERANCE) -> Floats:

@@ -7,7 +7,8 @@ from typing import Any
 from ...errors import InputError, quote
 from ...translation import _
 from ..declaration import Model
-from .writer import document_of, document_text, flow_text, source
+from .printing import source
+from .writer import document_of, document_text, flow_text
 
 Rows = list[list[Any]]
 Sheets = dict[str, Rows]

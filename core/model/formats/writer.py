@@ -7,11 +7,10 @@ from typing import Any
 
 from ...formatting import exact
 from ..declaration import Model, Parameter
-from ..expression import Call, Expression, Name, Number
+from .printing import source
 from .reader import FORMAT
 
 _TABLES = ("parameters", "initial", "definitions", "flows")
-_PRECEDENCE = {"+": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
 
 
 def model_text(model: Model) -> str:
@@ -45,34 +44,6 @@ def document_text(document: Mapping[str, Any]) -> str:
         if document.get(table):
             lines += ["", f"[{table}]", *(_entry(key, value) for key, value in document[table].items())]
     return "\n".join(lines) + "\n"
-
-
-def source(tree: Expression) -> str:
-    """An expression as it is typed."""
-    match tree:
-        case Number(value):
-            return exact(value) if value >= 0 else f"({exact(value)})"
-        case Name(name):
-            return name
-        case Call("+", (first, *others)):
-            text = _operand(first, 2)
-            for term in others:
-                is_loss = isinstance(term, Call) and term.function == "neg"
-                text += f" - {_operand(term.arguments[0], 2)}" if is_loss else f" + {_operand(term, 2)}"  # type: ignore[union-attr]
-            return text
-        case Call("neg", (term,)):
-            return "-" + _operand(term, 3)
-        case Call("*" | "/" as sign, (left, right)):
-            return f"{_operand(left, 2)} {sign} {_operand(right, 3)}"
-        case Call("^", (base, power)):
-            return f"{_operand(base, 5)}^{_operand(power, 3)}"
-        case _:
-            return f"{tree.function}({', '.join(map(source, tree.arguments))})"
-
-
-def _operand(tree: Expression, precedence: int) -> str:
-    is_looser = isinstance(tree, Call) and _PRECEDENCE.get(tree.function, 5) < precedence
-    return f"({source(tree)})" if is_looser else source(tree)
 
 
 def _parameter_entry(parameter: Parameter) -> float | dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ...formatting import number
 from ...model.declaration import Model, Parameter
-from ...model.formats.notation import symbol
+from ...model.formats.printing import symbol
 from ...translation import _
 from ..charts.specs import Axis
 

@@ -8,7 +8,7 @@ from ...analysis import equilibria as finder
 from ...analysis.equilibria import Equilibrium
 from ...formatting import number, percent
 from ...model.declaration import Model
-from ...model.formats import notation
+from ...model.formats import notation, printing
 from ...translation import _
 from ..charts.palette import compartment_colours
 from ..runtime import text, work
@@ -28,7 +28,7 @@ def equations(model: Model, discrete: bool = False) -> None:
     used = set().union(*(model.inputs_of(flow.rate) for flow in model.flows))
     labels = {name: model.label(name) for name in model.compartments if model.label(name) != name}
     labels |= {item.name: item.label for item in model.parameters if item.label and item.name in used}
-    text.caption(" · ".join(f"{notation.symbol(name)}: {_(label)}" for name, label in labels.items()))
+    text.caption(" · ".join(f"{printing.symbol(name)}: {_(label)}" for name, label in labels.items()))
 
 
 def diagram(model: Model) -> bool:
@@ -64,7 +64,7 @@ def equilibria_table(found: Sequence[Equilibrium], reason: str) -> None:
     rows = [
         {
             _("Equilibrium"): equilibrium_name(equilibrium),
-            **{notation.symbol(name): percent(share) for name, share in equilibrium.state.items()},
+            **{printing.symbol(name): percent(share) for name, share in equilibrium.state.items()},
             _("Stability"): stability(equilibrium),
         }
         for equilibrium in found

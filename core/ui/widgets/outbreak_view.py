@@ -10,7 +10,7 @@ from ...analysis.reproduction import basic_number, effective_numbers, herd_immun
 from ...analysis.system import Derived
 from ...analysis.trajectory import Trajectory, continuous_trajectory, discrete_trajectory
 from ...formatting import number, percent
-from ...model.formats.notation import symbol
+from ...model.formats.printing import symbol
 from ...model.roles import has_vectors, roles
 from ...model.values import Floats
 from ...translation import _

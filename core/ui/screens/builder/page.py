@@ -3,10 +3,10 @@
 import streamlit as st
 
 from ....analysis import formulas
-from ....engines.script import script
 from ....formatting import exact, number
 from ....model.declaration import Model
-from ....model.formats import notation
+from ....model.formats import notation, printing
+from ....study.exports import scipy_script
 from ....translation import _
 from ...charts import plot
 from ...runtime import shell, text, work
@@ -80,7 +80,7 @@ def _formulas(setup: Setup, r0: float | None) -> None:
     for name, size in zip(model.compartments[:40], sizes, strict=False):
         formula = found.disease_free.get(name, "0")
         rows.append(
-            f"{notation.latex_symbol(name)} &= "
+            f"{printing.latex_symbol(name)} &= "
             + (f"{formula} = " if formula != "0" else "")
             + rf"\text{{{number(size)}}}"
         )
@@ -91,6 +91,6 @@ def _formulas(setup: Setup, r0: float | None) -> None:
 def _exports(model: Model, source: str, days: float) -> None:
     plot.download("model", _("Model file"), "toml", lambda: source)
     plot.download("equations", _("Equations (LaTeX)"), "tex", lambda: f"\\[\n{notation.equations(model)}\n\\]\n")
-    code = script(model, days)
+    code = scipy_script(model, days)
     plot.download("model", _("SciPy script"), "py", lambda: code)
     st.code(code[:20_000], height=340)

@@ -9,7 +9,7 @@ from ....control import maps
 from ....control.results import ScenarioResult
 from ....control.scenario import Scenario
 from ....formatting import number
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....model.library import built_in
 from ....translation import _
 from ...charts import heatmap, plot

@@ -6,7 +6,7 @@ from ....control import planning, storage
 from ....control.planning import MAX_STAGES, ControlProblem, Proposal
 from ....control.scenario import GAINS, LAWS, Scenario
 from ....formatting import compact, exact, number, percent
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....packing import pack
 from ....translation import _
 from ...charts import plot

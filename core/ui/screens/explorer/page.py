@@ -9,7 +9,7 @@ from ....analysis import closed_forms, positivity
 from ....analysis.reproduction import growth_rate
 from ....analysis.trajectory import effective_along
 from ....formatting import number
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....model.values import Floats
 from ....translation import _
 from ...charts import plot

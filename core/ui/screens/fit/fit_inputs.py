@@ -15,7 +15,7 @@ from ....fitting.observations import Moment
 from ....fitting.specification import Specification
 from ....formatting import exact
 from ....model.declaration import Model, Parameter
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....model.roles import main_compartment
 from ....tables.meaning import MEANINGS, time_label
 from ....translation import _

@@ -12,7 +12,7 @@ from ....fitting.likelihood.problem import REPORTED
 from ....fitting.likelihood.result import Fit, profile_of
 from ....fitting.likelihoods import LIKELIHOODS
 from ....formatting import number, percent
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....tables.meaning import time_label
 from ....translation import _
 from ...widgets.data_step import Data

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....model.values import Floats
 from ....translation import _
 from ...charts import plot

@@ -10,7 +10,7 @@ import pandas as pd
 from ....analysis import sensitivity
 from ....analysis.sensitivity import QuantityOfInterest
 from ....formatting import number, percent
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import GREY, compartment_colours

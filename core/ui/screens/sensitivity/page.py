@@ -9,7 +9,7 @@ from ....errors import InputError
 from ....formatting import number
 from ....model.declaration import Model, Parameter
 from ....model.editing import with_values
-from ....model.formats.notation import symbol
+from ....model.formats.printing import symbol
 from ....model.values import initial_state, parameter_values
 from ....translation import _
 from ...charts import heatmap, plot

@@ -4,26 +4,20 @@ import keyword
 
 import numpy as np
 
-from ..errors import InputError
-from ..model.declaration import Model
-from ..model.editing import rewritten
-from ..model.expression import Call, Expression, Name
-from ..model.formats.writer import source
-from ..model.values import parameter_values
-from ..translation import _
-from . import schedule
-from .compiler.lowering import lower
+from ...errors import InputError
+from ...translation import _
+from ..declaration import Model
+from ..editing import rewritten
+from ..expression import Call, Expression, Name
+from ..operators import FUNCTIONS
+from ..values import Floats
+from .printing import source
 
 _TAKEN = {
     *keyword.kwlist, "np", "solve_ivp", "change", "state", "start", "edges", "pieces", "times", "first", "last", "row",
     "past", "print", "zip", "next", "sum", "TITLE", "SETTINGS",
     "COLUMNS", "piece", "range", "len", "min", "max",
 }  # fmt: skip
-_STEP = """
-
-def step(x):
-    return float(x >= 0)
-"""
 _LAG = """
 
 def past(index, t):
@@ -34,8 +28,8 @@ def past(index, t):
 _SCRIPT = '''"""Solves an epidemic model with SciPy, and prints it as CSV. Written by Brote."""
 
 import numpy as np
-from numpy import cos, exp, log, pi, sin, sqrt
-from scipy.integrate import solve_ivp
+from numpy import pi
+{imports}from scipy.integrate import solve_ivp
 
 TITLE = {title}
 COLUMNS = {columns}
@@ -63,14 +57,16 @@ for t in np.linspace(0, edges[-1], 201):
 _MOST_EDGES = 5_000
 
 
-def script(model: Model, days: float) -> str:
-    """Users' text enters only as string literals, and names only after they are made safe."""
-    program = lower(model)
-    if any(low != high for _latch, _signal, low, high in program.tape.relays.tolist()):
-        raise InputError(_("A script cannot follow relay(...). Save the model file, and run that with Brote."))
-    registers = program.registers(parameter_values(model))
-    edges = [0.0, *schedule.stops(program, registers, 0.0, days).tolist()]
-    delays = schedule.delays(program, registers) if len(program.tape.lags) else np.empty(0)
+def script(model: Model, stops: Floats, delays: Floats, is_forced: bool) -> str:
+    """The solver restarts at `stops`, of which the last ends the run. `is_forced` is for rates smooth in time.
+
+    Users' text enters only as string literals, and names only after they are made safe.
+    """
+    needs = {name: function.script for name, function in FUNCTIONS.items() if model.calls(name)}
+    if missing := [name for name, lines in needs.items() if lines is None]:
+        message = _("A script cannot follow {name}(...). Save the model file, and run that with Brote.")
+        raise InputError(message.format(name=missing[0]))
+    edges, days = [0.0, *stops.tolist()], float(stops[-1])
     if len(delays):
         if days / min(delays) > _MOST_EDGES:
             raise InputError(_("The delay is too short for a script over this duration. Shorten the run."))
@@ -109,8 +105,10 @@ def script(model: Model, days: float) -> str:
         columns=ascii(list(model.compartments)),
         parameters="\n".join(f"{names[item.name]} = {float(item.value)!r}" for item in model.parameters),
         start=list(model.initial),
-        settings=settings | ({"max_step": days / 1000} if program.smooth_in_time else {}),
-        helpers=_STEP * ("step(" in code) + _LAG * ("past(" in code),
+        settings=settings | ({"max_step": days / 1000} if is_forced else {}),
+        imports="".join(f"{line}\n" for line in needs.values() if line and line.startswith("from")),
+        helpers="".join(lines for lines in needs.values() if lines and not lines.startswith("from"))
+        + _LAG * ("lag" in needs),
         body=code,
         edges=edges,
     )
@@ -118,7 +116,7 @@ def script(model: Model, days: float) -> str:
 
 def _identifiers(model: Model) -> dict[str, str]:
     declared = [*model.compartments, *model.parameter_index, *(item.name for item in model.definitions)]
-    taken = _TAKEN | {"t", "N", "pi", "step", "cos", "sin", "exp", "log", "sqrt", "float"}
+    taken = _TAKEN | {"t", "N", "pi", "float", *FUNCTIONS}
     names: dict[str, str] = {}
     for key, name in [
         *zip(declared, declared, strict=True),

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..errors import InputError
-from ..translation import _
-from .compiler.lowering import Program
-from .kernels.interval_arithmetic import find_switches
-from .kernels.machine import Floats
+from ...errors import InputError
+from ...translation import _
+from ..kernels.interval_arithmetic import find_switches
+from ..kernels.machine import Floats
+from .lowering import Program
 
 MAX_SWITCHES = 20_000
 _SEARCH_INSTRUCTIONS = 200_000_000

@@ -1,0 +1,62 @@
+"""A model's rates at given states, their derivatives, and how they depend on time."""
+
+import numpy as np
+
+from ..model.declaration import Model
+from ..model.values import Floats
+from .compiler import schedule
+from .compiler.lowering import lower
+from .kernels.derivatives import linearise
+
+
+class Rates:
+    def __init__(self, model: Model) -> None:
+        self._program = lower(model)
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether a rate changes smoothly with time."""
+        return self._program.smooth_in_time
+
+    @property
+    def change_with_time(self) -> bool:
+        return self._program.smooth_in_time or self._program.switches_in_time
+
+    def delays(self, parameters: Floats) -> Floats:
+        """The distinct delays, other than zero."""
+        return schedule.delays(self._program, self._program.registers(parameters))
+
+    def stops(self, parameters: Floats, start: float, end: float) -> Floats:
+        """Rising times after `start`, the last being `end`, between which no rate jumps."""
+        return schedule.stops(self._program, self._program.registers(parameters), start, end)
+
+    def linearise(
+        self,
+        parameters: Floats,
+        states: Floats,
+        along: list[int],
+        hold_populations: bool = False,
+        times: Floats | None = None,
+        latches: Floats | None = None,
+    ) -> tuple[Floats, Floats]:
+        """The rates by (point, flow), and their Jacobian by (point, flow, compartment in `along`).
+
+        `parameters` has one row, or one per point. `hold_populations` takes sums such as N for constants.
+        """
+        program, points = self._program, len(states)
+        flows = len(program.tape.flows)
+        rates, jacobian = np.empty((points, flows)), np.empty((points, flows, len(along)))
+        linearise(
+            program.tape,
+            program.blank_registers.copy(),
+            parameters,
+            np.zeros(points) if times is None else np.ascontiguousarray(times),
+            np.ascontiguousarray(states),
+            np.zeros((points, len(program.tape.relays))) if latches is None else latches,
+            np.array(along, dtype=np.uint32),
+            program.populations & hold_populations,
+            np.zeros_like(program.blank_registers),
+            rates,
+            jacobian,
+        )
+        return rates, jacobian

@@ -1,0 +1,29 @@
+"""The deterministic engines' face: set a state, run to some times, and read the states and flows there."""
+
+from ..model.declaration import Model
+from ..model.values import Floats
+from .discrete import sample_steps
+from .ode.solution import Solution
+from .ode.solver import TOLERANCE, solve
+from .ode.sweep import Runs, run_many
+
+__all__ = ["TOLERANCE", "Runs", "Solution", "run", "run_many", "solve"]
+
+
+def run(
+    model: Model,
+    parameters: Floats,
+    state: Floats,
+    times: Floats,
+    dt: float | None = None,
+    tolerance: float = TOLERANCE,
+    max_steps: int | None = None,
+) -> tuple[Floats, Floats]:
+    """From `state` at `times[0]`: the states at `times`, and the people each flow moved since the time before.
+
+    With `dt` it is the discrete map. `solve` gives a run that can be read at any time, and `run_many` runs a stack.
+    """
+    if dt is None:
+        return solve(model, parameters, state, times[0], times[-1], tolerance, max_steps).sample(times)
+    steps = sample_steps(model, parameters, state, times, dt)[1]
+    return steps.states, steps.moved

@@ -1,0 +1,128 @@
+"""The one table of operators, which the parser, every evaluator and every printer read.
+
+numba compiles the functions in it too, so they use only floats, `math` and NumPy, and call nothing else.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Value = Callable[[float, float], float]
+Enclosure = Callable[[float, float, float, float], tuple[float, float]]
+ATOM = 5
+
+
+class Form(NamedTuple):
+    """How an operator is written. An operand is bracketed if its own `precedence` is below what its place `needs`."""
+
+    template: str
+    precedence: int = ATOM
+    needs: tuple[int, ...] = (0,)
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A function of one operand is given it twice. One of more than two is folded from the left."""
+
+    arity: tuple[int, int]
+    # From SymPy, a term's value in a worked example, and the terms. The example settles which branch applies.
+    algebra: Callable[[Any, Callable[[Any], float], Sequence[Any]], Any]
+    # None for one that depends on the past, which only an engine knows.
+    value: Value | None = None
+    # From (a, b, value, da, db). None for arithmetic, which has instructions of its own in the kernels.
+    derivative: Callable[[float, float, float, float, float], float] | None = None
+    # Bounds from (a low, a high, b low, b high). None for one that never decreases in an operand.
+    enclosure: Enclosure | None = None
+    # What a standalone script needs before it can use it. None if it cannot.
+    script: str | None = ""
+    # As typed, on a diagram, and typeset. None for name(operands).
+    source: Form | None = None
+    text: Form | None = None
+    latex: Form | None = None
+
+    def __call__(self, *operands: float) -> float:
+        if self.value is None:
+            raise TypeError("This operator has no value outside a run.")
+        return self.value(operands[0], operands[0]) if self.arity[1] == 1 else reduce(self.value, operands)
+
+
+def _power_derivative(a: float, b: float, value: float, da: float, db: float) -> float:
+    by_base = 0.0 if da == 0.0 or b == 0.0 else b * np.power(a, b - 1.0) * da
+    return by_base + (0.0 if db == 0.0 or value == 0.0 else value * np.log(a) * db)
+
+
+def _power_enclosure(a0: float, a1: float, b0: float, b1: float) -> tuple[float, float]:
+    p, q, r, s = np.power(a0, b0), np.power(a0, b1), np.power(a1, b0), np.power(a1, b1)
+    if p != p or q != q or r != r or s != s or (a0 < 0.0 <= a1 and not b0 > 0.0):
+        return -math.inf, math.inf
+    return min(p, q, r, s, 0.0 if a0 < 0.0 <= a1 else p), max(p, q, r, s)
+
+
+def _wave_enclosure(wave: np.ufunc, crest: float) -> Enclosure:
+    def enclosure(a0: float, a1: float, _b0: float, _b1: float) -> tuple[float, float]:
+        first, last = (a0 - crest) / (2.0 * math.pi), (a1 - crest) / (2.0 * math.pi)
+        low = -1.0 if np.floor(last - 0.5) > np.floor(first - 0.5) else min(wave(a0), wave(a1))
+        return low, 1.0 if np.floor(last) > np.floor(first) else max(wave(a0), wave(a1))
+
+    return enclosure
+
+
+def _elementary(name: str, derivative: Callable[[float, float, float, float, float], float], **more: Any) -> Operator:
+    """A function that NumPy and SymPy both know by this name."""
+    function = getattr(np, name)
+    return Operator(
+        (1, 1), lambda sympy, _at, x: getattr(sympy, name)(x[0]), lambda a, _b: function(a), derivative,
+        script=f"from numpy import {name}", **more,
+    )  # fmt: skip
+
+
+OPERATORS = {
+    "+": Operator(
+        (2, 10_000), lambda sympy, _at, x: sympy.Add(*x), lambda a, b: a + b,
+        source=Form(" + ", 1, (2,)), text=Form(" + ", 1), latex=Form(" + ", 1),
+    ),
+    "neg": Operator(
+        (1, 1), lambda _sympy, _at, x: -x[0], lambda a, _b: -a,
+        source=Form("-{}", 3, (3,)), text=Form("−{}", 1, (2,)), latex=Form("-{}", 1, (2,)),
+    ),
+    "*": Operator(
+        (2, 2), lambda _sympy, _at, x: x[0] * x[1], lambda a, b: a * b,
+        source=Form("{} * {}", 2, (2, 3)), text=Form("{}·{}", 2, (2,)), latex=Form(r"{} \, {}", 2, (2,)),
+    ),
+    "/": Operator(
+        (2, 2), lambda _sympy, _at, x: x[0] / x[1], lambda a, b: a / b,
+        source=Form("{} / {}", 2, (2, 3)), text=Form("{}/{}", 2, (2, 3)), latex=Form(r"\frac{{{}}}{{{}}}", 2),
+    ),
+    "^": Operator(
+        (2, 2), lambda _sympy, _at, x: x[0] ** x[1], lambda a, b: np.power(a, b), _power_derivative, _power_enclosure,
+        source=Form("{}^{}", 4, (ATOM, 3)), text=Form("{}^{}", 3, (ATOM,)), latex=Form("{{{}}}^{{{}}}", 3, (ATOM, 0)),
+    ),
+    "min": Operator(
+        (2, 20), lambda _sympy, at, x: min(x, key=at), lambda a, b: a if a < b or a != a else b,
+        lambda a, b, _value, da, db: min(da, db) if a == b else (da if a < b else db),
+    ),
+    "max": Operator(
+        (2, 20), lambda _sympy, at, x: max(x, key=at), lambda a, b: a if a > b or a != a else b,
+        lambda a, b, _value, da, db: max(da, db) if a == b else (da if a > b else db),
+    ),
+    "step": Operator(
+        (1, 1), lambda sympy, at, x: sympy.S(int(at(x[0]) >= 0)),
+        lambda a, _b: 1.0 if a >= 0.0 else (0.0 if a < 0.0 else a), lambda _a, _b, _value, _da, _db: 0.0,
+        script="\n\ndef step(x):\n    return float(x >= 0)\n",
+    ),
+    "exp": _elementary("exp", lambda _a, _b, value, da, _db: value * da),
+    "log": _elementary("log", lambda a, _b, _value, da, _db: da / a),
+    "sqrt": _elementary("sqrt", lambda _a, _b, value, da, _db: da / (2.0 * value), latex=Form(r"\sqrt{{{}}}")),
+    "sin": _elementary(
+        "sin", lambda a, _b, _value, da, _db: np.cos(a) * da, enclosure=_wave_enclosure(np.sin, 0.5 * math.pi)
+    ),
+    "cos": _elementary("cos", lambda a, _b, _value, da, _db: -np.sin(a) * da, enclosure=_wave_enclosure(np.cos, 0.0)),
+    "lag": Operator((2, 2), lambda _sympy, _at, x: x[0], latex=Form("{}(t - {})", ATOM, (0, 2))),
+    "relay": Operator((3, 3), lambda sympy, at, x: sympy.S(int(at(x[0]) >= at(x[2]))), script=None),
+}  # fmt: skip
+# Those that a rate calls by name.
+FUNCTIONS = {name: operator for name, operator in OPERATORS.items() if operator.source is None}
