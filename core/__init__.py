@@ -4,23 +4,40 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import InputError
+from .model.declaration import Model
 from .model.formats.reader import parse_model
 from .model.library import load_model
 
 if TYPE_CHECKING:
-    from .analysis.report import analyse
-    from .engines.simulation import simulate
-    from .engines.stochastic.ensemble import simulate_ensemble
-    from .fitting.likelihood.driver import fit
-    from .tables.series import read_series
+    from .analysis.equilibria import Equilibrium
+    from .analysis.report import Report, analyse
+    from .engines.simulation import Run, simulate
+    from .engines.stochastic.ensemble import Ensemble, simulate_ensemble
+    from .fitting.likelihood.backtest import Backtest
+    from .fitting.likelihood.derived import Estimate
+    from .fitting.likelihood.result import Fit
+    from .study.study import fit
+    from .tables.recipe import read_series
+    from .tables.series import Series
 
-__all__ = ["InputError", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate", "simulate_ensemble"]
+__all__ = [
+    "Backtest", "Ensemble", "Equilibrium", "Estimate", "Fit", "InputError", "Model", "Report", "Run", "Series",
+    "analyse", "fit", "load_model", "parse_model", "read_series", "simulate", "simulate_ensemble",
+]  # fmt: skip
 
 # These bring heavy packages with them, so each is imported when first used.
 _HOMES = {
+    "Backtest": ".fitting.likelihood.backtest",
+    "Ensemble": ".engines.stochastic.ensemble",
+    "Equilibrium": ".analysis.equilibria",
+    "Estimate": ".fitting.likelihood.derived",
+    "Fit": ".fitting.likelihood.result",
+    "Report": ".analysis.report",
+    "Run": ".engines.simulation",
+    "Series": ".tables.series",
     "analyse": ".analysis.report",
-    "fit": ".fitting.likelihood.driver",
-    "read_series": ".tables.series",
+    "fit": ".study.study",
+    "read_series": ".tables.recipe",
     "simulate_ensemble": ".engines.stochastic.ensemble",
     "simulate": ".engines.simulation",
 }

@@ -1,13 +1,22 @@
 """The one exception that users see."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from .translation import _
 
 
 class InputError(ValueError):
-    """A refusal of a user's input. The message is plain text naming the cause and the remedy."""
+    """A refusal of a user's input. The message is plain text naming the cause and the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     core.simulate(core.load_model("sir"), [0, 1], {"betta": 0.5})
+    ... except core.InputError as refusal:
+    ...     print(refusal)
+    The model has no parameter "betta". Did you mean "beta"?
+    """
 
 
 def quote(text: object, limit: int = 60) -> str:
@@ -27,3 +36,9 @@ def suggest(name: object, known: Iterable[str]) -> str:
         return _("Remove it: there are none to choose from.")
     listed = ", ".join(quote(candidate) for candidate in names[:12])
     return _("Choose from {names}.", names=listed + (", …" if len(names) > 12 else ""))
+
+
+def check_choice(value: object, choices: Collection[str], what: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        remedy = suggest(value, choices)
+        raise InputError(_("Unknown {what} {value}. {remedy}", what=what, value=quote(value), remedy=remedy))

@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import re
 from pathlib import Path
 
@@ -5,7 +7,7 @@ import pytest
 
 import core
 from core.ui.runtime import shell
-from tools import validation
+from tools import link_parameters, validation
 
 ROOT = Path(__file__).parents[1]
 DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,3 +41,28 @@ def test_the_validation_page_is_current():
 def test_the_manual_lists_every_page():
     listed = (ROOT / "docs" / "pages.md").read_text()
     assert all(f"`/{name.replace('home', '')}`" in listed for name in shell.PAGES)
+
+
+@pytest.mark.parametrize("name", core.__all__)
+def test_a_public_name_is_documented_with_examples_that_run(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    public = getattr(core, name)
+    members = [member for key, member in vars(public).items() if inspect.isfunction(member) and key[0] != "_"]
+    calls = [public] if inspect.isfunction(public) else members if hasattr(public, "forecast") else []
+    for call in calls:
+        described = re.search(r"Parameters\n-+\n(.*)Returns\n-+\n.*Examples", inspect.getdoc(call), re.DOTALL)[1]
+        listed = {word for line in re.findall(r"^(\w.*) : ", described, re.MULTILINE) for word in line.split(", ")}
+        assert listed == set(inspect.signature(call).parameters) - {"self"}
+    runner = doctest.DocTestRunner()
+    for examples in doctest.DocTestFinder().find(public, name, globs={"core": core}):
+        runner.run(examples)
+    assert (runner.failures, runner.tries > 0) == (0, True)
+
+
+def test_the_list_of_link_parameters_is_current_and_whole():
+    listed = link_parameters.DOCUMENT.read_text(encoding="utf-8")
+    assert listed == link_parameters.document()
+    sources = "".join(path.read_text() for path in (ROOT / "core" / "ui").rglob("*.py"))
+    names = set(re.findall(r'\(\s*view,\s+"([\w.]+)",\s+(?:_\(|label|")', sources))
+    assert len(names) > 50
+    assert [name for name in names if f"| `{name}` |" not in listed] == []

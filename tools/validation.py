@@ -1,6 +1,5 @@
 """Writes docs/validation.md: published values, with Brote's beside them. Run: python -m tools.validation"""
 
-from dataclasses import replace
 from pathlib import Path
 
 import core
@@ -9,7 +8,6 @@ from core.control.maps import critical_gains
 from core.control.presets import PRESETS
 from core.control.results import run_scenario
 from core.control.scenario import Scenario
-from core.fitting.likelihood.comparison import fit_specified
 from core.study.examples import EXAMPLES
 
 DOCUMENT = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -36,10 +34,8 @@ That thesis calls its data Spain's, but they are Afghanistan's. Other tests comp
 
 def document() -> str:
     hiv, bombay = EXAMPLES["hiv-balearic"], EXAMPLES["bombay"]
-    steps = fit_specified(
-        core.load_model(hiv.model), hiv.series().frame, replace(hiv.spec, method="discrete")
-    ).estimates
-    plague = fit_specified(core.load_model(bombay.model), bombay.series().frame, bombay.spec)
+    steps = hiv.study(method="discrete").fit().estimates
+    plague = bombay.study().fit()
     textbook, combined = PRESETS["textbook"].scenario, run_scenario(PRESETS["combined"].scenario, 50)
     thesis, paper, control = "Buendía Ruiz-Azuaga (2022)", "Earn, Park and Bolker", "Docando Gamero (2023)"
     sign, unknown = "The printed value is what γ₁ = −0.01 gives", "Its equations do not give the printed value"

@@ -39,6 +39,11 @@ class EnsembleSummary:
     durations: Floats
     dt: float | None
 
+    @property
+    def extinct_band(self) -> Floats:
+        """The low and the high end, two Monte Carlo errors from the share of runs that have died out."""
+        return np.clip(self.extinct + np.outer([-2, 2], self.extinct_error), 0, 1)
+
     def ended_early(self, margin: float) -> NDArray[np.bool_]:
         """Which runs died out without their infectious ever rising by `margin`."""
         return (self.durations <= self.times[-1]) & (self.peaks < self.paths[0, 0] + margin)
@@ -74,6 +79,12 @@ def binned(values: Floats, edges: Floats, chances: Floats | None = None) -> Floa
     """The share of `values` in each bin, or their total chance."""
     weights = np.full(len(values), 1 / len(values)) if chances is None else chances
     return np.histogram(values, edges, weights=weights)[0]
+
+
+def binned_distribution(chances: Floats) -> tuple[Floats, Floats]:
+    """Edges of bins, and by (bin, time) the chance in each, from that of each whole number."""
+    counts, edges = np.arange(chances.shape[1] + 0.0), whole_bins(chances.shape[1] - 1)
+    return edges, np.array([binned(counts, edges, row) for row in chances]).T
 
 
 def size_shares(model: Model, parameters: Floats, state: Floats, edges: Floats) -> Floats | None:

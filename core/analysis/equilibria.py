@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import null_space, orth
 
+from ..model.declaration import Model
 from ..model.values import Floats
 from ..translation import _
-from .outbreak import is_renewed
+from .outcomes import is_renewed
 from .reproduction import imports_cases
 from .system import System
 
@@ -22,14 +23,31 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """`state` is in fractions of N. `stable` is None where delays leave it undecided."""
+    """A state at which a model rests.
+
+    Attributes
+    ----------
+    state : dict
+        Each compartment as a share of N.
+    stable : bool or None
+        None where delays leave it undecided.
+    endemic : bool
+    in_continuum : bool
+        Whether its neighbours are equilibria too, as every state without infection is in SIR.
+    period : float or None
+        That of the damped or growing waves around it.
+
+    Examples
+    --------
+    >>> endemic = core.analyse(core.load_model("sis")).equilibria[-1]
+    >>> round(endemic.state["I"], 4), endemic.stable
+    (0.6667, True)
+    """
 
     state: dict[str, float]
     stable: bool | None
     endemic: bool
-    # Whether it is one of a continuum, as every state without infection is in SIR.
     in_continuum: bool = False
-    # The period of the damped or growing waves around it, if there are any.
     period: float | None = None
 
 
@@ -47,7 +65,7 @@ def why_missing(system: System, found: Sequence[Equilibrium]) -> str:
         return why_no_equilibria(system)
     flows = system.model.flows
     tallies = [flow.target for flow in flows if flow.target and not any(f.source == flow.target for f in flows)]
-    if not tallies or any(item.endemic or item.stable for item in found) or not is_renewed(system):
+    if not tallies or any(item.endemic or item.stable for item in found) or not is_renewed(system)[0]:
         return ""
     message = _(
         "{name} only fills, so no endemic state is ever at rest. To find one, remove {name} and leave the end of "
@@ -71,6 +89,14 @@ def equilibria(system: System, dt: float | None = None) -> tuple[Equilibrium, ..
         isolated = [equilibrium for equilibrium in endemic if not equilibrium.in_continuum]
         found += sorted(isolated, key=lambda e: sum(e.state[name] for name in system.model.infected)) + continuum[:1]
     return tuple(found)
+
+
+def reachable_endemic(found: Sequence[Equilibrium], model: Model, states: Floats) -> list[Equilibrium]:
+    """The endemic equilibria that a run could settle at, nearest to its end first. None has a strain it lacks."""
+    absent = [name for name in model.infected if not states[:, model.compartment_index[name]].max() > 0]
+    last = states[-1] / (states[-1].sum() or 1.0)
+    possible = [item for item in found if item.endemic and not any(item.state[name] for name in absent)]
+    return sorted(possible, key=lambda item: math.dist(item.state.values(), last))
 
 
 def _free_directions(system: System) -> Floats:

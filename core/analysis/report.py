@@ -6,14 +6,34 @@ from ..engines.simulation import check_model
 from ..model.declaration import Model
 from ..model.values import Overrides, checked_positive, initial_state, parameter_values
 from .equilibria import Equilibrium, equilibria, why_missing
-from .outbreak import final_size
+from .outcomes import final_size
 from .reproduction import basic_number, herd_immunity
 from .system import System
 
 
 @dataclass(frozen=True)
 class Report:
-    """The result of `analyse`. Where a number is None, `notes` gives the reason under the same name."""
+    """The result of `analyse`.
+
+    Attributes
+    ----------
+    r0 : float or None
+        The spectral radius of the next-generation matrix, where a wholly susceptible population settles.
+    equilibria : tuple of Equilibrium
+        The disease-free one, then the endemic ones.
+    final_size : float or None
+        Everyone ever infected once the outbreak is over, first cases included, as a share of the starting population.
+    herd_immunity : float or None
+        The immune share above which cases decline.
+    notes : dict
+        Under each of those names, why it is None or what it rests on.
+
+    Examples
+    --------
+    >>> report = core.analyse(core.load_model("sirs"))
+    >>> report.final_size is None, list(report.notes)
+    (True, ['final_size'])
+    """
 
     r0: float | None
     equilibria: tuple[Equilibrium, ...]
@@ -23,7 +43,36 @@ class Report:
 
 
 def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *, dt: float | None = None) -> Report:
-    """Derive R0, the equilibria, the final size and the herd-immunity threshold. With `dt`, of the discrete map."""
+    """Derive R0, the equilibria, the final size and the herd-immunity threshold.
+
+    Parameters
+    ----------
+    model : Model
+    params, initial : dict, optional
+        Values that replace the model's own, by name.
+    dt : float, optional
+        With a step, stability and final size are those of the discrete map.
+
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    InputError
+        If a value is not valid, or the population is empty.
+
+    References
+    ----------
+    van den Driessche and Watmough (2002), Reproduction numbers and sub-threshold endemic equilibria for compartmental
+    models of disease transmission. Mathematical Biosciences 180.
+
+    Examples
+    --------
+    >>> report = core.analyse(core.load_model("sir"), {"beta": 0.15}, {"S": 1, "I": 1e-12})
+    >>> round(report.r0, 6), round(report.final_size, 6)
+    (1.5, 0.582812)
+    """
     check_model(model)
     step = None if dt is None else checked_positive(dt, "dt")
     system = System(model, parameter_values(model, params), initial_state(model, initial))

@@ -8,33 +8,43 @@ import numpy as np
 from ..engines.runs import TOLERANCE, Runs, run_many
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
-from ..model.roles import has_vectors, roles, watched, without_reservoirs
+from ..model.roles import death_flows, disease_death_flows, has_vectors, renewals, roles, watched
 from ..model.values import Floats, initial_state, parameter_values
 from ..progress import each
 from ..translation import _
+from . import outcomes
 from .chance import LEVELS
-from .reproduction import basic_numbers
+from .reproduction import basic_number, basic_numbers
 from .system import System
 from .thresholds import critical_values
 
 MAX_VARIED = 12
 MAX_COMPARTMENTS = 60
 SOBOL_SAMPLES = 1024
+# The outcomes that are shares of the population.
+SHARES = ("final_size", "attack_rate")
 _SIDE = 31
 _POINTS = 121
 _TOLERANCE = 1e-7
 _NUDGE = 1e-4
 _R0_BATCH = 256
+_TABULATED = ("r0", "peak", "peak_day", "final_size", "attack_rate")
 Ranges = dict[str, tuple[float, float]]
 
 
 def outcomes_of(model: Model) -> dict[str, str]:
     """The outcomes that can be studied, with their titles. Totals are over the run."""
-    titles = {"peak": _("Peak (people)"), "peak_day": _("Peak day")}
+    titles = {
+        "peak": _("Peak (people)"),
+        "peak_day": _("Peak day") if model.calendar.days == 1 else _("Peak time ({units})", **model.calendar.words),
+    }
     if roles(model).infections:
-        titles |= ({} if has_vectors(model) else {"final_size": _("Final size (share ever infected)")}) | {"r0": "R0"}
-    if _death_flows(model):
+        shares = {"final_size": _("Final size (share ever infected)"), "attack_rate": _("Cases per head in this run")}
+        titles |= ({} if has_vectors(model) else shares) | {"r0": "R0"}
+    if death_flows(model):
         titles["deaths"] = _("Deaths (flows named death)")
+    if 0 < len(disease_death_flows(model)) < len(death_flows(model)):
+        titles["disease_deaths"] = _("Deaths from the disease")
     return titles | {f"flow:{flow.name}": _("Total of {flow}", flow=flow.name) for flow in model.flows}
 
 
@@ -76,22 +86,43 @@ class QuantityOfInterest:
         batches, state = np.array_split(sets, 1 + len(sets) // _R0_BATCH), initial_state(self.model)
         return np.concatenate(each(lambda batch: basic_numbers(System(self.model, batch, state)), batches))
 
-    def answers(self, sets: Floats, tolerance: float = _TOLERANCE) -> Floats:
-        return self.r0(sets) if self.outcome == "r0" else self.read(self.run(sets, 2, tolerance))
-
-    def read(self, runs: Runs) -> Floats:
-        model = self.model
-        if self.outcome in ("peak", "peak_day"):
-            return runs.peaks[:, int(self.outcome == "peak")]
+    def answers(self, sets: Floats, tolerance: float = _TOLERANCE, runs: Runs | None = None) -> Floats:
+        """The outcome for each parameter set, and NaN where it does not exist. Their `runs` may be at hand."""
+        model, start = self.model, initial_state(self.model)
+        if self.outcome == "r0":
+            return self.r0(sets)
         if self.outcome == "final_size":
-            state, role = without_reservoirs(model, initial_state(model)), roles(model)
-            return np.asarray(
-                (state[role.infected].sum() + runs.moved[:, 1:, role.infections].sum(axis=(1, 2))) / state.sum()
-            )
-        flows = (
-            _death_flows(model) if self.outcome == "deaths" else [model.flow_index[self.outcome.removeprefix("flow:")]]
-        )
-        return runs.moved[:, 1:, flows].sum(axis=(1, 2))
+            r0 = self.r0(sets) if renewals(model) else np.full(len(sets), np.nan)
+            return outcomes.final_sizes(System(model, sets, start), r0)
+        runs = runs or self.run(sets, 2, tolerance)
+        moved = runs.moved.sum(axis=1)
+        if self.outcome.startswith("flow:"):
+            return moved[:, model.flow_index[self.outcome.removeprefix("flow:")]]
+        return {
+            "peak": runs.peaks[:, 1],
+            "peak_day": runs.peaks[:, 0],
+            "attack_rate": outcomes.attack_rate(model, start, outcomes.infections(model, moved)),
+            "deaths": outcomes.deaths(model, moved),
+            "disease_deaths": outcomes.disease_deaths(model, moved),
+        }[self.outcome]
+
+
+def why_undefined(quantity: QuantityOfInterest) -> str:
+    """Why the outcome does not exist at the model's own values. Empty if it does."""
+    if quantity.outcome not in ("r0", "final_size"):
+        return ""
+    system = System(quantity.model, quantity.sets({}), initial_state(quantity.model))
+    r0 = basic_number(system)
+    found = r0 if quantity.outcome == "r0" else outcomes.final_size(system, r0)
+    return found.note if found.value is None else ""
+
+
+def table(model: Model, days: float, values: dict[str, Floats]) -> dict[str, Floats]:
+    """The main outcomes, for each entry of the arrays of parameter values."""
+    quantities = {name: QuantityOfInterest(model, days, name) for name in _TABULATED}
+    sets = quantities["peak"].sets(values)
+    runs = quantities["peak"].run(sets, tolerance=TOLERANCE)
+    return {name: quantity.answers(sets, runs=runs) for name, quantity in quantities.items()}
 
 
 def elasticities(quantity: QuantityOfInterest) -> tuple[float, dict[str, float]]:
@@ -115,7 +146,7 @@ def along(quantity: QuantityOfInterest, name: str, values: Floats) -> tuple[Floa
     sets = quantity.sets({name: values})
     times = np.linspace(0, quantity.days, _POINTS)
     runs, r0 = quantity.run(sets, _POINTS), quantity.r0(sets)
-    return times, runs.states, r0 if quantity.outcome == "r0" else quantity.read(runs), r0
+    return times, runs.states, r0 if quantity.outcome == "r0" else quantity.answers(sets, runs=runs), r0
 
 
 def plane(quantity: QuantityOfInterest, ranges: Ranges) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
@@ -181,9 +212,3 @@ def _check(ranges: Ranges) -> None:
     for name, (low, high) in ranges.items():
         if not low < high:
             raise InputError(_("{name} has no range. Give it a lower and a higher end.", name=quote(name)))
-
-
-def _death_flows(model: Model) -> list[int]:
-    return [
-        index for index, flow in enumerate(model.flows) if "death" in flow.name.lower() or "muert" in flow.name.lower()
-    ]

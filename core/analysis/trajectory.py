@@ -10,7 +10,7 @@ from ..engines.simulation import underflow
 from ..errors import InputError
 from ..model.values import Floats
 from ..translation import _
-from .outbreak import Peak, peak, peak_of_steps
+from .outcomes import Peak, peak, peak_of_steps
 from .reproduction import effective_numbers
 from .system import System
 

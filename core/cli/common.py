@@ -3,9 +3,11 @@
 import argparse
 import json
 import math
+import re
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -49,6 +51,18 @@ def number(text: str, what: str) -> float:
     except InputError:
         message = _("{what}: {typed} is not a usable number. Type one such as 0.3, 2e-5 or 1/7.")
         raise InputError(message.format(what=what, typed=quote(text))) from None
+
+
+def pair(text: str, what: str) -> tuple[float, float]:
+    first, sign, second = text.partition(":")
+    if not sign:
+        raise InputError(_("{what}: give two numbers with a colon between them, such as 0.1:0.5.", what=what))
+    return number(first, what), number(second, what)
+
+
+def moment(text: str | None) -> Any:
+    """A time as typed: a date stays text, to be read against the data's own."""
+    return text if text is None or re.match(r"\s*[0-9]{4}-[0-9]", text) else number(text, _("A time"))
 
 
 def numbers(settings: list[str]) -> dict[str, float]:

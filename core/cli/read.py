@@ -1,10 +1,13 @@
-"""`read`, and the options for reading a file that `fit` shares."""
+"""`read`, and the options for reading a file that the other commands share."""
 
 import argparse
+from typing import Any
 
 from ..tables.columns import Spelling
-from ..tables.series import Series, extract, read_content, with_oddities
-from ..tables.table import Table, open_table
+from ..tables.meaning import MEANINGS
+from ..tables.preparation import TREATMENTS
+from ..tables.recipe import Recipe, read_content
+from ..tables.table import Table
 from ..translation import _
 from . import common
 
@@ -28,27 +31,35 @@ def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--decimal", choices=(".", ","))
     parser.add_argument("--day-first", action=argparse.BooleanOptionalAction)
     parser.add_argument("--weeks", choices=("iso", "cdc"))
+    parser.add_argument("--meaning", action="append", default=[], metavar=f"COLUMN={'|'.join(MEANINGS)}")
+    parser.add_argument("--from", dest="first")
+    parser.add_argument("--to", dest="last")
+    parser.add_argument("--corrections", choices=TREATMENTS, default="keep")
+    parser.add_argument("--weekly", action="store_true", help=_("sum daily rows to whole weeks"))
+    parser.add_argument("--derive", metavar="PERIOD:POPULATION", help=_("derive S, I and R from cases"))
 
 
-def table_of(options: argparse.Namespace) -> Table:
-    layout = (options.sheet, options.header_row, options.separator, options.encoding)
-    return open_table(read_content(options.file), *layout, wanted=[*(options.time or ()), *(options.values or ())])
-
-
-def filters(options: argparse.Namespace) -> dict[str, list[str]]:
+def recipe_of(options: argparse.Namespace) -> Recipe:
     where: dict[str, list[str]] = {}
     for column, value in common.pairs(options.where):
         where.setdefault(column, []).append(value)
-    return where
+    meanings: Any = dict(common.pairs(options.meaning))
+    return Recipe(
+        options.sheet, options.header_row, options.separator, options.encoding,
+        Spelling(options.decimal, options.day_first, options.weeks), tuple(options.time or ()),
+        tuple(options.values or ()), where, options.aggregate, meanings, common.moment(options.first),
+        common.moment(options.last), options.corrections, options.weekly,
+        options.derive and common.pair(options.derive, "--derive"),
+    )  # fmt: skip
 
 
-def series_of(table: Table, options: argparse.Namespace, where: dict[str, list[str]]) -> Series:
-    spelling = Spelling(options.decimal, options.day_first, options.weeks)
-    return extract(table, options.time, options.values, where, options.aggregate, spelling)
+def table_of(recipe: Recipe, options: argparse.Namespace) -> Table:
+    return recipe.open(read_content(options.file))
 
 
 def _run(options: argparse.Namespace) -> int:
-    series = with_oddities(series_of(table_of(options), options, filters(options)))
+    recipe = recipe_of(options)
+    series = recipe.read(table_of(recipe, options))
     common.tell(_("Read as: {notes}.", notes=", ".join(series.notes)), *series.warnings)
     common.write(series.frame, options.format)
     return 0

@@ -84,18 +84,17 @@ def _sweep(options: argparse.Namespace) -> int:
     starts = range(0, len(next(iter(grid.values()))), _CHUNK)
     chunks = [{name: values[first : first + _CHUNK] for name, values in grid.items()} for first in starts]
     tables = batch.run(partial(_outcomes, model, checked_positive(options.days, "--days")), chunks, options.scheduler)
-    common.write(pd.concat(tables), options.format, index=False)
+    output = pd.concat(tables)
+    if output.iloc[:, -2].isna().any():
+        common.tell(_("final_size is empty where the outbreak has no end. attack_rate counts the cases of this run."))
+    common.write(output, options.format, index=False)
     return 0
 
 
 def _outcomes(model: Model, days: float, values: dict[str, Floats]) -> pd.DataFrame:
-    from ..analysis.sensitivity import QuantityOfInterest
+    from ..analysis.sensitivity import table
 
-    quantity = QuantityOfInterest(model, days, "peak")
-    sets = quantity.sets(values)
-    runs = quantity.run(sets, tolerance=1e-10)
-    found = {name: QuantityOfInterest(model, days, name).read(runs) for name in ("peak", "peak_day", "final_size")}
-    return pd.concat([pd.DataFrame(values), pd.DataFrame({"r0": quantity.r0(sets), **found})], axis=1)
+    return pd.concat([pd.DataFrame(values), pd.DataFrame(table(model, days, values))], axis=1)
 
 
 def _check_rows(count: float) -> None:

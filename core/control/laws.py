@@ -8,7 +8,7 @@ from ..model.declaration import Model
 from ..model.editing import substitute
 from ..model.formats.reader import parse_model
 from ..model.formats.writer import document_of, document_text, flow_text
-from ..model.library import BUILT_IN, built_in
+from ..model.library import built_in
 from ..translation import N_
 from .scenario import LAWS, Limits, Period, Scenario
 
@@ -62,14 +62,11 @@ def textbook_model(scenario: Scenario) -> Model:
     return replace(model, flows=flows, definitions=())
 
 
-def from_model(model: Model) -> Scenario | None:
-    """An uncontrolled scenario for the disease of a built-in model. Transmission keeps its first value."""
-    values = {parameter.name: parameter.value for parameter in model.parameters}
-    name = next((name for name in BUILT_IN if built_in(name).name == model.name), None)
-    if name not in ("sir", "sirs", "seir", "kermack-mckendrick") or not {"beta", "gamma"} <= values.keys():
-        return None
+def from_model(model: Model) -> Scenario:
+    """An uncontrolled scenario, in days, with the rates of SIR, SIRS, SEIR or Kermack-McKendrick."""
+    values = {parameter.name: parameter.value / model.calendar.days for parameter in model.parameters}
     population, gamma = sum(model.initial), values["gamma"]
-    beta = values["beta"] * (population if name == "kermack-mckendrick" else 1)
+    beta = values["beta"] * (1 if "N" in model.inputs_of(model.flows[0].rate) else population)
     params = {"beta": beta, "gamma1": gamma, "gamma2": gamma, "mu1": 0.0}
     params |= {rate: values.get(rate, 0.0) for rate in ("phi", "nu", "mu")}
     infected = sum(model.initial[model.compartment_index[ill]] for ill in model.infected)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint, minimize
 from scipy.stats import qmc
 
-from ..analysis.outbreak import peak
+from ..analysis.outcomes import peak
 from ..engines.runs import TOLERANCE, solve
 from ..errors import InputError
 from ..model.values import Floats, checked, checked_positive, checked_whole, initial_state, parameter_values

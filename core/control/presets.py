@@ -42,3 +42,7 @@ PRESETS = {
     "textbook": Preset(N_("Textbook case, endemic"), Scenario(_TEXTBOOK, 1000, 200)),
     "textbook-free": Preset(N_("Textbook case, dying out"), Scenario(_TEXTBOOK | {"beta": 2.2}, 1000, 200), 100),
 }
+
+
+# What the control page shows first, and what its link counts from.
+OPENING = PRESETS["combined"]

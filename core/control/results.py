@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from ..analysis.outbreak import Peak, peak
+from ..analysis import outcomes
+from ..analysis.outcomes import Peak, peak
 from ..analysis.reproduction import basic_number
 from ..analysis.system import System
 from ..analysis.trajectory import drawing_times
@@ -39,6 +40,15 @@ class ScenarioResult:
     last_case: float | None
     r0: float | None  # of the ideal laws
     warnings: tuple[str, ...]
+
+    @property
+    def infections(self) -> float:
+        return float(outcomes.infections(self.model, np.array(list(self.totals.values()))))
+
+    @property
+    def deaths(self) -> float:
+        """From the disease."""
+        return float(outcomes.disease_deaths(self.model, np.array(list(self.totals.values()))))
 
     @property
     def shares(self) -> Floats:
@@ -111,7 +121,7 @@ def quarantine_days(solution: Solution) -> float:
 
 def setbacks(run: ScenarioResult, idle: ScenarioResult) -> list[str]:
     """A sentence if control ends with more infections than no control, which its chart of shares does not show."""
-    if run.totals["infection"] <= 1.001 * idle.totals["infection"]:
+    if run.infections <= 1.001 * idle.infections:
         return []
     return [
         _(
@@ -126,7 +136,7 @@ def hidden_deaths(scenario: Scenario) -> list[str]:
     model = model_of(scenario.uncontrolled())
     solution = solution_of(model, _YEAR)
     left = solution.states(np.array([_YEAR])).sum() / scenario.population
-    if left > 0.8 or flow_totals(solution)[model.flow_index["disease_death"]] < 0.2 * scenario.population:
+    if left > 0.8 or outcomes.disease_deaths(model, flow_totals(solution)) < 0.2 * scenario.population:
         return []
     message = _(
         "Shares of the living hide the deaths: without control, these rates kill {share} of the population in a "

@@ -1,6 +1,7 @@
 """`simulate`: one deterministic run of a model."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, quote, suggest
+from ..errors import InputError, check_choice, quote
 from ..formatting import number
 from ..model.declaration import MAX_VALUE, Model
 from ..model.roles import roles
@@ -25,7 +26,25 @@ METHODS = ("ode", "discrete")
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The result of `simulate`."""
+    """The result of `simulate`.
+
+    Attributes
+    ----------
+    frame : pandas.DataFrame
+        People in each compartment, indexed by the times or dates asked for.
+    values : numpy.ndarray
+        The same, by (time, compartment).
+    flows : pandas.DataFrame
+        People that each flow moved since the previous time. The first row is zero.
+    warnings : list of str
+        Where a compartment turns negative, or the infected fall too low to be represented.
+
+    Examples
+    --------
+    >>> run = core.simulate(core.load_model("sir"), [0, 10, 20])
+    >>> run.flows["recovery"].round().tolist()
+    [0.0, 30.0, 148.0]
+    """
 
     _model: Model
     _times: Floats
@@ -33,21 +52,25 @@ class Run:
     _moved: Floats
     # Times and states at the engine's own steps, where what `times` skips can still be seen.
     _steps: tuple[Floats, Floats]
+    _is_dated: bool
 
     @property
     def values(self) -> Floats:
-        """People by (time, compartment), as an array."""
         return self._states
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        """People in each compartment, indexed by time."""
-        return pd.DataFrame(self._states, pd.Index(self._times, name="t"), list(self._model.compartments))
+        return pd.DataFrame(self._states, self._index, list(self._model.compartments))
 
     @cached_property
     def flows(self) -> pd.DataFrame:
-        """People that each flow moved since the previous time. The first row is zero."""
-        return pd.DataFrame(self._moved, pd.Index(self._times, name="t"), list(self._model.flow_index))
+        return pd.DataFrame(self._moved, self._index, list(self._model.flow_index))
+
+    @property
+    def _index(self) -> pd.Index:
+        if self._is_dated:
+            return pd.DatetimeIndex(self._model.calendar.dates(self._times), name="date")
+        return pd.Index(self._times, name="t")
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -64,21 +87,54 @@ def simulate(
     *,
     dt: float | None = None,
 ) -> Run:
-    """Run a model from its initial state at `times[0]`, and report it at `times`."""
+    """Run a model without chance.
+
+    Parameters
+    ----------
+    model : Model
+    times : array_like
+        Rising numbers, or dates if the model has a start date. The initial state holds at the first.
+    params, initial : dict, optional
+        Values that replace the model's own, by name.
+    method : {"ode", "discrete"}
+        The differential equations, or steps in which each flow moves its rate times `dt`.
+    dt : float, optional
+        The discrete step. By default, the spacing of `times`.
+
+    Returns
+    -------
+    Run
+
+    Raises
+    ------
+    InputError
+        If a value is not valid, or the model blows up or needs too many steps.
+
+    References
+    ----------
+    Hairer, Nørsett and Wanner (1993), Solving Ordinary Differential Equations I, for the method of order 8.
+    Allen (1994), Some discrete-time SI, SIR, and SIS epidemic models. Mathematical Biosciences 124(1).
+
+    Examples
+    --------
+    >>> run = core.simulate(core.load_model("si"), [0, 50], {"beta": 0.1}, {"S": 99, "I": 1})
+    >>> float(run.frame["I"].iloc[-1].round(5))
+    59.98596
+    """
     check_model(model)
     check_choice(method, METHODS, "method")
-    grid = checked_times(times, len(model.compartments) + len(model.flows))
+    grid, is_dated = checked_times(model, times, len(model.compartments) + len(model.flows))
     parameters, state = parameter_values(model, params), initial_state(model, initial)
     if dt is not None and method == "ode":
         raise InputError(_('dt is the step of method="discrete". Leave it out, or choose that method.'))
     if len(grid) == 1:
-        return Run(model, grid, state[None], np.zeros((1, len(model.flows))), (grid, state[None]))
+        return Run(model, grid, state[None], np.zeros((1, len(model.flows))), (grid, state[None]), is_dated)
     if method == "discrete":
         step = _spacing(grid) if dt is None else checked_positive(dt, "dt")
         steps, sampled = sample_steps(model, parameters, state, grid, step)
-        return Run(model, grid, sampled.states, sampled.moved, (steps.times, steps.states))
+        return Run(model, grid, sampled.states, sampled.moved, (steps.times, steps.states), is_dated)
     solution = solve(model, parameters, state, grid[0], grid[-1])
-    return Run(model, grid, *solution.sample(grid), solution.steps)
+    return Run(model, grid, *solution.sample(grid), solution.steps, is_dated)
 
 
 def underflow(model: Model, times: Floats, states: Floats) -> list[str]:
@@ -89,32 +145,33 @@ def underflow(model: Model, times: Floats, states: Floats) -> list[str]:
     return [message.format(tiny=number(TINY), time=number(times[row + 1])) for row in vanished[:1]]
 
 
-def check_model(model: object) -> None:
+def check_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise InputError(_("{value} is not a model. Get one from load_model or parse_model.", value=quote(model)))
+    return model
 
 
-def check_choice(value: object, choices: tuple[str, ...], what: str) -> None:
-    if not isinstance(value, str) or value not in choices:
-        remedy = suggest(value, choices)
-        raise InputError(_("Unknown {what} {value}. {remedy}", what=what, value=quote(value), remedy=remedy))
-
-
-def checked_times(times: ArrayLike, numbers_per_time: int) -> Floats:
+def checked_times(model: Model, times: ArrayLike, numbers_per_time: int) -> tuple[Floats, bool]:
+    """The times on the model's clock, and whether they were given as dates."""
     limit = MAX_NUMBERS // numbers_per_time
     try:
         count = len(times)  # type: ignore[arg-type]
         given = np.asarray(times) if count <= limit else np.empty(0)
+        is_dated = given.ndim == 1 and len(given) > 0 and isinstance(given[0], date | np.datetime64)
+        if is_dated and model.calendar.start:
+            given = model.calendar.times(pd.DatetimeIndex(given).tz_localize(None))
         grid = given.astype(np.float64) if given.dtype.kind in "fiuO" and given.ndim == 1 else np.empty(0)
     except (TypeError, ValueError, OverflowError):
-        count, grid = 0, np.empty(0)
+        count, grid, is_dated = 0, np.empty(0), False
     if count > limit:
         raise InputError(_("There are more than {limit:,} times. Ask for fewer.", limit=limit))
+    if is_dated and not model.calendar.start:
+        raise InputError(_("times are dates, but the model has no calendar. Give it a start_date, or give numbers."))
     if not len(grid):
         raise InputError(_("times must be a list of numbers, such as [0, 1, 2]."))
     if not (grid[0] >= -MAX_VALUE and grid[-1] <= MAX_VALUE and (grid[1:] > grid[:-1]).all()):
         raise InputError(_("times must rise, with no repeated or missing value, and stay within ±1e15."))
-    return grid
+    return grid, is_dated
 
 
 def _spacing(times: Floats) -> float:

@@ -1,9 +1,8 @@
-"""Ties the columns of a series to what a model predicts, on the model's own clock."""
+"""Ties the columns of a series to what a model predicts."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,50 +11,14 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, quote, suggest
 from ..model.declaration import MAX_VALUE, Model
-from ..model.values import Floats, checked
+from ..model.values import Floats
+from ..tables import meaning
+from ..tables.series import Series
 from ..translation import _
 from .likelihoods import Likelihood
 
 MAX_ROWS = 5_000
-Moment = float | str | date
 Kind = Literal["compartment", "flow", "total"]
-_DAY = np.timedelta64(1, "D")
-
-
-@dataclass(frozen=True)
-class Clock:
-    """Model time. For dated data it is days since the first row; numbers are used as they are."""
-
-    origin: pd.Timestamp | None
-
-    @classmethod
-    def of(cls, index: pd.Index) -> "Clock":
-        return cls(index[0] if isinstance(index, pd.DatetimeIndex) else None)
-
-    def times(self, index: pd.Index) -> Floats:
-        if self.origin is None:
-            return index.to_numpy(dtype=float)
-        return np.asarray((pd.DatetimeIndex(index) - self.origin) / _DAY, dtype=float)
-
-    def time(self, moment: Moment, what: str) -> float:
-        if self.origin is None or not isinstance(moment, str | date | np.datetime64):
-            return checked(moment, what, -MAX_VALUE)
-        try:
-            stamp = pd.Timestamp(pd.to_datetime(moment, format="ISO8601"))
-            return checked((stamp - self.origin) / _DAY, what, -MAX_VALUE)
-        except (ValueError, TypeError, OverflowError):
-            message = _("{what} must be a date such as 2020-03-05, not {value}.")
-            raise InputError(message.format(what=what, value=quote(moment))) from None
-
-    def moment(self, time: float) -> float | pd.Timestamp:
-        """A model time as the data would write it."""
-        moment: float | pd.Timestamp = self.index(np.array([time]))[0]
-        return moment
-
-    def index(self, times: Floats) -> pd.Index:
-        if self.origin is None:
-            return pd.Index(times, name="t")
-        return pd.DatetimeIndex(self.origin.to_datetime64() + np.rint(86400 * times).astype("m8[s]"), name="date")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,17 +44,23 @@ class Observation:
         return np.add.reduceat(moved[: rows[-1] + 1, self.position], rows[:-1] + 1)
 
 
-def checked_frame(series: object) -> pd.DataFrame:
-    """The table behind a series, or a table given in its place."""
+def checked_series(series: object) -> Series:
+    """A series, or one made of a table that is given in its place."""
     frame = series if isinstance(series, pd.DataFrame) else getattr(series, "frame", None)
     if not isinstance(frame, pd.DataFrame) or frame.empty:
         raise InputError(_("There are no data to fit. Give the result of read_series."))
-    if len(frame) > MAX_ROWS:
-        raise InputError(_("A fit takes at most {limit:,} rows. Choose a window or sum to weeks.", limit=MAX_ROWS))
     timed = isinstance(frame.index, pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(frame.index)
     if not timed or frame.index.hasnans or not frame.index.is_unique or not frame.columns.is_unique:
         raise InputError(_("The data must be indexed by distinct dates or numbers. Read them with read_series."))
-    return frame.sort_index()
+    frame = frame.sort_index().tz_localize(None) if isinstance(frame.index, pd.DatetimeIndex) else frame.sort_index()
+    known = series if isinstance(series, Series) else Series(frame)
+    counts = [name for name in frame.columns if pd.api.types.is_numeric_dtype(frame[name])]
+    guessed = {
+        name: meaning.propose(str(name), frame[name].astype(float)) for name in counts if name not in known.meanings
+    }
+    doubts = {name: meaning.doubts(str(name), frame[name].astype(float), kind) for name, kind in guessed.items()}
+    meanings = {name: known.meanings.get(name) or guessed[name] for name in counts}
+    return replace(known, frame=frame, meanings=meanings, doubts=known.doubts | doubts)
 
 
 def parse_target(model: Model, target: str) -> tuple[Kind, int]:
@@ -112,12 +81,10 @@ def bind(
     model: Model, frame: pd.DataFrame, observe: Mapping[str, str], times: Floats, start: float, likelihood: Likelihood
 ) -> tuple[list[Observation], list[str]]:
     """The observations, and warnings on whatever had to be left out."""
-    if not isinstance(observe, Mapping) or not observe:
-        raise InputError(_('Say what each column measures, as in observe={"in_bed": "I"}.'))
     observations, warnings = [], []
     for column, target in observe.items():
         kind, position = parse_target(model, target)
-        edges, values = _intervals(kind, times, _column(frame, column), start)
+        edges, values = _intervals(kind, times, checked_column(frame, column), start)
         used = ~np.isnan(values)
         name = quote(column)
         if kind == "flow" and start == times[0]:
@@ -144,7 +111,7 @@ def bind(
     return observations, warnings
 
 
-def _column(frame: pd.DataFrame, column: str) -> Floats:
+def checked_column(frame: pd.DataFrame, column: str) -> Floats:
     if column not in frame.columns:
         remedy = suggest(column, map(str, frame.columns))
         raise InputError(_("The data have no column {name}. {remedy}", name=quote(column), remedy=remedy))

@@ -7,12 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from ..analysis.outbreak import Peak, peak_of_steps
+from ..analysis import outcomes
+from ..analysis.outcomes import Peak
 from ..analysis.positivity import Condition
 from ..analysis.reproduction import basic_number, next_generation
 from ..analysis.system import System
-from ..engines.discrete import step_count
-from ..engines.simulation import simulate
+from ..engines.discrete import negative_values, sample_steps, step_count
+from ..engines.runs import solve
+from ..engines.simulation import underflow
 from ..engines.stochastic.ensemble import expected_events, simulate_ensemble
 from ..errors import InputError
 from ..model.declaration import Model
@@ -25,6 +27,8 @@ from ..translation import _
 from .population import Population
 
 Time = Literal["ode", "discrete", "random"]
+# States by time, new cases by group, the peak, and warnings.
+_Run = tuple[Floats, Floats, Peak, list[str]]
 _POINTS = 401
 _EXACT_EVENTS = 3e6
 
@@ -42,25 +46,48 @@ class Community:
         return self.scale * self.population.rates()
 
     @cached_property
+    def member(self) -> Model:
+        """One group's model, which ends with a compartment for those vaccinated beforehand."""
+        base = self.base
+        return replace(base, compartments=(*base.compartments, unused_name(base, "V")), initial=(*base.initial, 0.0))
+
+    @cached_property
     def model(self) -> Model:
-        """The grouped model. Each group ends with a compartment for those vaccinated beforehand."""
+        self._check()
+        return grouped(self.member, self.alpha / self._own_rates[:, None], self.start(self.vaccinated), self._own)
+
+    def _check(self) -> None:
         self.population.check()
         base = self.base
         if not roles(base).infections:
             raise InputError(_("No flow of this model infects anyone, so groups cannot mix. Choose another model."))
         if has_vectors(base):
             raise InputError(_("Groups need a model in which people infect each other directly. Choose another model."))
+        if base.calendar.days != 1:
+            message = _("The groups' rates are per day, but this model's are per {unit}. Write the model in days.")
+            raise InputError(message.format(**base.calendar.words))
         if len(self.population.groups) * (len(base.compartments) + 1) > MAX_COMPARTMENTS:
             raise InputError(_("Groups × compartments is over {limit}. Use fewer groups.", limit=MAX_COMPARTMENTS))
-        base = replace(base, compartments=(*base.compartments, unused_name(base, "V")), initial=(*base.initial, 0.0))
-        own = {"gamma": self.population.column("recovery").tolist()} if "gamma" in base.parameter_index else {}
-        return grouped(base, self.alpha / self._own_rates(own)[:, None], self.start(self.vaccinated), own)
 
-    def _own_rates(self, own: dict[str, list[float]]) -> Floats:
+    def as_the_model_mixes(self) -> "Community":
+        """With the matrix under which the groups together follow the model, if they are alike."""
+        self._check()
+        sizes, population = self.population.column("size"), self.population
+        everyone = replace(population, groups=(population.groups[0]._replace(size=sizes.sum()),))
+        rates = Community(self.base, everyone)._own_rates * sizes / sizes.sum()
+        return Community(self.base, population.with_matrix(np.outer(rates, np.ones(len(sizes)))))
+
+    @property
+    def _own(self) -> dict[str, list[float]]:
+        """The parameters that each group has a value of."""
+        return {"gamma": self.population.column("recovery").tolist()} if "gamma" in self.base.parameter_index else {}
+
+    @property
+    def _own_rates(self) -> Floats:
         """For each group, the rate at which one case would infect it by the model alone, however that is spelled."""
         base, role, sizes = self.base, roles(self.base), self.population.column("size")
         sets = np.tile(parameter_values(base), (len(sizes), 1))
-        for name, values in own.items():
+        for name, values in self._own.items():
             sets[:, base.parameter_index[name]] = values
         states = np.outer(sizes, np.array(base.compartments) == main_compartment(base))
         jacobian = System(base, sets, states).linearise(states, role.infectious[:1], True)[1]
@@ -72,6 +99,16 @@ class Community:
             )
             raise InputError(message.format(name=base.compartments[role.infectious[0]]))
         return rates
+
+    @property
+    def infectious(self) -> list[int]:
+        """In every group, also one that infects nobody."""
+        size = len(self.member.compartments)
+        return [group * size + index for group in range(len(self.alpha)) for index in roles(self.base).infectious]
+
+    def new_cases(self, moved: Floats) -> Floats:
+        """By group, from what each flow of the grouped model moved."""
+        return outcomes.infections(self.member, moved.reshape(len(self.alpha), -1))
 
     @property
     def uninfected(self) -> Floats:
@@ -106,6 +143,8 @@ class Community:
 class GroupOutbreak:
     times: Floats
     infectious: Floats  # by (time, group)
+    peak: Peak  # of all groups together
+    attack_rate: float
     attack_rates: Floats  # cases per head; NaN where a random run cannot tell
     arrivals: Floats  # when a group first has one person infected; NaN if never
     r0: float | None
@@ -113,11 +152,6 @@ class GroupOutbreak:
     own_numbers: Floats
     column_sums: Floats
     warnings: tuple[str, ...]
-
-    @property
-    def peak(self) -> Peak:
-        """Of all groups together."""
-        return peak_of_steps(self.times, self.infectious.sum(axis=1))
 
     @property
     def has_repeats(self) -> bool:
@@ -128,33 +162,55 @@ class GroupOutbreak:
 def group_outbreak(
     community: Community, days: float, time: Time = "ode", dt: float = 1.0, seed: int = 1
 ) -> GroupOutbreak:
-    model, base, sizes = community.model, community.base, community.population.column("size")
-    role, count = roles(base), len(sizes)
-    times, warnings = np.linspace(0, days, _POINTS), []
-    if time == "random":
-        start = initial_state(model).round()
-        is_quick = expected_events(model, parameter_values(model), start, 0.0, days) * count < _EXACT_EVENTS
-        initial = dict(zip(model.compartments, start.tolist(), strict=True))
-        states = simulate_ensemble(model, times, None, initial, 1, seed, "ctmc" if is_quick else "tau").values[0]
-        warnings += [] if is_quick else [_("This run uses tau-leaping, which is approximate.")]
-        susceptible = states.reshape(len(times), count, -1)[:, :, role.susceptible].sum(axis=2)
-        exits = [flow for flow in base.flows if main_compartment(base) in (flow.source, flow.target)]
-        cases = susceptible[0] - susceptible[-1] if len(exits) == len(role.infections) else np.full(count, np.nan)
-    else:
-        if time == "discrete":
-            steps = step_count(days, dt)
-            times = dt * np.unique(np.linspace(0, steps, min(steps + 1, _POINTS)).round())
-        run = simulate(model, times, method=time, dt=dt if time == "discrete" else None)
-        states, warnings = run.values, run.warnings
-        cases = run.flows.to_numpy().sum(axis=0).reshape(count, -1)[:, role.infections].sum(axis=1)
+    member, count, role = community.member, len(community.population.groups), roles(community.base)
+    times = np.linspace(0, days, _POINTS)
+    if time == "discrete":
+        steps = step_count(days, dt)
+        times = dt * np.unique(np.linspace(0, steps, min(steps + 1, _POINTS)).round())
+    states, cases, top, warnings = (
+        _random_run(community, times, seed)
+        if time == "random"
+        else _run(community, times, dt if time == "discrete" else None)
+    )
     states = states.reshape(len(times), count, -1)
     infected = states[:, :, role.infected].sum(axis=2)
     r_start, own, sums = starting_numbers(community, community.vaccinated)
     return GroupOutbreak(
-        times, states[:, :, role.infectious].sum(axis=2), (infected[0] + cases) / sizes,
+        times, states[:, :, role.infectious].sum(axis=2), top,
+        float(outcomes.attack_rate(member, states[0].sum(axis=0), cases.sum())),
+        outcomes.attack_rate(member, states[0], cases),
         np.array([_arrival(times, column, time == "ode") for column in infected.T]),
         community.r0, r_start, own, sums, tuple(warnings),
     )  # fmt: skip
+
+
+def _run(community: Community, times: Floats, dt: float | None) -> _Run:
+    model, ill = community.model, community.infectious
+    parameters, start = parameter_values(model), initial_state(model)
+    if dt is None:
+        solution = solve(model, parameters, start, 0.0, times[-1])
+        (states, moved), top, steps = solution.sample(times), outcomes.peak(solution, ill), solution.steps
+    else:
+        every, sampled = sample_steps(model, parameters, start, times, dt)
+        states, moved, steps = sampled.states, sampled.moved, (every.times, every.states)
+        top = outcomes.peak_of_steps(every.times, every.states[:, ill].sum(axis=1))
+    warnings = negative_values(model, *steps) + underflow(model, *steps)
+    return states, community.new_cases(moved.sum(axis=0)), top, warnings
+
+
+def _random_run(community: Community, times: Floats, seed: int) -> _Run:
+    model, base, count = community.model, community.base, len(community.population.groups)
+    start = initial_state(model).round()
+    is_quick = expected_events(model, parameter_values(model), start, 0.0, times[-1]) * count < _EXACT_EVENTS
+    initial = dict(zip(model.compartments, start.tolist(), strict=True))
+    run = simulate_ensemble(model, times, None, initial, 1, seed, "ctmc" if is_quick else "tau")
+    states = run.values[0]
+    susceptible = states.reshape(len(times), count, -1)[:, :, roles(base).susceptible].sum(axis=2)
+    exits = [flow for flow in base.flows if main_compartment(base) in (flow.source, flow.target)]
+    cases = susceptible[0] - susceptible[-1] if len(exits) == len(roles(base).infections) else np.full(count, np.nan)
+    # The engine knows the peak's height from every event, but not its time.
+    top = replace(outcomes.peak_of_steps(times, states[:, community.infectious].sum(axis=1)), size=float(run.peaks[0]))
+    return states, cases, top, [] if is_quick else [_("This run uses tau-leaping, which is approximate.")]
 
 
 def starting_numbers(community: Community, vaccinated: Floats) -> tuple[float | None, Floats, Floats]:

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.outbreak import peak
+from ..analysis.outcomes import peak
 from ..engines.runs import solve
-from ..model.roles import roles
 from ..model.values import Floats, parameter_values
 from ..progress import each, part
 from ..translation import _
@@ -28,14 +27,14 @@ class Strategy:
 def strategies(community: Community, doses: float, days: float) -> list[Strategy]:
     """No doses first, then each way to share them."""
     model, before = community.model, community.vaccinated
-    room, role = community.uninfected - before, roles(model)
+    room = community.uninfected - before
     doses, count = min(doses, float(room.sum())), len(room)
 
     def run(given: Floats, tolerance: float = 1e-6) -> tuple[Floats, float]:
         state = community.start(before + given).ravel()
         solution = solve(model, parameter_values(model), state, 0.0, days, tolerance)
-        cases = solution.sample(np.array([0.0, days]))[1][1, role.infections].reshape(count, -1).sum(axis=1)
-        return cases, peak(solution, role.infectious).size
+        cases = community.new_cases(solution.sample(np.array([0.0, days]))[1][1])
+        return cases, peak(solution, community.infectious).size
 
     def in_order(priority: Floats, amount: float, free: Floats) -> Floats:
         order, given = np.argsort(-priority, kind="stable"), np.zeros(count)

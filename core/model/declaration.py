@@ -1,12 +1,13 @@
 """The declared model, from which everything else is derived."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .calendar import Calendar
 from .expression import Call, Expression, names_in, walk
 
 # No input may be larger. It is far above any population or rate, and keeps products finite.
@@ -45,6 +46,27 @@ class Definition:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A compartmental model, from `load_model`, `parse_model` or a fit. It never changes.
+
+    Attributes
+    ----------
+    name, description : str
+    compartments, infected : tuple of str
+    initial : tuple of float
+        The people in each compartment at the start.
+    parameters : tuple
+        Each has a `name`, a `value`, a `min`, a `max`, a `label` and a `unit`.
+    flows : tuple
+        Each has a `name`, a `source` and a `target`. An end that is None is the outside world.
+    calendar : object
+        `unit` is "day", "week", "month", "year" or None, and `start` the date of time 0 or None.
+
+    Examples
+    --------
+    >>> {parameter.name: parameter.value for parameter in core.load_model("sir").parameters}
+    {'beta': 0.3, 'gamma': 0.1}
+    """
+
     name: str
     compartments: tuple[str, ...]
     infected: tuple[str, ...]
@@ -54,6 +76,7 @@ class Model:
     definitions: tuple[Definition, ...] = ()
     description: str = ""
     labels: tuple[tuple[str, str], ...] = ()
+    calendar: Calendar = field(default_factory=Calendar)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,10 +1,11 @@
 """Building blocks for transformations that turn one model into another."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 
+from .calendar import Calendar
 from .declaration import Model
-from .expression import Call, Expression, Name
+from .expression import Call, Expression, Name, Number
 
 
 def substitute(tree: Expression, replacements: Mapping[str, Expression]) -> Expression:
@@ -39,3 +40,25 @@ def unused_name(model: Model, wanted: str) -> str:
     while wanted in taken:
         wanted += "_"
     return wanted
+
+
+def counted_from(model: Model, time: float, kept: Collection[str] = ()) -> Model:
+    """The model whose time 0 is `time` of this one. The definitions in `kept` are left as they are."""
+    if not time:
+        return model
+    offset = Number(float(time)) if time > 0 else Call("neg", (Number(-float(time)),))
+    moved = rewritten(model, lambda tree: substitute(tree, {"t": Call("+", (Name("t"), offset))}))
+    pairs = zip(model.definitions, moved.definitions, strict=True)
+    definitions = tuple(old if old.name in kept else new for old, new in pairs)
+    return replace(moved, definitions=definitions, calendar=model.calendar.shifted(time))
+
+
+def with_calendar(model: Model, calendar: Calendar) -> Model:
+    """The model read in this calendar's unit. No value changes, so words that speak of days must."""
+    if model.calendar.unit is not None or calendar.unit in (None, "day"):
+        return replace(model, calendar=calendar)
+    parameters = tuple(
+        replace(item, unit=item.unit.replace("day", str(calendar.unit)), help="" if "day" in item.help else item.help)
+        for item in model.parameters
+    )
+    return replace(model, parameters=parameters, calendar=calendar)

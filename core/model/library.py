@@ -11,6 +11,8 @@ from .formats.reader import MAX_TEXT, parse_model
 
 _FOLDER = Path(__file__).parent / "builtin"
 BUILT_IN = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
+# Those that the model pages offer, in their order.
+TEXTBOOK = ("sir", "si", "sis", "sirs", "seir", "kermack-mckendrick")
 _GALLERY = Path(__file__).parent / "gallery"
 GALLERY = tuple(sorted(path.stem for path in _GALLERY.glob("*.toml")))
 
@@ -35,7 +37,27 @@ def from_gallery(name: str) -> Model:
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:
-    """Load a built-in model by name, or a model file by path."""
+    """Load a built-in model by name, or a model file by path.
+
+    Parameters
+    ----------
+    source : str or path
+        "si", "sis", "sir", "sirs", "seir", "kermack-mckendrick", "sirpq", or the path of a TOML model file.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    InputError
+        If there is no such model, or its file has a mistake.
+
+    Examples
+    --------
+    >>> core.load_model("seir").compartments
+    ('S', 'E', 'I', 'R')
+    """
     if not isinstance(source, str | os.PathLike):
         raise InputError(_("Give a built-in model's name or the path of a model file."))
     if isinstance(source, str) and source.lower() in BUILT_IN:

@@ -1,5 +1,6 @@
 """What each flow and compartment does in an epidemic, read off the model's structure."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from .declaration import Model
-from .expression import Call, Expression
+from .editing import substitute
+from .expression import Call, Expression, Name, names_in
 from .values import Floats
 
 
@@ -39,7 +41,7 @@ def roles(model: Model) -> Roles:
     # Those who can catch it again after recovering are not "wholly susceptible", unless nobody else is.
     never_infected = {name for name in at_risk if not upstream[name] & infected}
     susceptible = never_infected | {name for name in at_risk if not _nearest(name, never_infected, upstream)}
-    spreading = set().union(*(model.inputs_of(flow.rate) for flow in infections)) & infected
+    spreading = _spreaders(model, [flow.rate for flow in infections])
     people = infected - reservoirs(model)
     return Roles(
         infections=[model.flow_index[flow.name] for flow in infections],
@@ -126,13 +128,37 @@ def has_vectors(model: Model) -> bool:
             populations |= dict.fromkeys(joined, joined)
     sources: dict[frozenset[str], set[str]] = defaultdict(set)
     for flow in (model.flows[index] for index in roles(model).infections):
-        sources[frozenset(populations[flow.target or ""])] |= _spreaders(model, flow.rate) - reservoirs(model)
+        sources[frozenset(populations[flow.target or ""])] |= _spreaders(model, [flow.rate]) - reservoirs(model)
     return any(cases and not cases & own for own, cases in sources.items())
 
 
-def _spreaders(model: Model, rate: Expression) -> set[str]:
-    """The infected compartments that a rate uses outside its divisors, where they are only heads counted."""
-    if isinstance(rate, Call):
-        parts = rate.arguments[:1] if rate.function == "/" else rate.arguments
-        return set().union(*(_spreaders(model, part) for part in parts))
-    return set(model.inputs_of(rate)) & set(model.infected)
+def _spreaders(model: Model, rates: list[Expression]) -> set[str]:
+    """The infected compartments that rates use outside their divisors, where they are only heads counted."""
+    names = set().union(*map(_numerator_names, rates))
+    for definition in reversed(model.definitions):
+        if definition.name in names:
+            names |= _numerator_names(definition.value)
+    return names & set(model.infected)
+
+
+def _numerator_names(tree: Expression) -> set[str]:
+    if not isinstance(tree, Call):
+        return names_in(tree)
+    last = tree.arguments[-1]
+    if tree.function == "^" and isinstance(last, Call) and last.function == "neg":
+        return names_in(last)
+    return set().union(*map(_numerator_names, tree.arguments[: 1 if tree.function == "/" else None]))
+
+
+def death_flows(model: Model) -> list[int]:
+    """Those named so, whatever the cause."""
+    return [index for index, flow in enumerate(model.flows) if re.search("death|muert", flow.name, re.IGNORECASE)]
+
+
+def disease_death_flows(model: Model) -> list[int]:
+    """The deaths other than those that the susceptible die too, at the same rate a head."""
+    susceptible = {model.compartments[index] for index in roles(model).susceptible}
+    deaths = {index: model.flows[index] for index in death_flows(model)}
+    per_head = {index: substitute(flow.rate, {flow.source or "": Name("")}) for index, flow in deaths.items()}
+    background = {per_head[index] for index, flow in deaths.items() if flow.source in susceptible}
+    return [index for index, rate in per_head.items() if rate not in background]

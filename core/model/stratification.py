@@ -42,6 +42,7 @@ def grouped(model: Model, mixing: Floats, initial: Floats, own: Mapping[str, Seq
         tuple(initial.ravel().tolist()),
         tuple(flows),
         tuple(definitions),
+        calendar=model.calendar,
     )
 
 

@@ -1,11 +1,14 @@
 """The real outbreaks in data/, each with the fit that it is known for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..fitting.specification import Specification
-from ..tables.series import Series, read_series
+from ..model.library import built_in
+from ..tables.recipe import read_series
+from ..tables.series import Series
 from ..translation import N_
+from .study import Study
 
 _FOLDER = Path(__file__).parents[2] / "data"
 
@@ -17,10 +20,12 @@ class Example:
     file: str
     model: str
     spec: Specification
-    time_unit: str
 
     def series(self) -> Series:
-        return read_series(_FOLDER / self.file, values=list(self.spec.observe))
+        return replace(read_series(_FOLDER / self.file, values=list(self.spec.observe or ())), doubts={})
+
+    def study(self, **choices: object) -> Study:
+        return Study(self.series(), (built_in(self.model),), Specification(), self.spec).with_choices(**choices)
 
 
 EXAMPLES = {
@@ -29,8 +34,14 @@ EXAMPLES = {
         N_("Boys in bed each day from 22 January, of 763. Source: British Medical Journal, 4 March 1978."),
         "boarding_school_1978.csv",
         "sir",
-        Specification({"in_bed": "current"}, 763, ("beta", "gamma", "sigma", "phi"), initial={"I": 1}, start=0),
-        N_("day"),
+        Specification(
+            {"in_bed": "current"},
+            ("beta", "gamma", "sigma", "phi"),
+            763,
+            initial={"I": 1},
+            start=0,
+            likelihood="normal",
+        ),
     ),
     "hiv-balearic": Example(
         N_("HIV in the Balearic Islands, 2003-2019"),
@@ -41,17 +52,21 @@ EXAMPLES = {
         "hiv_balearic_islands.csv",
         "si",
         Specification(
-            {"total_diagnoses": "current"}, 2704, ("beta", "gamma", "sigma", "phi", "I0"), initial={"I": 139}
+            {"total_diagnoses": "current"},
+            ("beta", "gamma", "sigma", "phi", "I0"),
+            2704,
+            initial={"I": 139},
+            likelihood="normal",
         ),
-        N_("year"),
     ),
     "eyam": Example(
         N_("Plague in Eyam, 1666"),
         N_("Susceptible and infected villagers, of 261, by month. Source: Raggett (1982)."),
         "eyam_1666.csv",
         "kermack-mckendrick",
-        Specification({"S": "S", "I": "I"}, 261, ("beta", "gamma", "sigma", "phi"), initial={"I": 7}),
-        N_("month"),
+        Specification(
+            {"S": "S", "I": "I"}, ("beta", "gamma", "sigma", "phi"), 261, initial={"I": 7}, likelihood="normal"
+        ),
     ),
     "bombay": Example(
         N_("Plague in Bombay, 1905-06"),
@@ -60,14 +75,13 @@ EXAMPLES = {
         "kermack-mckendrick",
         Specification(
             {"deaths": "recovery"},
-            50_000,
             ("beta", "sigma", "phi", "S0", "I0"),
+            50_000,
             params={"gamma": 4.11},
             initial={"I": 1},
             start=0,
             likelihood="negbin",
         ),
-        N_("week"),
     ),
 }
 
@@ -78,7 +92,6 @@ CASE_SERIES = {
         N_("Running total of confirmed cases. Source: JHU CSSE (Dong, Du and Gardner 2020), CC BY 4.0."),
         "austria_2020.csv",
         "sir",
-        Specification({"total_cases": "cumulative"}, 8_900_000, ("beta", "I0")),
-        N_("day"),
+        Specification({"total_cases": "cumulative"}, ("beta", "I0"), 8_900_000),
     ),
 }

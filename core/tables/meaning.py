@@ -15,7 +15,6 @@ MEANINGS: dict[Meaning, str] = {
     "cumulative": N_("Running total"),
     "current": N_("People currently ill"),
 }
-DAYS_IN = {N_("day"): 1.0, N_("week"): 7.0, N_("month"): 365.25 / 12, N_("year"): 365.25}
 
 
 def propose(name: str, column: "pd.Series[float]") -> Meaning:

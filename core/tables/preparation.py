@@ -1,6 +1,9 @@
 """What is done to a series between reading and fitting it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
@@ -8,8 +11,9 @@ import pandas as pd
 
 from ..errors import InputError, quote
 from ..formatting import number
+from ..time_units import DAYS_IN
 from ..translation import N_, _
-from .meaning import Meaning, time_label, time_unit
+from .meaning import Meaning, oddities, time_label, time_unit
 
 Treatment = Literal["keep", "missing", "zero", "spread"]
 TREATMENTS: dict[Treatment, str] = {
@@ -18,17 +22,41 @@ TREATMENTS: dict[Treatment, str] = {
     "zero": N_("Count them as no new cases"),
     "spread": N_("Take them off earlier rows, in proportion"),
 }
+# Proposed for deriving S, I and R.
+DERIVED_DAYS, DERIVED_POPULATION = 7, 1e6
 Time = float | pd.Timestamp
+# A time as a user gives it.
+Moment = float | str | date
 
 
-def window(frame: pd.DataFrame, first: Time | None, last: Time | None) -> pd.DataFrame:
+def time_in(index: pd.Index, moment: object, what: str) -> Time:
+    """A moment as the rows write it."""
+    if not isinstance(index, pd.DatetimeIndex):
+        if isinstance(moment, Real):
+            return float(moment)
+        raise InputError(_("{what} must be a number, not {value}.", what=what, value=quote(moment)))
+    with suppress(ValueError, TypeError, OverflowError):
+        if isinstance(moment, str | date | np.datetime64) and pd.notna(
+            stamp := pd.to_datetime(moment, format="ISO8601")
+        ):
+            return pd.Timestamp(stamp).tz_localize(None)
+    raise InputError(_("{what} must be a date such as 2020-03-05, not {value}.", what=what, value=quote(moment)))
+
+
+def window(frame: pd.DataFrame, first: Moment | None, last: Moment | None) -> pd.DataFrame:
     """The rows from `first` to `last`, both included. A last date takes in its whole day."""
+    first, last = (None if end is None else time_in(frame.index, end, _("A time")) for end in (first, last))
     times: Any = frame.index.normalize() if isinstance(frame.index, pd.DatetimeIndex) else frame.index
     kept = frame[(times >= (times[0] if first is None else first)) & (times <= (times[-1] if last is None else last))]
     if kept.empty:
         message = _("No row lies in this window. The data run from {first} to {last}.")
         raise InputError(message.format(first=time_label(frame.index[0]), last=time_label(frame.index[-1])))
     return kept
+
+
+def corrections(frame: pd.DataFrame, meanings: Mapping[str, Meaning]) -> list[str]:
+    """A sentence for each column that has negative corrections, or a total that falls."""
+    return [line for name, kind in meanings.items() for line in oddities(name, frame[name], kind)]
 
 
 def treated(column: "pd.Series[float]", meaning: Meaning, treatment: Treatment) -> "pd.Series[float]":
@@ -69,6 +97,11 @@ def day_numbers(index: pd.Index) -> np.ndarray:
     """Time since the first row: in days for dates, and otherwise in the file's own unit."""
     elapsed = index.to_numpy() - index.to_numpy()[0]
     return elapsed / np.timedelta64(1, "D") if isinstance(index, pd.DatetimeIndex) else elapsed.astype(float)
+
+
+def from_days(index: pd.Index, days: float) -> float:
+    """A usual duration in the rows' unit of time, rounded to serve as a default."""
+    return float(f"{days / DAYS_IN[time_unit(index) or 'day']:.3g}")
 
 
 def usual_gap(index: pd.Index) -> float:

@@ -118,9 +118,15 @@ def _split_groups(table: Table, groups: Rows, name: str) -> Rows:
     return pd.factorize(groups * len(distinct) + codes)[0]
 
 
-def filled_first(table: Table, names: list[str], where: Mapping[str, object]) -> list[str]:
-    """The columns in their order, but with those that are mostly empty in the chosen rows last."""
+def filled(table: Table, names: list[str], where: Mapping[str, object]) -> dict[str, int]:
+    """For each column, how many cells it fills in a sample of the chosen rows."""
     rows = np.flatnonzero(matching_rows(table, where))
     rows = rows[:: 1 + len(rows) // 500]
-    filled = {name: sum(map(bool, table.cells(name, rows).to_pylist())) for name in names[:_MAX_KEYS]}
-    return sorted(names, key=lambda name: 2 * filled.get(name, 0) < max(filled.values()))
+    counts = {name: sum(map(bool, table.cells(name, rows).to_pylist())) for name in names[:_MAX_KEYS]}
+    return {name: counts.get(name, 0) for name in names}
+
+
+def regions(table: Table, column: str, where: Mapping[str, object]) -> list[str]:
+    """The values that a column has in the chosen rows, in order."""
+    distinct, codes = table.coded(column)
+    return sorted(distinct[code] for code in np.flatnonzero(np.bincount(codes[matching_rows(table, where)])))

@@ -9,9 +9,9 @@ from pytest import approx
 import core
 from core.analysis.branching import branching
 from core.analysis.reproduction import infectious_periods
+from core.analysis.setup import Setup
 from core.model.formats.writer import model_text
 from core.packing import pack
-from core.ui.widgets.model_inputs import Setup
 
 from ..pages.running import numbers, open_page, said
 

@@ -187,7 +187,7 @@ def test_any_law_keeps_people_positive_counted_and_within_capacity(gains, limits
 
 
 @pytest.mark.parametrize(
-    "brief",
+    "problem",
     [ControlProblem(0.2795), ControlProblem(0.45, start=1, capacities={"protection": 2e6}), ControlProblem(0.2)],
     ids=range(3),
 )

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +8,6 @@ from pytest import approx
 from scipy.optimize import least_squares
 
 import core
-from core.fitting import specification
-from core.fitting.likelihood.backtest import backtest
-from core.fitting.likelihood.comparison import CANDIDATES, compare, fit_specified
 from core.study.examples import EXAMPLES
 
 from .. import twins
@@ -21,8 +17,7 @@ SCHOOL = EXAMPLES["boarding-school"].series()
 
 
 def example(key, **changes):
-    chosen = EXAMPLES[key]
-    return fit_specified(core.load_model(chosen.model), chosen.series().frame, replace(chosen.spec, **changes))
+    return EXAMPLES[key].study(**changes).fit()
 
 
 def school(likelihood="normal", series=SCHOOL, free=("beta", "gamma"), **more):
@@ -94,27 +89,23 @@ def test_bombay_cannot_tell_gamma():
 def test_afghanistan(shared):
     series = core.read_series(shared / "outbreaks" / "covid_afghanistan_2020_tSIR.csv")
     free = ("beta", "gamma", "I0", "R0")
-    spec = specification.Specification({"I": "I", "R": "R"}, 40_000, free, initial={"I": 1}, method="discrete")
+    result = core.fit(SIR, series, {"I": "I", "R": "R"}, free, initial={"I": 1}, population=40_000, method="discrete")
     expected = dict(zip(free, (0.216052, 0.088724, 0.61637, 535.78), strict=True))
-    assert fit_specified(SIR, series.frame, spec).estimates == approx(expected, rel=2e-5)
+    assert result.estimates == approx(expected, rel=2e-5)
 
 
 @pytest.mark.parametrize("name", ["SI", "SIS", "SIR"])
 def test_best_model_finds_the_true_one(shared, name):
     frame = core.read_series(shared / "outbreaks" / f"noisy_{name}.csv").frame
-    models = [core.load_model(key) for key in dict.fromkeys(("sir", *CANDIDATES))]
-    comparison = compare(
-        models, frame, specification.propose_for_all(models, frame, {column: column for column in frame})
-    )
-    assert comparison.standings[0].model == name
-    assert sum(standing.weight for standing in comparison.standings) == approx(1)
+    ranking = core.fit("best", frame).ranking
+    assert ranking.index[0] == name
+    assert ranking["weight"].sum() == approx(1)
 
 
 def test_spain_needs_changing_transmission(shared):
     frame = core.read_series(shared / "outbreaks" / "covid_spain_2020.csv", values="new_cases").frame
     frame = frame.loc["2020-03-05":"2020-08-21"]
-    spec = replace(specification.propose(SIR, frame, {"new_cases": "new"}), population=47e6, free=("beta", "I0"))
-    constant, changing = fit_specified(SIR, frame, spec), fit_specified(SIR, frame, replace(spec, changes="auto"))
+    constant, changing = (core.fit(SIR, frame, population=47e6, changes=changes) for changes in ((), "auto"))
     assert warned(constant, "poor fit")
     assert not warned(changing, "poor fit")
     assert warned(changing, "negative correction")
@@ -166,9 +157,9 @@ def test_forecast_bands_nest_and_repeat():
 
 
 def test_a_backtest_does_not_see_the_held_out_rows():
-    spec, changed = EXAMPLES["boarding-school"].spec, SCHOOL.frame.copy()
+    changed = SCHOOL.frame.copy()
     changed.iloc[-3:] = 500
-    honest, other = (backtest(SIR, frame, spec, 3, refits=20) for frame in (SCHOOL.frame, changed))
+    honest, other = (school(series=frame).backtest(3, refits=20) for frame in (SCHOOL.frame, changed))
     np.testing.assert_array_equal(honest.table["fitted"], other.table["fitted"])
     assert honest.score.naive_error == approx(68 - np.mean([29, 14, 4]))
 

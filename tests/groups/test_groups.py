@@ -17,6 +17,8 @@ from core.groups.vaccination import strategies
 from core.model.stratification import grouped
 from core.packing import pack
 
+from ..twins import integrate
+
 SIR, TOWNS = core.load_model("sir"), presets.towns()
 FROZEN = Path(__file__).parents[1] / "frozen"
 
@@ -159,3 +161,22 @@ def test_links_hold_groups_whole():
     for text in ("[]", "{}", "[" * 9999, '{"format":1,"groups":[["a",1]],"matrix":[[1,2]],"is_survey":0}'):
         with pytest.raises(core.InputError):
             unpacked(pack(text))
+
+
+@pytest.mark.parametrize("days", [160, 50_000])
+def test_the_peak_of_all_groups_lies_between_the_drawn_points(days):
+    def change(_time, state):
+        infections = state[:2] * (0.9 * np.array(TOWNS.matrix) @ state[2:]) / [1000, 4000]
+        return [*-infections, *(infections - state[2:] * [0.1, 0.2])]
+
+    times = np.linspace(0, 40, 40_001)
+    ill = integrate(change, [990, 4000, 10, 0], times)[:, 2:].sum(axis=1)
+    peak = group_outbreak(Community(SIR, TOWNS, 0.9), days).peak
+    assert (peak.time, peak.size) == approx((times[ill.argmax()], ill.max()), abs=1e-3)
+
+
+def test_the_peak_of_a_random_run_counts_every_event():
+    community = Community(SIR, TOWNS)
+    every = core.simulate_ensemble(community.model, np.linspace(0, 160, 401), runs=1, seed=4)
+    run = group_outbreak(community, 160, "random", seed=4)
+    assert run.peak.size == every.peaks[0] > run.infectious.sum(axis=1).max()

@@ -2,14 +2,19 @@
 
 import re
 from pathlib import Path
+from urllib.parse import parse_qsl
 
+import pyarrow as pa
 from streamlit.testing.v1 import AppTest
 
 from core.ui.runtime import shell
+from core.ui.widgets.data_source import Upload
 
 
-def open_page(name, entries=None):
+def open_page(name, entries=None, session=None):
     app = AppTest.from_file(str(Path(__file__).parents[2] / "app.py"), default_timeout=120)
+    for key, value in (session or {}).items():
+        app.session_state[key] = value
     app.query_params.update(entries or {})
     if name != "home":
         app.switch_page(shell.script(name))
@@ -29,3 +34,26 @@ def numbers(app):
 
 def said(elements):
     return " ".join(as_read(element.value) for element in elements)
+
+
+def upload_of(path):
+    return {"data:upload": Upload(path.name, path.read_bytes(), str(path))}
+
+
+def with_upload(name, path, entries=None):
+    return open_page(name, {"data": "upload", **(entries or {})}, upload_of(path))
+
+
+def tables(app):
+    return [table.value.map(as_read).rename(columns=as_read) for table in app.table]
+
+
+def curves(app, chart=0):
+    """What a chart draws: for each label, its points."""
+    drawn = pa.ipc.open_stream(app.get("vega_lite_chart")[chart].proto.data.data).read_pandas()
+    return {label: rows.set_index("x")["y"] for label, rows in drawn.groupby("series")}
+
+
+def links(app):
+    """By page, the entries of the links among the results."""
+    return {link.proto.page: dict(parse_qsl(link.proto.query_string)) for link in app.main.get("page_link")}

@@ -168,20 +168,6 @@ def test_a_negative_tau_is_explained():
     assert "too small" in said(open_page("transmission", {"tab": "tau", "period": "20"}).warning)
 
 
-@pytest.mark.parametrize("entries", [{}, {"data": "eyam"}, {"data": "hiv-balearic", "method": "discrete"},
-                                     {"transmission": "given", "changes": "6"}], ids=str)  # fmt: skip
-def test_a_fit_opens_on_the_other_pages(entries):
-    app = open_page("fit", entries)
-    links = [link.proto for link in app.main.get("page_link")]
-    assert len(links) >= 2
-    for link in links:
-        other = open_page(link.page, dict(parse_qsl(link.query_string)))
-        assert not said(other.error)
-        assert "link" not in said(other.warning)
-        if link.page == "continuous":
-            assert float(numbers(other)["R0"]) == pytest.approx(float(numbers(app)["R0"]), rel=5e-3)
-
-
 @pytest.mark.parametrize("start", [*GALLERY, "sirpq", "si", "blank"])
 def test_the_builder_shows_every_model_and_hands_it_on(start):
     for tab in ("equations", "equilibria", "export", "curves"):

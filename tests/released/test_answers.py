@@ -17,6 +17,12 @@ FROZEN = program.ROOT / "tests" / "frozen"
 ANSWERS = json.loads((FROZEN / "answers_b4f1d0c.json").read_text(encoding="utf-8"))
 # A search stops within its own tolerance of the optimum, at a place that depends on the processor.
 TOLERANCES = {"seeded_runs": 1e-12, "fits": 1e-3, "fit": 1e-3}
+# The groups page read its peak off 401 points. tests/groups holds the exact peak against SciPy and against every event.
+CORRECTED = {
+    "532 on day 23.2": "532 on day 23.1",
+    "53.3 on day 99.6": "53.3 on day 99.5",
+    "628 on day 21.6": "632 on day 21.6",
+}
 PROSE = ["assumptions", "warnings", "error"]
 
 
@@ -62,5 +68,7 @@ def test_an_address(view):
         app.text_area[0].set_value((FROZEN / "regions.csv").read_text()).run()
     assert not said(app.error)
     assert "not used" not in said(app.warning)
-    assert numbers(app).items() >= view["numbers"].items()
+    assert (
+        numbers(app).items() >= {label: CORRECTED.get(value, value) for label, value in view["numbers"].items()}.items()
+    )
     assert view["sentence"] in " ".join(as_read(element.value) for element in app.markdown)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import InputError, quote
+from ...errors import InputError, check_choice, quote
 from ...formatting import number
 from ...model.declaration import Model
 from ...model.roles import roles
@@ -18,28 +18,52 @@ from ..compiler import schedule
 from ..compiler.optimisation import prepared
 from ..kernels import jumps, machine
 from ..ode import solver
-from ..simulation import check_choice, check_model, checked_times
+from ..simulation import check_model, checked_times
 from . import markov
 
 Method = Literal["ctmc", "dtmc", "tau"]
 METHODS = ("ctmc", "dtmc", "tau")
+RUNS = 1000
 MAX_RUNS = 1_000_000
 MAX_VALUES = 60_000_000
 # Events times the model's size in flows and instructions, which is about two minutes of one core.
 MAX_WORK = 30_000_000_000
 MAX_EVENTS_PER_RUN = 200_000_000
+# Exact runs with more events than this in all keep a visitor waiting.
+SLOW_EVENTS = 1e8
 _EVENTS_PER_TASK = 400_000
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """The result of `simulate_ensemble`. Peaks and endings are taken event by event, not from `times`."""
+    """The result of `simulate_ensemble`. Peaks and endings are taken event by event, not from `times`.
+
+    Attributes
+    ----------
+    times : numpy.ndarray
+        On the model's clock.
+    values : numpy.ndarray
+        People by (run, time, compartment).
+    peaks : numpy.ndarray
+        For each run, the most infectious at once.
+    infections : numpy.ndarray
+        For each run, the new ones, without the first cases.
+    extinction_times : numpy.ndarray
+        For each run, when nobody was infected for the first time. Infinite if that never came.
+    dt : float or None
+        The step of "dtmc".
+
+    Examples
+    --------
+    >>> core.simulate_ensemble(core.load_model("sir"), range(31), runs=5).values.shape
+    (5, 31, 3)
+    """
 
     times: Floats
-    values: Floats  # people by (run, time, compartment)
-    peaks: Floats  # the most infectious at once
-    infections: Floats  # new ones, without the first cases
-    extinction_times: Floats  # when nobody was infected for the first time; inf if that never came
+    values: Floats
+    peaks: Floats
+    infections: Floats
+    extinction_times: Floats
     dt: float | None
 
 
@@ -48,20 +72,59 @@ def simulate_ensemble(
     times: ArrayLike,
     params: Overrides = None,
     initial: Overrides = None,
-    runs: int = 1000,
+    runs: int = RUNS,
     seed: int = 1,
     method: Method = "ctmc",
     *,
     dt: float | None = None,
     threads: int | None = None,
 ) -> Ensemble:
-    """Random runs from the initial state at `times[0]`: exact ("ctmc"), one move per `dt` ("dtmc"), or approximate.
+    """Run a model many times as a Markov chain.
 
-    A seed gives the same runs with any number of threads, and more runs leave the earlier ones as they were.
+    Parameters
+    ----------
+    model : Model
+    times : array_like
+        Rising numbers, or dates if the model has a start date. The initial state holds at the first.
+    params, initial : dict, optional
+        Values that replace the model's own, by name. Initial counts must be whole.
+    runs : int
+        At most 1,000,000. More runs leave the earlier ones as they were.
+    seed : int
+        A seed gives the same runs with any number of threads, and in every later release.
+    method : {"ctmc", "dtmc", "tau"}
+        Exact, at most one move per `dt`, or approximate and quick for many people.
+    dt : float, optional
+        The step of "dtmc". By default, the longest valid one.
+    threads : int, optional
+        By default, one per core.
+
+    Returns
+    -------
+    Ensemble
+
+    Raises
+    ------
+    InputError
+        If a value is not valid, the model has delays, or the runs would take too long.
+
+    References
+    ----------
+    Gillespie (1977), Exact stochastic simulation of coupled chemical reactions. J. Phys. Chem. 81(25).
+    Cao, Gillespie and Petzold (2006), Efficient step size selection for the tau-leaping simulation method.
+    J. Chem. Phys. 124(4).
+
+    Examples
+    --------
+    With R0 = 3, the chain from one case dies out early a third of the time.
+
+    >>> runs = core.simulate_ensemble(core.load_model("sir"), [0, 300], initial={"I": 1}, seed=1)
+    >>> round(float((runs.infections < 50).mean()), 1)
+    0.3
     """
     check_model(model)
     check_choice(method, METHODS, "method")
-    grid = checked_times(times, len(model.compartments))
+    grid = checked_times(model, times, len(model.compartments))[0]
     runs, seed = checked_whole(runs, "runs", 1, MAX_RUNS), _checked_seed(seed)
     threads = None if threads is None else checked_whole(threads, "threads", 1, 256)
     if runs * len(grid) * len(model.compartments) > MAX_VALUES:

@@ -134,7 +134,10 @@ def _stepped(model: Model, count: int) -> tuple[Model, Changes]:
     parameters = (
         *model.parameters,
         *(replace(original, name=rate) for rate in rates[1:]),
-        *(Parameter(time, 0.0, -MAX_VALUE, label=N_("Time of change"), unit=N_("day")) for time in times),
+        *(
+            Parameter(time, 0.0, -MAX_VALUE, label=N_("Time of change"), unit=model.calendar.unit or N_("day"))
+            for time in times
+        ),
     )
     stepped = replace(stepped, parameters=parameters, definitions=(Definition(now, value), *stepped.definitions))
     return stepped, Changes(model, rates, times)

@@ -1,7 +1,7 @@
 """Ranks models by AICc, among fits to the very same observations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,55 +11,31 @@ from ...model.declaration import Model
 from ...progress import each, part
 from ...translation import _
 from ..specification import Specification
-from .driver import conclude, information, optimum, solve
+from .driver import conclude
 from .optimise import Optimum
 from .problem import Problem
 from .result import Fit
+from .search import information, optimum
+from .setup import Source, set_up
 
-CANDIDATES = ("si", "sis", "sir", "sirs", "seir")
 # Models within this much AICc of the best have substantial support (Burnham and Anderson).
 _CLOSE = 2.0
 
 
-@dataclass(frozen=True)
-class Standing:
-    model: str
-    unknowns: int
-    aicc: float
-    difference: float
-    weight: float
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    best: Fit
-    standings: tuple[Standing, ...]
-    # Models that could not be ranked, each with the reason.
-    excluded: dict[str, str]
-
-    @property
-    def close_rivals(self) -> list[str]:
-        return [standing.model for standing in self.standings[1:] if standing.difference < _CLOSE]
-
-
-def fit_specified(model: Model, frame: pd.DataFrame, spec: Specification) -> Fit:
-    problem, warnings = spec.problem(model, frame)
-    return solve(problem, spec.changes == "auto", warnings)
-
-
-def compare(models: Sequence[Model], frame: pd.DataFrame, spec: Specification) -> Comparison:
-    fits: list[tuple[float, Problem, Optimum, list[str]]] = []
+def compare(models: Sequence[Model], frame: pd.DataFrame, spec: Specification) -> Fit:
+    """The best model's fit, with the ranking."""
+    fits: list[tuple[float, Problem, Optimum, list[str], Source]] = []
     excluded = {}
 
     def attempt(model: Model) -> None:
         try:
-            problem, warnings = spec.problem(model, frame)
+            problem, warnings = set_up(model, frame, spec)
             if fits and not np.array_equal(problem.observed, fits[0][1].observed):
                 raise InputError(_("It would be fitted to other observations than the rest."))
-            problem, best = optimum(problem, spec.changes == "auto")
+            problem, best = optimum(problem, spec.finds_changes)
             if not np.isfinite(aicc := information(problem, best)):
                 raise InputError(_("There are too few points to score it. Add data or fix some values."))
-            fits.append((aicc, problem, best, warnings))
+            fits.append((aicc, problem, best, warnings, Source(model, frame, spec)))
         except InputError as error:
             excluded[model.name] = str(error)
 
@@ -70,9 +46,14 @@ def compare(models: Sequence[Model], frame: pd.DataFrame, spec: Specification) -
     fits.sort(key=lambda found: found[0])
     differences = np.array([found[0] for found in fits]) - fits[0][0]
     weights = np.exp(-differences / 2) / np.exp(-differences / 2).sum()
-    standings = tuple(
-        Standing(problem.model.name, len(problem.unknowns), aicc, float(difference), float(weight))
-        for (aicc, problem, _best, _warnings), difference, weight in zip(fits, differences, weights, strict=True)
-    )
+    ranking = pd.DataFrame(
+        {"unknowns": [len(found[1].unknowns) for found in fits], "aicc": [found[0] for found in fits]},
+        pd.Index([found[1].model.name for found in fits], name="model"),
+    ).assign(difference=differences, weight=weights)
     with part(0.8, 1.0):
-        return Comparison(conclude(*fits[0][1:]), standings, excluded)
+        return replace(conclude(*fits[0][1:]), ranking=ranking, excluded=excluded)
+
+
+def close_rivals(ranking: pd.DataFrame) -> list[str]:
+    """The models that the data support about as well as the best."""
+    return list(ranking.index[1:][ranking["difference"].iloc[1:] < _CLOSE])

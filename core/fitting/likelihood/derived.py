@@ -15,6 +15,20 @@ from .problem import Problem
 
 
 class Estimate(NamedTuple):
+    """An estimate with its 95% interval.
+
+    Attributes
+    ----------
+    value, low, high : float
+        An end that the data leave open is 0 or infinite.
+
+    Examples
+    --------
+    >>> value, low, high = core.fit(core.load_model("sir"), core.read_series("data/eyam_1666.csv")).derived["r0"]
+    >>> low < value < high
+    True
+    """
+
     value: float
     low: float
     high: float
@@ -37,7 +51,7 @@ def derived_estimates(profile: LikelihoodProfile) -> dict[str, Estimate]:
 
 def _logarithm(problem: Problem, measure: Callable[[System], Floats], period: int) -> Quantity:
     changes = problem.changes
-    model = changes.steady if changes else problem.model
+    model = problem.from_start(changes.steady if changes else problem.model)
 
     def quantity(point: Floats) -> float:
         parameters, state, _reported = problem.fill(problem.values(point))

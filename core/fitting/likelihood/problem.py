@@ -9,17 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engines.runs import TOLERANCE, run
-from ...errors import InputError, quote, suggest
+from ...errors import InputError
 from ...model.declaration import MAX_VALUE, Model
+from ...model.editing import counted_from, with_calendar
 from ...model.formats.printing import symbol
 from ...model.roles import roles
 from ...model.values import Floats, checked
 from ...translation import _
+from ..clock import Clock
 from ..likelihoods import Likelihood
-from ..observations import Clock, Observation
+from ..observations import Observation
+from ..specification import MAX_UNKNOWNS, REPORTED
 
-REPORTED = "reported"
-MAX_UNKNOWNS = 20
 # Trial values that need more steps than this are far from any real fit.
 _TRIAL_STEPS = 2_000
 _TRIAL_TOLERANCE = 1e-9
@@ -138,6 +139,11 @@ class Problem:
         ]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
+    def from_start(self, model: Model) -> Model:
+        """This problem's model or its steady one, on the data's calendar and with time counted from the start."""
+        kept = [item.name for item in model.definitions[:1] if self.changes and model is self.model]
+        return counted_from(with_calendar(model, self.clock.calendar), self.start, kept)
+
     def has_ceiling(self, unknown: Unknown) -> bool:
         """Whether the top of the search is a real limit, set by the user, the model or the population."""
         by_population = unknown.kind == "initial" and unknown.position in self.donors
@@ -181,13 +187,9 @@ def name_unknowns(
         known[f"{name}0"] = Unknown(f"{name}0", "initial", index, float(state[index]), (0.0, MAX_VALUE))
     for index, item in enumerate(model.parameters):
         known[item.name] = Unknown(item.name, "parameter", index, float(parameters[index]), (item.min, item.max))
-    if not isinstance(free, list | tuple) or not 0 < len(free) <= MAX_UNKNOWNS:
+    if not 0 < len(free) <= MAX_UNKNOWNS:
         message = _('Choose 1 to {limit} values to estimate, as in free=["beta", "I0"].')
         raise InputError(message.format(limit=MAX_UNKNOWNS))
-    for name in [*free, *bounds]:
-        if not isinstance(name, str) or name not in known:
-            message = _("{name} is neither a parameter nor an initial value. {remedy}")
-            raise InputError(message.format(name=quote(name), remedy=suggest(name, known)))
     for name, limits in bounds.items():
         if name not in free or not isinstance(limits, list | tuple) or len(limits) != 2:
             raise InputError(_("Bounds on {name} need it to be free, and must be a pair (low, high).", name=name))

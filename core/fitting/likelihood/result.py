@@ -8,14 +8,46 @@ import pandas as pd
 from ...model.declaration import Model
 from ...model.editing import with_values
 from .. import likelihoods
+from ..defaults import REFITS
 from . import forecast
+from .backtest import Backtest, backtest
 from .derived import Estimate, derived_estimates
 from .intervals import LikelihoodProfile
+from .setup import Source
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The result of `fit`. Intervals are 95% profile-likelihood intervals; an end that the data leave open is inf."""
+    """The result of `fit`.
+
+    Attributes
+    ----------
+    estimates, standard_errors : dict
+        By the names in `free`. Changes of transmission add "beta_2" and so on, and found ones "t_2" and so on.
+    intervals : dict
+        The 95% profile-likelihood intervals, as (low, high). An end that the data leave open is infinite.
+    derived : dict
+        (value, low, high) of "r0", of "r0_2" and so on after each change, and of "infectious_period".
+    log_likelihood, aicc : float
+    size : float or None
+        The negative binomial's size: a count's variance is mean + mean²/size.
+    warnings : list of str
+        Why the fit may mislead, the gravest first.
+    model : Model
+        The fitted epidemic. Its time 0 is the fit's start, and it has the data's calendar.
+    frame : pandas.DataFrame
+        A row per observation used, indexed by time: column, observed, fitted, residual.
+    ranking : pandas.DataFrame or None
+        For several models, best first: unknowns, aicc, difference, weight.
+    excluded : dict
+        The models that could not be ranked, each with the reason.
+
+    Examples
+    --------
+    >>> result = core.fit(core.load_model("sir"), core.read_series("data/bombay_1906.csv"))
+    >>> result.model.calendar.unit, sorted(result.estimates)
+    ('week', ['I0', 'S0', 'beta'])
+    """
 
     estimates: dict[str, float]
     standard_errors: dict[str, float]
@@ -24,46 +56,79 @@ class Fit:
     aicc: float
     warnings: list[str]
     _profile: LikelihoodProfile = field(repr=False)
+    _source: Source = field(repr=False)
+    ranking: pd.DataFrame | None = field(default=None, repr=False)
+    excluded: dict[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def size(self) -> float | None:
-        """The negative binomial's size: a count's variance is mean + mean²/size."""
         return self._profile.best.size if self._profile.problem.likelihood == "negbin" else None
 
     @cached_property
     def derived(self) -> dict[str, Estimate]:
-        """(value, low, high) of "r0", of "r0_2" and so on after each change, and of "infectious_period"."""
         return derived_estimates(self._profile)
 
     @cached_property
     def model(self) -> Model:
-        """The model with the fitted values as its own. Its times of change count from the fit's start."""
         problem = self._profile.problem
         parameters, state, _reported = problem.fill(problem.values(self._profile.best.point))
         for name in problem.changes.times if problem.changes else ():
             parameters[problem.model.parameter_index[name]] -= problem.start
-        return with_values(problem.model, parameters, state.clip(min=0))
+        return with_values(problem.from_start(problem.model), parameters, state.clip(min=0))
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        """A row per observation used, indexed by time: column, observed, fitted, residual."""
         problem, best = self._profile.problem, self._profile.best
         fitted = problem.expected(best.point, None)
         residuals = likelihoods.residuals(problem.likelihood, problem.observed, fitted, best.size)
         data = {"column": problem.columns, "observed": problem.observed, "fitted": fitted, "residual": residuals}
         return pd.DataFrame(data, index=problem.clock.index(problem.times))
 
-    def forecast(self, rows: int = 0, *, refits: int = 200, seed: int = 1) -> pd.DataFrame:
-        """The fit and `rows` more, with 95% bootstrap bands for the curve and for an observation."""
+    def forecast(self, rows: int = 0, *, refits: int = REFITS, seed: int = 1) -> pd.DataFrame:
+        """Continue the fit, with 95% bands from a parametric bootstrap.
+
+        The bands hold if the model is right and nothing changes.
+
+        Parameters
+        ----------
+        rows : int
+            How many rows to add after the last, at the data's spacing. At most 1,000.
+        refits : int
+            The number of refits to simulated data, from 20 to 2,000.
+        seed : int
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per column and time: column, observed, fitted, the curve's band (low, high), and that of an
+            observation (predicted_low, predicted_high).
+
+        Examples
+        --------
+        >>> result = core.fit(core.load_model("sir"), core.read_series("data/bombay_1906.csv"))
+        >>> result.forecast(2, refits=20).index[-3:].tolist()
+        [30.0, 31.0, 32.0]
+        """
         return forecast.forecast(self._profile, rows, refits, seed)
 
+    def backtest(self, rows: int, *, refits: int = REFITS, seed: int = 1) -> Backtest:
+        """Fit again without the last rows, and score the forecast of them.
 
-def profile_of(result: Fit) -> LikelihoodProfile:
-    """The inside of a fit, for the rest of `core`."""
-    return result._profile
+        Parameters
+        ----------
+        rows : int
+            How many rows to hold out.
+        refits, seed : int
+            As for `forecast`.
 
+        Returns
+        -------
+        Backtest
 
-def completed(result: Fit) -> Fit:
-    """The fit with its slow parts computed, so that a cache keeps them."""
-    _ = result.derived, result.model, result.frame
-    return result
+        Examples
+        --------
+        >>> result = core.fit(core.load_model("sir"), core.read_series("data/bombay_1906.csv"))
+        >>> float(result.backtest(4, refits=20).last_seen)
+        26.0
+        """
+        return backtest(self._source, rows, refits, seed)

@@ -3,12 +3,15 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
-from ...errors import InputError, quote, suggest
+from ...errors import InputError, check_choice, quote, suggest
+from ...time_units import DAYS_IN
 from ...translation import _
+from ..calendar import Calendar
 from ..declaration import MAX_VALUE, Definition, Flow, Model, Parameter
 from ..expression import NAME, Call, Expression, Name, parse_expression, walk
 from ..values import checked, checked_positive
@@ -22,7 +25,7 @@ MAX_PROSE = 5_000
 
 _BUILT_IN_NAMES = ("N", "t", "pi")
 _KEYS = (
-    "format", "name", "description", "compartments", "infected", "labels",
+    "format", "name", "description", "time_unit", "start_date", "compartments", "infected", "labels",
     "parameters", "initial", "definitions", "flows",
 )  # fmt: skip
 _PARAMETER_KEYS = ("value", "min", "max", "label", "unit", "help", "slider_max")
@@ -31,7 +34,38 @@ _LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[
 
 
 def parse_model(text: str) -> Model:
-    """Read a model from the text of a model file."""
+    """Read a model from the text of a model file.
+
+    The text is never run as code, so it may come from anyone.
+
+    Parameters
+    ----------
+    text : str
+        TOML, of up to 200,000 characters.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    InputError
+        If the text has a mistake. The message says where.
+
+    Examples
+    --------
+    >>> model = core.parse_model('''
+    ... format = 1
+    ... time_unit = "week"
+    ... compartments = ["S", "I"]
+    ... infected = ["I"]
+    ... parameters = { beta = 2, gamma = 0.5 }
+    ... initial = { S = 99, I = 1 }
+    ... flows = { infection = "S -> I : beta * S * I / N", recovery = "I -> S : gamma * I" }
+    ... ''')
+    >>> round(core.analyse(model).r0, 6)
+    4.0
+    """
     document = _read_toml(text)
     _check_format(document)
     _check_keys(document, _KEYS)
@@ -60,6 +94,7 @@ def parse_model(text: str) -> Model:
         initial=tuple(checked(tables["initial"].get(name, 0), f"{name}(0)") for name in compartments),
         definitions=tuple(scope.define(name, entry) for name, entry in tables["definitions"].items()),
         flows=tuple(scope.flow(name, entry) for name, entry in tables["flows"].items()),
+        calendar=_calendar(document.get("start_date"), document.get("time_unit")),
     )
 
 
@@ -189,6 +224,18 @@ def _compartment(name: str, compartments: tuple[str, ...]) -> str:
         remedy = suggest(name, compartments)
         raise InputError(_("{name} is not a compartment. {remedy}", name=quote(name), remedy=remedy))
     return name
+
+
+def _calendar(start: object, unit: Any) -> Calendar:
+    if unit is not None:
+        check_choice(unit, DAYS_IN, "time_unit")
+    if start is None:
+        return Calendar(None, unit)
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(str(start)[:40]).replace(tzinfo=None, microsecond=0)
+        if (calendar := Calendar(moment, unit or "day")).reaches(0):
+            return calendar
+    raise InputError(_("{what} must be a date such as 2020-03-05, not {value}.", what="start_date", value=quote(start)))
 
 
 def _prose(text: object, key: str) -> str:

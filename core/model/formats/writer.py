@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import fields
+from datetime import datetime
 from typing import Any
 
 from ...formatting import exact
@@ -23,6 +24,8 @@ def document_of(model: Model) -> dict[str, Any]:
         "format": FORMAT,
         "name": model.name,
         "description": model.description,
+        "time_unit": model.calendar.unit,
+        "start_date": model.calendar.start,
         "compartments": list(model.compartments),
         "infected": list(model.infected),
         "labels": dict(model.labels),
@@ -60,6 +63,8 @@ def _value(value: Any) -> str:
     if isinstance(value, str):
         escaped = value.replace("\\", "\\\\").replace('"', '\\"')
         return '"' + re.sub(r"[\x00-\x1f\x7f]", lambda match: f"\\u{ord(match[0]):04x}", escaped) + '"'
+    if isinstance(value, datetime):
+        return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, Mapping):
         return "{ " + ", ".join(_entry(key, item) for key, item in value.items()) + " }"
     if isinstance(value, list):

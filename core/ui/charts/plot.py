@@ -18,7 +18,7 @@ from ...translation import _, thousands_mark
 from . import figures
 from .palette import GREY
 from .specs import Axis, Shape, xy_spec
-from .traces import Chart, Guide, Note, Trace
+from .traces import Chart, Guide, Note, Trace, on_calendar
 
 HEIGHT = 370
 _LEGEND_ROW = 22
@@ -35,6 +35,8 @@ def draw(
     marks: Sequence[Guide | Note] = (),
     height: int = HEIGHT,
 ) -> None:
+    chart = on_calendar(Chart(name, description, x, y, traces, marks))
+    x, traces, marks = chart.x, chart.traces, chart.marks
     hover_points = max(_HOVER_POINTS // max(len(traces), 1), 8)
     parts = [_trace_rows(trace, number, y.log, hover_points) for number, trace in enumerate(traces)]
     parts += [_mark_row(mark) for mark in marks]
@@ -53,7 +55,7 @@ def draw(
         rows,
         lambda: _table(x, y, traces),
         height,
-        Chart(name, description, x, y, traces, marks),
+        chart,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from ...model.calendar import Calendar
 from .palette import GREY
 
 Spec = dict[str, Any]
@@ -38,6 +39,7 @@ class Axis:
     zero: bool = True
     percent: bool = False
     limits: tuple[float, float] | None = None
+    calendar: Calendar | None = None  # which turns the numbers along it into dates
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """What a chart is made of, whichever way it is drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.values import Floats
@@ -65,3 +66,15 @@ def quantile_bands(times: Floats, quantiles: Floats) -> list[Trace]:
         Trace(_("50% of runs"), times, low, RED, "band", high),
         Trace(_("Median"), times, median, RED),
     ]
+
+
+def on_calendar(chart: Chart) -> Chart:
+    """The chart with its times as dates, if its axis has a calendar that reaches them."""
+    calendar = chart.x.calendar
+    if not (calendar and all(calendar.reaches(np.asarray(trace.x).max(initial=0.0)) for trace in chart.traces)):
+        return chart
+    return chart._replace(
+        x=Axis(_("Date"), dates=True),
+        traces=[replace(trace, x=calendar.dates(trace.x)) for trace in chart.traces],
+        marks=[mark if mark.x is None else replace(mark, x=calendar.dates([mark.x])[0]) for mark in chart.marks],
+    )

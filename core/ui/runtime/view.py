@@ -6,7 +6,7 @@ Streamlit's own binding to the address bar drops a refused value without a word,
 import contextlib
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -60,6 +60,7 @@ class View:
         self.main: DeltaGenerator = st.container()
         self._shown: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
+        self.described: dict[str, tuple[str, Iterable[str]]] = {}
         # Drawn last, into places kept for them, once every input has told its default.
         self.deferred: list[Callable[[], None]] = []
         self._memory: _Memory = st.session_state.setdefault(f"view:{page}", _Memory())
@@ -86,8 +87,9 @@ class View:
         """What has been entered under names that start with one of `prefixes`."""
         return {name: value for name, value in self._memory.entries.items() if name.startswith(prefixes)}
 
-    def entry(self, name: str, default: str) -> str:
-        """An input's text, which thereby becomes part of the link."""
+    def entry(self, name: str, default: str, meaning: str = "", choices: Iterable[str] = ()) -> str:
+        """An input's text, which thereby becomes part of the link. The manual lists its meaning and choices."""
+        self.described[name] = meaning, choices
         self._shown[name], self._defaults[name] = self.peek(name, default), default
         return self._shown[name]
 

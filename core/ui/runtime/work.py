@@ -32,13 +32,13 @@ class _AbandonedError(Exception):
     pass
 
 
-def cached(function: Callable[Arguments, Result], *by_repr: type) -> Callable[Arguments, Result]:
-    """`st.cache_data`, bounded in entries and in bytes. Arguments of the types `by_repr` are keyed by their repr."""
+def cached(function: Callable[Arguments, Result], *keyed: type) -> Callable[Arguments, Result]:
+    """`st.cache_data`, bounded in entries and in bytes. Types in `keyed` go by their fingerprint, or their repr."""
     cache = st.cache_data(
         max_entries=_CACHE_ENTRIES,
         max_size=_CACHE_BYTES,
         show_spinner=False,
-        hash_funcs={Model: lambda model: model.fingerprint, **dict.fromkeys(by_repr, repr)},
+        hash_funcs=dict.fromkeys((Model, *keyed), lambda value: getattr(value, "fingerprint", None) or repr(value)),
     )
 
     # Results hold sentences, so the language is part of the key.

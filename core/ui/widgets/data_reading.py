@@ -1,6 +1,7 @@
 """The choices that take one series out of an uploaded table. Each starts as Brote's own guess."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
@@ -8,9 +9,11 @@ import streamlit as st
 from ...errors import InputError, quote
 from ...tables.columns import Spelling
 from ...tables.delimited import SEPARATORS
-from ...tables.selection import filled_first, matching_rows, telling_keys
-from ...tables.series import Aggregate, Series, extract
-from ...tables.table import Table, open_table
+from ...tables.extraction import Aggregate
+from ...tables.recipe import Recipe
+from ...tables.selection import filled, regions, telling_keys
+from ...tables.series import Series, first_filled, main_columns
+from ...tables.table import Table
 from ...translation import _
 from ..runtime import text
 from ..runtime.view import Halt, View
@@ -25,14 +28,15 @@ _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254
 _TABLE_ENTRIES = ("time", "values", "filter", "w.", "combine", "m.", "o.")
 
 
-def read(view: View, upload: Upload, one_column: bool) -> Series:
+def read(view: View, upload: Upload, compartments: Collection[str] | None) -> tuple[Recipe, Series]:
+    """The recipe so far, and its series. Columns named after `compartments` are proposed. None allows one column."""
     choices = st.expander(_("Columns and rows"), expanded=view.peek("fit") != "1").container(gap="xsmall")
     overrides = st.expander(_("How the file is read"))
     with overrides:
-        layout, spelling = _layout(view), _spelling(view)
+        recipe, spelling = Recipe(view.peek("r.sheet") or None, *_layout(view)), _spelling(view)
     view.require_valid()
-    key = (upload.digest, view.peek("r.sheet"), *layout)
-    table = remembered("table", key, lambda: _open(upload, view.peek("r.sheet"), layout))
+    key = (upload.digest, repr(recipe))
+    table = remembered("table", key, lambda: _open(upload, recipe))
     with choices:
         if len(table.sheets) > 1:
             sheets = {name: name for name in table.sheets}
@@ -41,7 +45,7 @@ def read(view: View, upload: Upload, one_column: bool) -> Series:
         proposed = remembered("keys", (key, *time), lambda: telling_keys(table, time))
         where = _filters(view, table, time, proposed)
         aggregate = _combination(view, table, time)
-        values = [] if table.periods or aggregate == "count" else _values(view, table, time, where, one_column)
+        values = [] if table.periods or aggregate == "count" else _values(view, table, time, where, compartments)
     waiting = [name for name, kept in where.items() if not kept]
     where = {name: kept for name, kept in where.items() if kept}
     if waiting and not where and aggregate is None:
@@ -53,8 +57,10 @@ def read(view: View, upload: Upload, one_column: bool) -> Series:
         _preview(view, table)
         raise Halt
     try:
-        settings = repr((key, time, values, where, aggregate, spelling))
-        return remembered("series", settings, lambda: extract(table, time, values, where, aggregate, spelling))
+        recipe = replace(
+            recipe, spelling=spelling, time=tuple(time), values=tuple(values), where=where, aggregate=aggregate
+        )
+        return recipe, remembered("series", (upload.digest, repr(recipe)), lambda: recipe.extract(table))
     except InputError as refusal:
         with view.main:
             text.error(refusal)
@@ -62,15 +68,15 @@ def read(view: View, upload: Upload, one_column: bool) -> Series:
         raise Halt from None
 
 
-def _open(upload: Upload, sheet: str, layout: tuple[int | None, str | None, str | None]) -> Table:
+def _open(upload: Upload, recipe: Recipe) -> Table:
     try:
-        return open_table(upload.content, sheet or None, *layout)
+        return recipe.open(upload.content)
     except InputError:
-        if not sheet:
+        if not recipe.sheet:
             raise
     # The sheet may be another file's. The choice of sheet then reports it.
-    table = open_table(upload.content, None, *layout)
-    return open_table(upload.content, sheet, *layout) if sheet in table.sheets else table
+    table = replace(recipe, sheet=None).open(upload.content)
+    return recipe.open(upload.content) if recipe.sheet in table.sheets else table
 
 
 def _layout(view: View) -> tuple[int | None, str | None, str | None]:
@@ -109,16 +115,17 @@ def _time(view: View, table: Table) -> list[str]:
     return inputs.several(view, "time", _("Time"), _as_options(table.names), table.time_columns, explanation)
 
 
-def _values(view: View, table: Table, time: list[str], where: dict[str, list[str]], one_column: bool) -> list[str]:
-    counts = filled_first(table, table.counts(time), {name: kept for name, kept in where.items() if kept})
+def _values(
+    view: View, table: Table, time: list[str], where: dict[str, list[str]], compartments: Collection[str] | None
+) -> list[str]:
+    counts = filled(table, table.counts(time), {name: kept for name, kept in where.items() if kept})
     options = _as_options([name for name in table.names if name not in time])
     if not options:
         return []
-    if one_column:
-        return [inputs.choice(view, "values", _("Counts"), options, counts[0] if counts else None)]
-    compartments = [name for name in counts if name.upper() in ("S", "E", "I", "R")]
+    if compartments is None:
+        return [inputs.choice(view, "values", _("Counts"), options, first_filled(counts))]
     explanation = _("The columns to fit. Several can be fitted together.")
-    values = inputs.several(view, "values", _("Counts"), options, compartments or counts[:1], explanation)
+    values = inputs.several(view, "values", _("Counts"), options, main_columns(counts, compartments), explanation)
     with view.checking():
         if not values:
             raise InputError(_("Choose at least one column of counts."))
@@ -133,9 +140,7 @@ def _filters(view: View, table: Table, time: list[str], proposed: list[str]) -> 
     explanation = _("Columns such as a region or an age group, whose values choose the rows.")
     where: dict[str, list[str]] = {}
     for name in inputs.several(view, "filter", _("Choose rows by"), options, proposed, explanation):
-        distinct, codes = table.coded(name)
-        rows = matching_rows(table, {column: kept for column, kept in where.items() if kept})
-        cells = sorted(distinct[code] for code in np.flatnonzero(np.bincount(codes[rows])))
+        cells = regions(table, name, {column: kept for column, kept in where.items() if kept})
         if len(cells) > MAX_CHOICES:
             message = _("{column} has over {limit:,} values. Choose rows by a broader column first.")
             raise InputError(message.format(column=quote(name), limit=MAX_CHOICES))

@@ -1,19 +1,20 @@
 """The step that every page with data starts with: choose, read and prepare a series."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 import pandas as pd
 import streamlit as st
 
 from ...errors import InputError, quote
-from ...fitting.observations import Clock
-from ...formatting import number
 from ...study.examples import Example
 from ...tables import meaning, preparation
 from ...tables.meaning import MEANINGS, Meaning
 from ...tables.preparation import Time
+from ...tables.recipe import Recipe
 from ...tables.series import Series
+from ...time_units import plural
 from ...translation import _
 from ..charts import plot
 from ..charts.palette import series_colour
@@ -31,13 +32,26 @@ DATA_ENTRIES = ("data", "r.", "time", "values", "filter", "w.", "combine", "m.",
 @dataclass(frozen=True, eq=False)
 class Data:
     source: str
-    frame: pd.DataFrame
-    meanings: dict[str, Meaning]
-    as_read: Series
-    warnings: list[str]
+    series: Series
+    recipe: Recipe
     example: Example | None
-    # What was done to the series after reading it.
-    preparation: tuple[str, ...] = ()
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.series.frame
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*(line for lines in self.series.doubts.values() for line in lines), *self.series.warnings]
+
+    @property
+    def steps(self) -> list[str]:
+        """The rows that were chosen, and what was done to them."""
+        return [*(f"{name}: {kept}" for name, kept in self._filters.items()), *self.series.preparation]
+
+    @property
+    def _filters(self) -> dict[str, str]:
+        return {name: ", ".join(cast(list[str], kept)) for name, kept in self.recipe.where.items()}
 
     @property
     def dated(self) -> bool:
@@ -45,20 +59,15 @@ class Data:
 
     @property
     def _unit(self) -> str | None:
-        return self.example.time_unit if self.example else meaning.time_unit(self.frame.index)
+        return meaning.time_unit(self.frame.index)
 
     @property
     def time_unit(self) -> str:
         return _(self._unit) if self._unit else _("time unit")
 
-    def from_days(self, days: float) -> float:
-        """A usual duration in the data's unit of time, rounded to serve as a default."""
-        return float(f"{days / meaning.DAYS_IN[self._unit or 'day']:.3g}")
-
     @property
     def time_units(self) -> str:
-        plurals = {_("day"): _("days"), _("week"): _("weeks"), _("month"): _("months"), _("year"): _("years")}
-        return plurals.get(self.time_unit, _("time units"))
+        return plural(self._unit)
 
     @property
     def axis(self) -> Axis:
@@ -67,28 +76,22 @@ class Data:
 
     def moment(self, typed: str, what: str) -> Time:
         """A time as typed: a date or a number, whichever the data use."""
-        if not self.dated:
-            return inputs.parse_number(typed, what)
-        clock = Clock.of(self.frame.index)
-        return clock.moment(clock.time(typed, what))
+        return preparation.time_in(self.frame.index, typed if self.dated else inputs.parse_number(typed, what), what)
 
 
-def choose(view: View, examples: Mapping[str, Example], one_column: bool = False) -> Data:
+def choose(view: View, examples: Mapping[str, Example], compartments: Collection[str] | None = None) -> Data:
+    """Without the `compartments` of a model that several columns could be fitted to, one column is chosen."""
     source = data_source.choose(view, {key: _(example.title) for key, example in examples.items()})
     if isinstance(source, str):
         example = examples[source]
-        series = data_source.remembered("example", source, example.series)
-        data = Data(_(example.title), series.frame, series.meanings, series, [], example)
+        data = Data(_(example.title), data_source.remembered("example", source, example.series), Recipe(), example)
     else:
-        series = data_reading.read(view, source, one_column)
+        recipe, series = data_reading.read(view, source, compartments)
         if len(series.meanings) > MAX_COLUMNS:
             raise InputError(_("Choose at most {limit} columns of counts.", limit=MAX_COLUMNS))
-        kept = [f"{name[2:]}: {value}" for name, value in view.entries(("w.",)).items() if value]
-        data = Data(
-            source.name, series.frame, _meanings(view, series), series, list(series.warnings), None, tuple(kept)
-        )
+        data = Data(source.name, series, replace(recipe, meanings=_meanings(view, series)), None)
     with inputs.section(view, "prepare", _("Prepare the data")):
-        data = _prepared(view, data, may_derive=not one_column)
+        data = _prepared(view, data, may_derive=compartments is not None and not data.example)
     view.require_valid()
     return data
 
@@ -102,75 +105,62 @@ def chart(data: Data) -> Chart:
 
 
 def understood(data: Data) -> str:
-    return _(data.example.about) if data.example else _("Read as: {notes}.", notes=", ".join(data.as_read.notes))
+    return _(data.example.about) if data.example else _("Read as: {notes}.", notes=", ".join(data.series.notes))
 
 
 def show(data: Data) -> None:
     """The data, what was understood of the file, and what was left out of it."""
     st.markdown(text.plain(understood(data)))
     plot.draw(*chart(data))
-    if data.as_read.left_out:
+    if data.series.left_out:
         with st.expander(_("Rows left out")):
             columns = [_("Row"), _("Reason"), _("Content")]
-            st.dataframe(pd.DataFrame(data.as_read.left_out, columns=columns), hide_index=True)
+            st.dataframe(pd.DataFrame(data.series.left_out, columns=columns), hide_index=True)
 
 
 def _meanings(view: View, series: Series) -> dict[str, Meaning]:
+    """Those that differ from the guess."""
     options = {key: _(label) for key, label in MEANINGS.items()}
     explanation = _("Proposed from the column's name and shape. A wrong meaning gives a wrong fit, so check it.")
-    return {
-        name: "current"
-        if name.upper() in ("S", "E", "R")
-        else inputs.choice(
+    chosen = {
+        name: inputs.choice(
             view, f"m.{name}", _("{column} counts", column=quote(name)), options, guess, explanation, ("o.",)
         )
         for name, guess in series.meanings.items()
+        if name.upper() not in ("S", "E", "R")
     }
+    return {name: kind for name, kind in chosen.items() if kind != series.meanings[name]}
 
 
 def _prepared(view: View, data: Data, may_derive: bool) -> Data:
-    frame, ends = data.frame, [meaning.time_label(time) for time in data.frame.index[[0, -1]]]
+    ends = [meaning.time_label(time) for time in data.frame.index[[0, -1]]]
     first = inputs.optional(view, "from", _("From"), _("The first time to use."), data.moment, ends[0])
     last = inputs.optional(view, "to", _("To"), _("The last time to use."), data.moment, ends[1])
+    recipe, odd = replace(data.recipe, first=first, last=last), []
     with view.checking():
-        frame = preparation.window(frame, first, last)
-    odd = [line for name, kind in data.meanings.items() for line in meaning.oddities(name, frame[name], kind)]
+        window = recipe.prepare(data.series)
+        odd = preparation.corrections(window.frame, window.meanings)
     if odd or view.peek("corrections"):
         options = {key: _(label) for key, label in preparation.TREATMENTS.items()}
         explanation = _("Negative new cases and falls in a running total are corrections of earlier reports.")
         treatment = inputs.choice(view, "corrections", _("Corrections"), options, explanation=explanation)
-        frame = pd.DataFrame({n: preparation.treated(frame[n], kind, treatment) for n, kind in data.meanings.items()})
-        chosen = _('Chosen under "Prepare the data": {choice}.', choice=options[treatment].lower())
-        offer = _('You can treat them under "Prepare the data".')
-        odd = [f"{line} {offer if treatment == 'keep' else chosen}" for line in odd]
-    if inputs.switch(view, "weekly", _("Sum to weeks"), False, _("Removes the weekend dips of daily reports.")):
-        with view.checking():
-            frame = preparation.weekly(frame, data.meanings)
-            data = replace(data, preparation=(*data.preparation, _("Summed to whole weeks.")))
-    read = data.as_read.frame
-    doubts = [line for name, kind in data.meanings.items() for line in meaning.doubts(name, read[name], kind)]
-    data = replace(data, frame=frame, warnings=[*doubts, *data.warnings, *odd])
-    return _derived(view, data) if may_derive and not data.example else data
+        recipe = replace(recipe, corrections=treatment)
+    weekly = inputs.switch(view, "weekly", _("Sum to weeks"), False, _("Removes the weekend dips of daily reports."))
+    recipe = replace(recipe, weekly=weekly, derive=_derivation(view, data) if may_derive else None)
+    view.require_valid()
+    with view.checking():
+        series, offer = recipe.prepare(data.series), _('You can treat them under "Prepare the data".')
+        warnings = tuple(f"{line} {offer}" if line in odd else line for line in series.warnings)
+        return replace(data, series=replace(series, warnings=warnings), recipe=recipe)
+    return data
 
 
-def _derived(view: View, data: Data) -> Data:
+def _derivation(view: View, data: Data) -> tuple[float, float] | None:
     explanation = _("Each case is infectious for a fixed time after its report, and recovered after that.")
     if not inputs.switch(view, "derive", _("Derive S, I and R from cases"), False, explanation):
-        return data
-    label = _("Infectious period ({unit})", unit=data.time_units)
-    period = inputs.number(
-        view, "derive.period", label, data.from_days(7), _("How long each case is infectious."), inputs.positive()
-    )
-    population = inputs.number(view, "derive.N", _("Population N (people)"), 1e6, _("Everyone at risk."))
-    view.require_valid()
-    name, kind = next(iter(data.meanings.items()))
-    with view.checking():
-        frame = preparation.compartments(data.frame[name], kind, period, population)
-        step = _(
-            "S, I and R derived from {column}, with an infectious period of {period}.",
-            column=quote(name),
-            period=number(period),
-        )
-        meanings: dict[str, Meaning] = dict.fromkeys(frame.columns, "current")
-        return replace(data, frame=frame, meanings=meanings, preparation=(*data.preparation, step))
-    return data
+        return None
+    label, explanation = _("Infectious period ({unit})", unit=data.time_units), _("How long each case is infectious.")
+    usual = preparation.from_days(data.frame.index, preparation.DERIVED_DAYS)
+    period = inputs.number(view, "derive.period", label, usual, explanation, inputs.positive())
+    label, usual = _("Population N (people)"), preparation.DERIVED_POPULATION
+    return period, inputs.number(view, "derive.N", label, usual, _("Everyone at risk."))

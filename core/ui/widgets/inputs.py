@@ -72,7 +72,7 @@ def number(
     slider: tuple[float, float] | None = None,
 ) -> float:
     """A box for an exact number, with a slider beside it if a range is given. NaN while it is refused."""
-    typed, value = view.entry(name, exact(default)), math.nan
+    typed, value = view.entry(name, exact(default), label), math.nan
     row = None if view.is_folded else st.container(horizontal=True, vertical_alignment="center", wrap=False)
     with view.checking():
         value = (check or between())(parse_number(typed, label), label)
@@ -92,7 +92,7 @@ def number(
 
 def typed(view: View, name: str, label: str, default: str, explanation: str, placeholder: str = "") -> str:
     """A line of text, for the caller to check."""
-    current = view.entry(name, default)
+    current = view.entry(name, default, label)
     if not view.is_folded:
         st.text_input(plain(label), help=plain(explanation), placeholder=placeholder, **_binding(view, name, current))
     return current.strip()
@@ -131,7 +131,7 @@ def choice(
 
     A change forgets the inputs that depend on it, but for those `carried` from the old option to the new.
     """
-    current = chosen(view, name, options, default)
+    current = chosen(view, name, options, default, label)
     if view.is_folded:
         return current
     binding = view.widget(name, current, lambda new: view.update({**carried(current, new), name: new}, forget))
@@ -146,12 +146,12 @@ def choice(
     return current
 
 
-def chosen(view: View, name: str, options: Mapping[Key, str], default: Key | None = None) -> Key:
+def chosen(view: View, name: str, options: Mapping[Key, str], default: Key | None = None, label: str = "") -> Key:
     """The current value of a choice, without a widget."""
     fallback = next(iter(options)) if default is None else default
     if view.peek(name, fallback) not in options:
         view.refuse(name, suggest(view.peek(name), options))
-    current = view.entry(name, fallback)
+    current = view.entry(name, fallback, label, options)
     return next(key for key in options if key == current)
 
 
@@ -164,7 +164,7 @@ def several(
         kept = [key for key in _split(view.peek(name)) if key in options]
         view.refuse(name, suggest(unknown[0], options))
         default = kept or default
-    current = _split(view.entry(name, _join(default)))
+    current = _split(view.entry(name, _join(default), label))
     binding = view.widget(name, current, lambda new: view.update({name: _join(new)}))
     st.multiselect(
         plain(label),
@@ -177,13 +177,13 @@ def several(
     return current
 
 
-def is_on(view: View, name: str, default: bool = False) -> bool:
+def is_on(view: View, name: str, default: bool = False, label: str = "") -> bool:
     """The current value of a switch, without a widget."""
-    return chosen(view, name, {"0": "", "1": ""}, str(int(default))) == "1"
+    return chosen(view, name, {"0": "", "1": ""}, str(int(default)), label) == "1"
 
 
 def switch(view: View, name: str, label: str, default: bool, explanation: str) -> bool:
-    current = is_on(view, name, default)
+    current = is_on(view, name, default, label)
     binding = view.widget(name, current, lambda new: view.update({name: str(int(new))}))
     st.toggle(plain(label), help=plain(explanation), **binding)
     return current

@@ -1,21 +1,26 @@
 """What a model's parts are called on every page."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...formatting import number
+from ...model.calendar import Calendar
 from ...model.declaration import Model, Parameter
 from ...model.formats.printing import symbol
+from ...time_units import DAYS_IN
 from ...translation import _
 from ..charts.specs import Axis
 
 # The home page uses this module, and must not wait for the solvers.
 if TYPE_CHECKING:
-    from ...analysis.outbreak import Peak
+    from ...analysis.outcomes import Peak
 
 
 def parameter_label(parameter: Parameter, time_unit: str = "") -> str:
     label = f"{_(parameter.label)} {symbol(parameter.name)}" if parameter.label else symbol(parameter.name)
-    unit = _(parameter.unit).replace(_("day"), time_unit or _("day")) if parameter.unit else ""
+    # The catalogue holds each unit once, per day.
+    own = next((name for name in DAYS_IN if name in parameter.unit), "day")
+    unit = _(parameter.unit.replace(own, "day")).replace(_("day"), time_unit or _(own)) if parameter.unit else ""
     return f"{label} ({unit})" if unit else label
 
 
@@ -24,8 +29,15 @@ def compartment_label(model: Model, name: str) -> str:
     return symbol(name) if label == name else f"{_(label)} {symbol(name)}"
 
 
-def day_axis() -> Axis:
-    return Axis(_("Time (days)"))
+def time_axis(calendar: Calendar | None = None) -> Axis:
+    """For a model's time. It is drawn as dates where the calendar has them."""
+    return replace(elapsed_axis(calendar or Calendar()), calendar=calendar if calendar and calendar.start else None)
+
+
+def elapsed_axis(calendar: Calendar) -> Axis:
+    if calendar.start:
+        return Axis(_("Time ({units} since {date})", date=calendar.start.date(), **calendar.words))
+    return Axis(_("Time ({units})", **calendar.words))
 
 
 def fading(r0: float) -> str:
@@ -39,7 +51,7 @@ def fading(r0: float) -> str:
     return _("R0 = {r0}: a case does not replace itself, so the outbreak fades with {share} infected.")
 
 
-def peak_label(peak: "Peak") -> str:
+def peak_label(peak: "Peak", calendar: Calendar) -> str:
     if peak.where == "inside":
-        return _("{people} on day {day}", people=number(peak.size, 3), day=number(peak.time, 3))
+        return f"{number(peak.size, 3)} {calendar.when(peak.time)}"
     return _("at the start") if peak.where == "start" else _("not reached")

@@ -1,18 +1,16 @@
 """What can be shown of any model: its equations, its diagram and its equilibria."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from ...analysis import equilibria as finder
 from ...analysis.equilibria import Equilibrium
+from ...analysis.setup import Setup
 from ...formatting import number, percent
 from ...model.declaration import Model
 from ...model.formats import notation, printing
 from ...translation import _
 from ..charts.palette import compartment_colours
 from ..runtime import text, work
-from .model_inputs import Setup
 
 _MAX_DRAWN_FLOWS = 120
 
@@ -57,7 +55,8 @@ def stability(equilibrium: Equilibrium) -> str:
     return {True: _("stable"), False: _("unstable"), None: _("undecided")}[equilibrium.stable]
 
 
-def equilibria_table(found: Sequence[Equilibrium], reason: str) -> None:
+def equilibria_table(setup: Setup, dt: float | None = None) -> None:
+    found, reason = find_equilibria(setup, dt)
     if not found:
         st.info(text.plain(reason))
         return
@@ -76,7 +75,11 @@ def equilibria_table(found: Sequence[Equilibrium], reason: str) -> None:
     if any(equilibrium.stable is None for equilibrium in found):
         notes.append(_("With delays, or rates without a slope, stability cannot be read from the Jacobian."))
     notes += [
-        _("Near the endemic state, waves come every {days} days.", days=number(equilibrium.period, 3))
+        _(
+            "Near the endemic state, waves come every {time} {units}.",
+            time=number(equilibrium.period, 3),
+            **setup.model.calendar.words,
+        )
         for equilibrium in found
         if equilibrium.period and equilibrium.endemic
     ]

@@ -1,64 +1,28 @@
 """The inputs that every page with a model shares, derived from the model itself."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import streamlit as st
 
-from ...analysis.system import System
 from ...errors import InputError
-from ...formatting import exact
 from ...model.declaration import MAX_VALUE, Model, Parameter
 from ...model.editing import with_values
 from ...model.formats.reader import parse_model
-from ...model.formats.writer import model_text
-from ...model.library import GALLERY, built_in, from_gallery
+from ...model.library import GALLERY, TEXTBOOK, built_in, from_gallery
 from ...model.roles import main_compartment
-from ...model.values import fill_population, initial_state, parameter_values
-from ...packing import pack, unpack
+from ...model.values import fill_population, parameter_values
+from ...packing import unpack
+from ...study.links import CUSTOM, MAX_DURATION
 from ...translation import _
 from ..runtime.view import View
 from . import inputs
 from .labels import compartment_label, parameter_label
-from .lessons import LESSONS
 
-MAX_DAYS = 1_000_000
-CUSTOM = "custom"
 # Where the editor leaves its model for the other pages.
 OWN_MODEL = "own-model"
 # The link entries that belong to one model.
 MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt", "range.", "vary")
-
-
-@dataclass(frozen=True)
-class Setup:
-    """A model with its values."""
-
-    model: Model
-    params: dict[str, float]
-    initial: dict[str, float]
-
-    @classmethod
-    def of(cls, model: Model) -> "Setup":
-        params = {parameter.name: parameter.value for parameter in model.parameters}
-        return cls(model, params, dict(zip(model.compartments, model.initial, strict=True)))
-
-    @property
-    def population(self) -> float:
-        return sum(self.initial.values())
-
-    def system(self) -> System:
-        return System(self.model, parameter_values(self.model, self.params), initial_state(self.model, self.initial))
-
-    def entries(self) -> dict[str, str]:
-        """The link entries that give these values on another page."""
-        remainder = main_compartment(self.model)
-        return {
-            **{f"p.{name}": exact(value) for name, value in self.params.items()},
-            "N": exact(self.population),
-            **{f"i.{name}": exact(value) for name, value in self.initial.items() if name != remainder},
-        }
 
 
 def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tuple[str, Model]:
@@ -67,7 +31,7 @@ def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tup
     def carried(old: str, new: str) -> dict[str, str]:
         """What was entered still holds in another textbook model, unless a rate's unit differs."""
         before, after = ({f"p.{item.name}": item.unit for item in models[name].parameters} for name in (old, new))
-        if not {old, new} <= LESSONS.keys() or any(before.get(name, unit) != unit for name, unit in after.items()):
+        if not {old, new} <= set(TEXTBOOK) or any(before.get(name, unit) != unit for name, unit in after.items()):
             return {}
         shared = {*after, "N", "days", "dt", *(f"i.{name}" for name in models[new].compartments)}
         return {name: value for name, value in view.entries(MODEL_ENTRIES).items() if name in shared}
@@ -83,7 +47,7 @@ def titles(models: dict[str, Model]) -> dict[str, str]:
 
 def available_models(view: View) -> dict[str, Model]:
     """The built-in models, and the one that the link holds or else the one last written in the editor."""
-    models = {name: built_in(name) for name in LESSONS}
+    models = {name: built_in(name) for name in TEXTBOOK}
     if packed := view.peek("spec") or st.session_state.get(OWN_MODEL, ""):
         try:
             models[CUSTOM] = _unpacked_model(packed)
@@ -93,11 +57,6 @@ def available_models(view: View) -> dict[str, Model]:
             if view.peek("model") == CUSTOM or view.peek("spec"):
                 view.entry("spec", packed)
     return models
-
-
-def model_entries(name: str, model: Model) -> dict[str, str]:
-    """The link entries that choose this model on another page."""
-    return {"model": CUSTOM, "spec": pack(model_text(model))} if name == CUSTOM else {"model": name}
 
 
 @lru_cache(maxsize=32)
@@ -144,7 +103,7 @@ def initial_values(view: View, model: Model, check: inputs.Check | None = None) 
             f"i.{name}",
             _("{compartment} at the start", compartment=compartment_label(model, name)),
             value,
-            _("People in this compartment on day 0."),
+            _("People in this compartment at the start."),
             check,
         )
         for name, value in zip(model.compartments, model.initial, strict=True)
@@ -155,5 +114,12 @@ def initial_values(view: View, model: Model, check: inputs.Check | None = None) 
     return {}
 
 
-def horizon(view: View, default: float) -> float:
-    return inputs.number(view, "days", _("Duration (days)"), default, _("How long to run."), inputs.positive(MAX_DAYS))
+def horizon(view: View, model: Model, default: float) -> float:
+    return inputs.number(
+        view,
+        "days",
+        _("Duration ({units})", **model.calendar.words),
+        default,
+        _("How long to run."),
+        inputs.positive(MAX_DURATION),
+    )

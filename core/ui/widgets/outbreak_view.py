@@ -1,14 +1,12 @@
 """One run of a model, as a headline and as curves."""
 
 import math
-from dataclasses import dataclass
 
 import streamlit as st
 
-from ...analysis.outbreak import final_size
-from ...analysis.reproduction import basic_number, effective_numbers, herd_immunity
+from ...analysis.outbreak import LongRun, Outbreak, long_run, outbreak_of
+from ...analysis.setup import Setup
 from ...analysis.system import Derived
-from ...analysis.trajectory import Trajectory, continuous_trajectory, discrete_trajectory
 from ...formatting import number, percent
 from ...model.formats.printing import symbol
 from ...model.roles import has_vectors, roles
@@ -21,35 +19,18 @@ from ..charts.traces import Note, Trace
 from ..runtime import text, work
 from ..runtime.view import View
 from . import inputs
-from .labels import compartment_label, day_axis, fading, peak_label
-from .model_facts import find_equilibria
-from .model_inputs import Setup
+from .labels import compartment_label, fading, peak_label, time_axis
 
 _MOST_DOTS = 170
 
 
-@dataclass(frozen=True, eq=False)
-class Outbreak:
-    setup: Setup
-    dt: float | None
-    trajectory: Trajectory
-    r0: Derived
-    r_start: float
-    final_size: Derived
-    herd_immunity: Derived
+_compute = work.cached(outbreak_of)
 
 
 @work.cached
-def _compute(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
-    system = setup.system()
-    trajectory = continuous_trajectory(system, horizon) if dt is None else discrete_trajectory(system, horizon, dt)
-    r0 = basic_number(system)
-    r_start = (
-        math.nan
-        if r0.value is None
-        else float(effective_numbers(system, trajectory.times[:1], trajectory.states[:1])[0])
-    )
-    return Outbreak(setup, dt, trajectory, r0, r_start, final_size(system, r0, dt), herd_immunity(system, r0))
+def _long_run(setup: Setup, horizon: float, dt: float | None, _outbreak: Outbreak) -> LongRun:
+    """The other arguments are the cache's key: Streamlit does not hash one whose name starts with an underscore."""
+    return long_run(_outbreak)
 
 
 def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
@@ -62,13 +43,16 @@ def headline(outbreak: Outbreak, brief: bool = False) -> None:
     start = Derived(None if math.isnan(outbreak.r_start) else outbreak.r_start)
     numbers = [
         _figure("R0", r0, _("Cases caused by one case when everyone is susceptible.")),
-        _figure(_("R at the start"), start, _("Cases caused by one case, given who is susceptible on day 0.")),
-        (_("Peak of {name}", name=ill), peak_label(peak), _("The most people infectious at once, within this run.")),
+        _figure(_("R at the start"), start, _("Cases caused by one case, given who is susceptible at the start.")),
+        (
+            _("Peak of {name}", name=ill),
+            peak_label(peak, model.calendar),
+            _("The most people infectious at once, within this run."),
+        ),
         _figure(_("Final size"), outbreak.final_size, _("The share ever infected, once the outbreak is over."), True),
         _figure(_("Herd immunity"), outbreak.herd_immunity, _("The immune share above which cases decline."), True),
     ]
-    cases = outbreak.trajectory.states[[0, -1]][:, roles(model).infected].sum(axis=1)
-    if r0.value is not None and r0.value <= 1 and outbreak.herd_immunity.value is None and cases[1] <= cases[0]:
+    if outbreak.needs_no_immunity:
         numbers[-1] = (numbers[-1][0], _("not needed"), numbers[-1][2])
     text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
@@ -87,7 +71,7 @@ def curves(view: View, outbreak: Outbreak, other: Outbreak | None = None, height
     y = Axis(_("Individuals") if has_vectors(model) else _("People"), log=log)
     description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
     with place:
-        plot.draw("curves", description, day_axis(), y, traces, marks, height)
+        plot.draw("curves", description, time_axis(model.calendar), y, traces, marks, height)
 
 
 def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats, y: Floats) -> Trace:
@@ -109,10 +93,10 @@ def _sentence(outbreak: Outbreak) -> str:
     setup, trajectory, r0 = outbreak.setup, outbreak.trajectory, outbreak.r0.value
     if r0 is None:
         return outbreak.r0.note
-    if trajectory.states.min() < -1e-9 * setup.population:
+    if outbreak.turns_negative:
         return _("These values make a compartment negative, so the run describes no real population.")
-    facts = {"r0": number(r0, 3), "day": number(trajectory.peak.time, 3)}
-    if not trajectory.states[:, roles(setup.model).infected].any():
+    facts = {"r0": number(r0, 3), "when": setup.model.calendar.when(trajectory.peak.time)}
+    if not outbreak.has_cases:
         return _("R0 = {r0}, but nobody is infected at the start, so nothing happens.", **facts)
     if has_vectors(setup.model):
         targets = [setup.model.flows[index].target or "" for index in roles(setup.model).infections]
@@ -124,23 +108,13 @@ def _sentence(outbreak: Outbreak) -> str:
             counts="; ".join(counts[:6]),
             **facts,
         )
-    size = outbreak.final_size
-    # With reinfections, a final size above everyone is no share of the people.
-    if size.value is not None and not (size.note and (r0 > 1 or size.value > 1)):
-        return _ending(outbreak, r0).format(share=percent(size.value), start=number(outbreak.r_start, 3), **facts)
-    ever = dict(zip(setup.model.compartments, trajectory.states.max(axis=0) > 0, strict=True))
-    last = trajectory.states[-1] / (trajectory.states[-1].sum() or 1.0)
-    # A strain that the run lacks cannot be part of where it settles.
-    endemic = [
-        found
-        for found in find_equilibria(setup, outbreak.dt)[0]
-        if found.endemic and all(ever[name] or not found.state[name] for name in setup.model.infected)
-    ]
-    if stable := [found for found in endemic if found.stable]:
-        nearest = min(stable, key=lambda found: math.dist(found.state.values(), last))
-        level = percent(sum(nearest.state[name] for name in setup.model.infected))
+    if (share := outbreak.share_ever_infected) is not None:
+        return _ending(outbreak, r0).format(share=percent(share), start=number(outbreak.r_start, 3), **facts)
+    ahead = _long_run(setup, float(trajectory.times[-1]), outbreak.dt, outbreak)
+    if ahead.endemic_share is not None:
+        level = percent(ahead.endemic_share)
         return _("R0 = {r0}: the infection stays, settling with {level} infected at any time.", level=level, **facts)
-    if any(found.stable is False for found in endemic) and r0 > 1 and all(ever[name] for name in setup.model.infected):
+    if ahead.never_settles:
         return _("R0 = {r0}: the infection stays and never settles, because the endemic state is unstable.", **facts)
     return _(
         "R0 = {r0}: there are {count} infections in this run.", count=number(trajectory.infections.sum(), 3), **facts
@@ -154,7 +128,7 @@ def _ending(outbreak: Outbreak, r0: float) -> str:
     if r0 <= 1:
         return _("R starts at {start} and {share} are infected, before protection brings R0 down to {r0}.")
     return {
-        "inside": _("R0 = {r0}: {share} are infected; the peak comes on day {day}."),
+        "inside": _("R0 = {r0}: {share} are infected; the peak comes {when}."),
         "end": _("R0 = {r0}: {share} are infected in the end; cases are still rising when this run stops."),
         "start": _("R0 = {r0}: {share} are infected in the end."),
     }[outbreak.trajectory.peak.where]

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from ....errors import InputError
+from ....model.calendar import Calendar
 from ....model.declaration import Model
 from ....model.formats import sheets
 from ....model.formats.reader import MAX_TEXT, parse_model
@@ -120,13 +121,14 @@ def _tables(view: View, draft: Draft, tables: Sheets) -> None:
     name = draft.model.name if draft.model else ""
     binding = view.widget("name", name, lambda new: apply(draft.model and replace(draft.model, name=new), tables))
     st.text_input(_("Name"), max_chars=80, **binding)
+    calendar = draft.model.calendar if draft.model else Calendar()
     words, figure = st.column_config.TextColumn, st.column_config.NumberColumn
     layouts = {
         "compartments": (_("Compartments"), [
             words(_("Name")), words(_("Label")), figure(_("At the start")),
             st.column_config.CheckboxColumn(_("Infected"), default=False, help=_("Latent cases count too.")),
         ]),
-        "flows": (_("Flows, in people per day. Leave an end empty for births or deaths."), [
+        "flows": (_("Flows, in people per {unit}. Leave an end empty for births or deaths.", **calendar.words), [
             words(_("Name")), words(_("Source")), words(_("Target")), words(_("Rate")),
         ]),
         "parameters": (_("Parameters"), [words(_("Name")), figure(_("Value")), words(_("Label")), words(_("Unit"))]),

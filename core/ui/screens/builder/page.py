@@ -3,17 +3,19 @@
 import streamlit as st
 
 from ....analysis import formulas
-from ....formatting import exact, number
+from ....analysis.setup import Setup
+from ....formatting import number
 from ....model.declaration import Model
 from ....model.formats import notation, printing
+from ....model.library import built_in
 from ....study.exports import scipy_script
+from ....study.links import own_model_entries
 from ....translation import _
 from ...charts import plot
 from ...runtime import shell, text, work
 from ...runtime.view import View
-from ...widgets import inputs, model_facts, model_inputs, outbreak_view
+from ...widgets import inputs, model_facts, model_inputs, onward, outbreak_view
 from ...widgets.lessons import GALLERY_DAYS
-from ...widgets.model_inputs import CUSTOM, Setup
 from . import editing
 
 _derive = work.cached(formulas.derive)
@@ -24,7 +26,7 @@ def show(view: View) -> None:
     view.kept = ("tab", "log")
     with controls:
         draft = editing.current(view)
-        days = model_inputs.horizon(view, GALLERY_DAYS.get(view.peek("start"), 160))
+        days = model_inputs.horizon(view, draft.model or built_in("sir"), GALLERY_DAYS.get(view.peek("start"), 160))
         editing.edit(view, draft)
     view.require_valid()
     with results:
@@ -55,16 +57,14 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
         elif tab == "formulas":
             _formulas(setup, outbreak.r0.value if outbreak else None)
         elif tab == "equilibria":
-            model_facts.equilibria_table(*model_facts.find_equilibria(setup, None))
+            model_facts.equilibria_table(setup)
         elif tab == "export":
             _exports(model, source, days)
         else:
             model_facts.equations_and_diagram(model)
     text.caption(f"{_(model.description) if model.description else ''} {_('Use this model on another page:')}")
-    entries = model_inputs.model_entries(CUSTOM, model)
-    with st.container(horizontal=True, gap="xsmall"):
-        for page in ("continuous", "discrete", "stochastic", "groups", "sensitivity", "fit"):
-            shell.link_to(page, entries=entries | ({} if page == "fit" else {"days": exact(days)}))
+    with onward.links(("continuous", "discrete", "stochastic", "groups", "sensitivity"), model, days, is_own=True):
+        shell.link_to("fit", entries=own_model_entries(model))
 
 
 def _formulas(setup: Setup, r0: float | None) -> None:

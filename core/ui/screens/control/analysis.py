@@ -5,7 +5,9 @@ import math
 import numpy as np
 import streamlit as st
 
+from ....analysis.setup import Setup
 from ....control import maps
+from ....control.laws import model_of
 from ....control.results import ScenarioResult
 from ....control.scenario import Scenario
 from ....formatting import number
@@ -21,7 +23,6 @@ from ...runtime.view import View
 from ...widgets import inputs, model_facts
 from ...widgets.labels import parameter_label
 from ...widgets.model_inputs import slider_range
-from .results import resting_states
 
 _critical_gains = work.cached(maps.critical_gains)
 _gain_map = work.cached(maps.gain_map)
@@ -37,7 +38,7 @@ def long_run(view: View, scenario: Scenario, run: ScenarioResult) -> None:
     text.table([row], _("R0, and the values at which it is 1"))
     text.caption(_("A critical value makes R0 = 1 with the others unchanged. Vaccination does not enter R0."))
     _ideal_note(scenario)
-    model_facts.equilibria_table(*resting_states(scenario))
+    model_facts.equilibria_table(Setup.of(model_of(scenario.ideal())))
 
     labels = {name: parameter_label(parameter) for name, parameter in _PARAMETERS.items()}
     name = inputs.choice(view, "against", _("Endemic level against"), labels, "beta")

@@ -11,6 +11,7 @@ from ....errors import InputError
 from ....formatting import compact, exact, number, percent
 from ....packing import pack, unpack
 from ....progress import each
+from ....study.links import scenario_entries
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import series_colour
@@ -18,9 +19,9 @@ from ...charts.traces import Trace
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
-from ...widgets.labels import day_axis
+from ...widgets.labels import time_axis
 from . import results
-from .scenario_inputs import SCENARIO_ENTRIES, entries_of
+from .scenario_inputs import SCENARIO_ENTRIES
 
 _LAW_SWITCHES = {"limit": 0.0, "unlimited": 0.0}
 
@@ -63,7 +64,7 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
         for index, (name, scenario) in enumerate(scenarios.items()):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(text.plain(name), width=260)
-                loaded = (entries_of(scenario, days), SCENARIO_ENTRIES)
+                loaded = (scenario_entries(scenario, days), SCENARIO_ENTRIES)
                 inputs.apply_button(view, f"load-{index}", _("Load"), *loaded, type="tertiary")
                 rest = {other: item for other, item in scenarios.items() if other != name}
                 st.button(_("Remove"), f"remove-{index}", on_click=keep, args=(rest,), type="tertiary")
@@ -119,7 +120,7 @@ def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> No
         plot.draw(
             "comparison",
             _("The infected in each scenario"),
-            day_axis(),
+            time_axis(),
             results.size_axis(as_share, log),
             traces,
             (),
@@ -134,8 +135,8 @@ def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> No
 
 def _totals(run: ScenarioResult) -> dict[str, float]:
     return {
-        _("Infections"): run.totals["infection"],
-        _("Deaths"): run.totals["disease_death"],
+        _("Infections"): run.infections,
+        _("Deaths"): run.deaths,
         _("Protected"): run.totals["protection"],
         _("Doses"): run.totals["vaccination"],
         _("Quarantine days"): run.quarantine_days,

@@ -8,6 +8,7 @@ from ....control.scenario import GAINS, LAWS, Scenario
 from ....formatting import compact, exact, number, percent
 from ....model.formats.printing import symbol
 from ....packing import pack
+from ....study.links import scenario_entries
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import BLUE, RED
@@ -17,7 +18,7 @@ from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
 from . import results
-from .scenario_inputs import SCENARIO_ENTRIES, entries_of
+from .scenario_inputs import SCENARIO_ENTRIES
 
 _find_plan = work.cached(planning.find_plan)
 _trade_off = work.cached(planning.trade_off)
@@ -48,7 +49,7 @@ def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float
     efforts = {"protected": run.totals["protection"], "doses": run.totals["vaccination"], "days": run.quarantine_days}
     st.markdown(wording.format(**{name: compact(total) for name, total in efforts.items()}))
     text.table(_stages(plan), _("The plan's gains"))
-    loaded = (entries_of(plan.scenario, days) | {"tab": "curves"}, SCENARIO_ENTRIES)
+    loaded = (scenario_entries(plan.scenario, days) | {"tab": "curves"}, SCENARIO_ENTRIES)
     pair = {_("No control"): plan.scenario.uncontrolled(), _("The plan"): plan.scenario}
     compared = (
         loaded[0] | {"tab": "compare", "set": pack(storage.dump(storage.merged(saved, pair)))},

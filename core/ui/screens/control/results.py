@@ -3,6 +3,7 @@
 import streamlit as st
 
 from ....analysis.equilibria import Equilibrium
+from ....analysis.setup import Setup
 from ....control.laws import model_of
 from ....control.results import ScenarioResult, run_scenario
 from ....control.scenario import LAWS, Scenario
@@ -15,9 +16,8 @@ from ...charts.traces import Guide, Note, Trace
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
-from ...widgets.labels import compartment_label, day_axis
+from ...widgets.labels import compartment_label, time_axis
 from ...widgets.model_facts import find_equilibria
-from ...widgets.model_inputs import Setup
 
 run_of = work.cached(run_scenario)
 # Protection and quarantine have the colours of P and Q.
@@ -44,8 +44,8 @@ def headline(run: ScenarioResult, idle: ScenarioResult) -> None:
     averted = _("Compared with no control, over this run. A person can be infected more than once.")
     text.headline(sentence, [
         (_("Peak"), peaks["peak"], _("The largest share of the living infected at once, on day {day}.", **peaks)),
-        (_("Infections averted"), compact(idle.totals["infection"] - run.totals["infection"]), averted),
-        (_("Deaths averted"), compact(idle.totals["disease_death"] - run.totals["disease_death"]), averted),
+        (_("Infections averted"), compact(idle.infections - run.infections), averted),
+        (_("Deaths averted"), compact(idle.deaths - run.deaths), averted),
         (_("Doses"), compact(run.totals["vaccination"]), _("People vaccinated.")),
         (_("Quarantine days"), compact(run.quarantine_days), _("Days spent in quarantine, by everyone together.")),
         (_("Last case"), last_case(run), _("When the infected outside quarantine fall below one person.")),
@@ -84,7 +84,7 @@ def curves(view: View, scenario: Scenario, run: ScenarioResult, idle: ScenarioRe
                 marks += [Guide(wording.format(name=name), y=found.state[name]) for name in names]
     with place:
         description = _("Compartments over time, with and without control")
-        plot.draw("control", description, day_axis(), size_axis(as_share, log), traces, marks, 340)
+        plot.draw("control", description, time_axis(), size_axis(as_share, log), traces, marks, 340)
 
 
 def scale(view: View) -> tuple[bool, bool]:
@@ -113,5 +113,5 @@ def effort(run: ScenarioResult) -> None:
             _("Asked for (people)"): number(run.asked_totals[index]),
         })  # fmt: skip
     traces = traces or [Trace(_("No control"), run.times, 0 * run.times, GREY)]
-    plot.draw("effort", _("People that each law reaches a day"), day_axis(), Axis(_("People a day")), traces, (), 340)
+    plot.draw("effort", _("People that each law reaches a day"), time_axis(), Axis(_("People a day")), traces, (), 340)
     text.table(rows, _("Peak and total effort of each law"))

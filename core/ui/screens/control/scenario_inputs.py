@@ -5,31 +5,29 @@ from functools import cache
 
 import streamlit as st
 
-from ....control.presets import PRESETS
+from ....control.presets import OPENING, PRESETS
 from ....control.scenario import GAINS, LAWS, MAX_DAYS, Limits, Period, Scenario, check_periods
 from ....errors import InputError, quote
-from ....formatting import exact
 from ....model.library import built_in
+from ....study.links import scenario_entries
 from ....translation import _
 from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs, model_inputs
 
 SCENARIO_ENTRIES = ("p.", "i.", "N", "days", "log", "contact", "latent", "imported", *(f"{law}." for law in LAWS))
-_OPENING = next(iter(PRESETS.values()))
 _NUMBER = r"([0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?)"
 _PERIOD = re.compile(rf"{_NUMBER}\s*(?:[-–]\s*{_NUMBER}?)?\s*(?:[x×*]\s*{_NUMBER})?")
-_SHARES = {"on": "on_above", "off": "off_below", "half": "half_at"}
 
 
 def choose(view: View) -> tuple[Scenario, float]:
     """The scenario and its duration."""
     options = {_(title): entries for title, entries in _preset_entries().items()}
     inputs.presets(view, _("Example"), options, SCENARIO_ENTRIES)
-    model = model_inputs.with_defaults(built_in("sirpq"), _OPENING.scenario.params)
+    model = model_inputs.with_defaults(built_in("sirpq"), OPENING.scenario.params)
     params = model_inputs.parameters(view, [item for item in model.parameters if item.name in GAINS])
     days = inputs.number(
-        view, "days", _("Duration (days)"), _OPENING.days, _("Up to a century."), inputs.positive(MAX_DAYS)
+        view, "days", _("Duration (days)"), OPENING.days, _("Up to a century."), inputs.positive(MAX_DAYS)
     )
     with inputs.section(view, "limits", _("Real-world limits")):
         limits = {}
@@ -48,7 +46,7 @@ def choose(view: View) -> tuple[Scenario, float]:
         periods = _periods(view, "contact.days")
     with inputs.section(view, "disease", _("Disease and population")):
         params |= model_inputs.parameters(view, [item for item in model.parameters if item.name not in params], False)
-        opening = _OPENING.scenario
+        opening = OPENING.scenario
         population = inputs.number(
             view, "N", _("Population N (people)"), opening.population, _("Everyone at the start."), inputs.positive()
         )
@@ -83,32 +81,9 @@ def choose(view: View) -> tuple[Scenario, float]:
 @cache
 def _preset_entries() -> dict[str, dict[str, str]]:
     return {
-        preset.title: entries_of(preset.scenario, preset.days) | ({"log": "1"} if preset.log else {})
+        preset.title: scenario_entries(preset.scenario, preset.days) | ({"log": "1"} if preset.log else {})
         for preset in PRESETS.values()
     }
-
-
-def entries_of(scenario: Scenario, days: float) -> dict[str, str]:
-    """The entries that differ from the page's opening scenario."""
-    opening = _entries(_OPENING.scenario, _OPENING.days)
-    return {name: value for name, value in _entries(scenario, days).items() if value != opening[name]}
-
-
-def _entries(scenario: Scenario, days: float) -> dict[str, str]:
-    entries = {f"p.{name}": exact(value) for name, value in scenario.values.items()}
-    entries |= {"N": exact(scenario.population), "i.I": exact(scenario.infected), "days": exact(days)}
-    entries |= {"contact": _percent(scenario.contact_cut), "contact.days": _periods_text(scenario.contact_periods)}
-    entries |= {
-        name: exact(value) if value else ""
-        for name, value in (("latent", scenario.latent_days), ("imported", scenario.imported))
-    }
-    for law in LAWS:
-        limits = scenario.limits_of(law)
-        entries[f"{law}.days"] = _periods_text(limits.periods)
-        entries[f"{law}.delay"] = exact(limits.delay) if limits.delay else ""
-        entries[f"{law}.capacity"] = "" if limits.capacity is None else exact(limits.capacity)
-        entries |= {f"{law}.{name}": _percent(getattr(limits, field)) for name, field in _SHARES.items()}
-    return entries
 
 
 def _limits(view: View, law: str) -> Limits:
@@ -147,16 +122,5 @@ def _read_periods(typed: str, what: str) -> tuple[Period, ...]:
     return tuple(periods)
 
 
-def _periods_text(periods: tuple[Period, ...]) -> str:
-    return "; ".join(
-        f"{exact(start)}-{'' if end is None else exact(end)}{'' if strength == 1 else f' x{exact(strength)}'}"
-        for start, end, strength in periods
-    )
-
-
 def _share(percent: float | None) -> float | None:
     return None if percent is None else float(f"{percent / 100:.15g}")
-
-
-def _percent(share: float | None) -> str:
-    return f"{100 * share:.15g}" if share else ""

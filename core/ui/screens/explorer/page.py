@@ -6,7 +6,9 @@ from itertools import combinations
 import streamlit as st
 
 from ....analysis import closed_forms, positivity
+from ....analysis.outbreak import Outbreak
 from ....analysis.reproduction import growth_rate
+from ....analysis.setup import Setup
 from ....analysis.trajectory import effective_along
 from ....formatting import number
 from ....model.formats.printing import symbol
@@ -19,10 +21,10 @@ from ...charts.traces import Guide, Note
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...widgets import inputs, model_facts, model_inputs, outbreak_view
-from ...widgets.labels import compartment_label, day_axis
+from ...widgets.labels import compartment_label, time_axis
 from ...widgets.lessons import LESSONS, OWN_LESSON
-from ...widgets.model_inputs import MODEL_ENTRIES, Setup
-from ...widgets.outbreak_view import Outbreak, trace_of
+from ...widgets.model_inputs import MODEL_ENTRIES
+from ...widgets.outbreak_view import trace_of
 
 
 def explore(view: View, discrete: bool) -> None:
@@ -34,7 +36,7 @@ def explore(view: View, discrete: bool) -> None:
         titled = {_("Default values"): {}, **{_(title): entries for title, entries in examples.items()}}
         inputs.presets(view, _("Example"), titled, MODEL_ENTRIES)
         setup = Setup(model, model_inputs.parameters(view, model.parameters), model_inputs.initial_values(view, model))
-        horizon = model_inputs.horizon(view, lesson.horizon)
+        horizon = model_inputs.horizon(view, model, lesson.horizon)
         step_place = st.container()
         label = _("Overlay the continuous model") if discrete else _("Overlay the discrete model")
         overlay = inputs.switch(
@@ -44,7 +46,9 @@ def explore(view: View, discrete: bool) -> None:
         if discrete or overlay:
             with step_place:
                 explanation = _("Each step moves rate × Δt people along every flow.")
-                dt = inputs.number(view, "dt", _("Time step Δt (days)"), 1, explanation, inputs.positive())
+                dt = inputs.number(
+                    view, "dt", _("Time step Δt ({units})", **model.calendar.words), 1, explanation, inputs.positive()
+                )
     view.require_valid()
 
     with results:
@@ -71,7 +75,7 @@ def explore(view: View, discrete: bool) -> None:
             elif tab == "phase":
                 _phase_plane(view, outbreak, other)
             elif tab == "equilibria":
-                model_facts.equilibria_table(*model_facts.find_equilibria(setup, outbreak.dt))
+                model_facts.equilibria_table(setup, outbreak.dt)
             else:
                 st.markdown(text.plain(f"{_(model.description)} {_(lesson.explanation)}"))
                 model_facts.equations_and_diagram(model, discrete)
@@ -113,7 +117,9 @@ def _incidence(outbreak: Outbreak, other: Outbreak | None) -> None:
         trace_of(run, run is other, _("New infections"), RED, run.trajectory.times, run.trajectory.incidence)
         for run in filter(None, (outbreak, other))
     ]
-    plot.draw("incidence", _("New infections per day over time"), day_axis(), Axis(_("New infections per day")), traces)
+    calendar = outbreak.setup.model.calendar
+    y = Axis(_("New infections per {unit}", **calendar.words))
+    plot.draw("incidence", _("New infections over time"), time_axis(calendar), y, traces)
     text.caption(_("{count} new infections in this run.", count=number(outbreak.trajectory.infections.sum())))
 
 
@@ -129,15 +135,19 @@ def _reproduction(outbreak: Outbreak) -> None:
     times, values = _effective(outbreak.setup, float(outbreak.trajectory.times[-1]), outbreak.dt, outbreak)
     description = _("Cases rise while the effective reproduction number is above 1, and fall while it is below.")
     trace = trace_of(outbreak, False, _("Effective R"), PURPLE, times, values)
-    plot.draw("reproduction", description, day_axis(), Axis(_("Effective R")), [trace], [Guide("R = 1", y=1)])
+    calendar = outbreak.setup.model.calendar
+    plot.draw("reproduction", description, time_axis(calendar), Axis(_("Effective R")), [trace], [Guide("R = 1", y=1)])
     rate = growth_rate(outbreak.setup.system()).value if outbreak.dt is None else None
     if rate and abs(rate) > 1e-12:
-        pace = _("Among the wholly susceptible, cases grow at r = {rate} per day and double every {days} days.")
+        pace = _("Among the wholly susceptible, cases grow at r = {rate} per {unit} and double every {time} {units}.")
         if rate < 0:
             pace = _(
-                "Even among the wholly susceptible, cases shrink at r = {rate} per day and halve every {days} days."
+                "Even among the wholly susceptible, cases shrink at r = {rate} per {unit} "
+                "and halve every {time} {units}."
             )
-        description += " " + pace.format(rate=number(rate, 3), days=number(closed_forms.doubling_time(rate), 3))
+        description += " " + pace.format(
+            rate=number(rate, 3), time=number(closed_forms.doubling_time(rate), 3), **calendar.words
+        )
     text.caption(description)
 
 

@@ -1,10 +1,8 @@
 """The charts of a fit, for the page and for the report."""
 
-import numpy as np
 import pandas as pd
 
-from ....fitting.likelihood.forecast import smooth_curve
-from ....fitting.likelihood.result import Fit, profile_of
+from ....fitting.likelihood.summary import Summary
 from ....translation import _
 from ...charts.palette import RED, compartment_colours, series_colour
 from ...charts.specs import Axis
@@ -12,36 +10,32 @@ from ...charts.traces import Chart, Guide, Trace
 from ...widgets.data_step import Data
 
 
-def fitted(result: Fit, data: Data) -> Chart:
+def fitted(summary: Summary, data: Data) -> Chart:
     traces = []
-    for column, rows in result.frame.groupby("column", sort=False):
-        colour, curve = _colours(result)[column], result_curve(result, str(column))
-        traces.append(Trace(_label(result, column, _("Data")), rows.index, rows["observed"], colour, "points"))
-        traces.append(Trace(_label(result, column, _("Fitted")), curve.index, curve, colour))
-    return Chart("fit", _("The data and the fitted curve"), data.axis, _people(result), traces, _changes(result))
+    for column, rows in summary.fit.frame.groupby("column", sort=False):
+        colour, curve = _colours(summary)[column], summary.curves[str(column)]
+        traces.append(Trace(_label(summary, column, _("Data")), rows.index, rows["observed"], colour, "points"))
+        traces.append(Trace(_label(summary, column, _("Fitted")), curve.index, curve, colour))
+    moments = pd.Index(list(summary.changes.values())).to_numpy()
+    marks = [Guide(_("Period {number}", number=number), x=moment) for number, moment in enumerate(moments, 2)]
+    return Chart("fit", _("The data and the fitted curve"), data.axis, _people(summary), traces, marks)
 
 
-def result_curve(result: Fit, column: str) -> "pd.Series[float]":
-    profile = profile_of(result)
-    return smooth_curve(profile.problem, profile.best.point, column)
-
-
-def residuals(result: Fit, data: Data) -> Chart:
+def residuals(summary: Summary, data: Data) -> Chart:
     traces = [
-        Trace(str(column), rows.index, rows["residual"], _colours(result)[column], "points")
-        for column, rows in result.frame.groupby("column", sort=False)
+        Trace(str(column), rows.index, rows["residual"], _colours(summary)[column], "points")
+        for column, rows in summary.fit.frame.groupby("column", sort=False)
     ]
-    is_normal = profile_of(result).problem.likelihood == "normal"
-    title = _("Observed minus fitted") if is_normal else _("Deviance residual")
+    title = _("Observed minus fitted") if summary.likelihood == "normal" else _("Deviance residual")
     return Chart("residuals", _("Residuals over time"), data.axis, Axis(title), traces, [Guide("", y=0.0)])
 
 
-def forecast(name: str, result: Fit, data: Data, table: pd.DataFrame, last_seen: object) -> Chart:
+def forecast(name: str, summary: Summary, data: Data, table: pd.DataFrame, last_seen: object) -> Chart:
     traces = []
     for column, rows in table.groupby("column", sort=False):
-        colour, times = _colours(result)[column], rows.index
+        colour, times = _colours(summary)[column], rows.index
         labels = [
-            _label(result, column, part)
+            _label(summary, column, part)
             for part in (_("Data"), _("Fitted"), _("95% for the curve"), _("95% for the data"))
         ]
         traces += [
@@ -51,31 +45,20 @@ def forecast(name: str, result: Fit, data: Data, table: pd.DataFrame, last_seen:
             Trace(labels[2], times, rows["low"], colour, "band", rows["high"]),
         ]
     marks = [Guide(_("Last row fitted"), x=pd.Index([last_seen]).to_numpy()[0])]
-    return Chart(name, _("The forecast with its 95% bands"), data.axis, _people(result), traces, marks)
+    return Chart(name, _("The forecast with its 95% bands"), data.axis, _people(summary), traces, marks)
 
 
-def _label(result: Fit, column: object, part: str) -> str:
-    return part if len(profile_of(result).problem.observations) == 1 else f"{column}: {part.lower()}"
+def _label(summary: Summary, column: object, part: str) -> str:
+    return part if len(summary.observed) == 1 else f"{column}: {part.lower()}"
 
 
-def _colours(result: Fit) -> dict[object, str]:
-    problem = profile_of(result).problem
-    known = compartment_colours(problem.model)
-    alone = len(problem.observations) == 1
+def _colours(summary: Summary) -> dict[object, str]:
+    known = compartment_colours(summary.model)
     return {
-        item.column: known.get(item.target, RED if alone else series_colour(index + 3))
-        for index, item in enumerate(problem.observations)
+        column: known.get(target, RED if len(summary.observed) == 1 else series_colour(index + 3))
+        for index, (column, target) in enumerate(summary.observed.items())
     }
 
 
-def _people(result: Fit) -> Axis:
-    is_flow = all(item.kind != "compartment" for item in profile_of(result).problem.observations)
-    return Axis(_("New since the previous row") if is_flow else _("People"))
-
-
-def _changes(result: Fit) -> list[Guide]:
-    problem = profile_of(result).problem
-    values = {parameter.name: parameter.value + problem.start for parameter in result.model.parameters}
-    times = np.array([values[name] for name in (problem.changes.times if problem.changes else ())])
-    moments = problem.clock.index(times).to_numpy()
-    return [Guide(_("Period {number}", number=index + 2), x=moment) for index, moment in enumerate(moments)]
+def _people(summary: Summary) -> Axis:
+    return Axis(_("New since the previous row") if summary.counts_flows else _("People"))

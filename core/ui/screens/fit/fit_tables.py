@@ -1,175 +1,143 @@
 """A fit in words and tables, for the page and for the report."""
 
 import math
-from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from ....fitting.likelihood.comparison import Comparison
-from ....fitting.likelihood.derived import Estimate
-from ....fitting.likelihood.problem import REPORTED
-from ....fitting.likelihood.result import Fit, profile_of
+from ....fitting.likelihood.comparison import close_rivals
+from ....fitting.likelihood.summary import Quantity, Summary
 from ....fitting.likelihoods import LIKELIHOODS
+from ....fitting.specification import REPORTED
 from ....formatting import number, percent
 from ....model.formats.printing import symbol
 from ....tables.meaning import time_label
+from ....time_units import plural
 from ....translation import _
 from ...widgets.data_step import Data
-from .fit_inputs import unknown_labels
+from .fit_inputs import time_unit, unknown_labels
 
 Rows = list[dict[str, str]]
 _MOST_ROWS = 120
 
 
-@dataclass(frozen=True)
-class Quantity:
-    name: str
-    label: str
-    short: str
-    estimate: Estimate
-    error: float | None
-    shown: tuple[str, str, str]
-
-    @property
-    def is_open(self) -> bool:
-        """Whether the data leave it free to be arbitrarily large, or as near zero as they like."""
-        return not math.isfinite(self.estimate.high) or (self.error is None and self.estimate.low <= 0)
-
-    @property
-    def interval(self) -> str:
-        if not math.isfinite(self.estimate.high):
-            return _("{low} or more", low=self.shown[1])
-        return _("{low} to {high}", low=self.shown[1], high=self.shown[2])
+def _labels(summary: Summary, data: Data) -> dict[str, str]:
+    """By the name of anything estimated, held or derived."""
+    labels = unknown_labels([summary.fit.model], time_unit(summary.model, data))
+    labels |= {"r0": "R0", "infectious_period": _("Infectious period ({unit})", unit=_units(summary))}
+    for period, name in enumerate(summary.changes, 2):
+        labels[name] = _("Start of period {number}", number=period)
+        labels[f"r0_{period}"] = _("R0 in period {number}", number=period)
+    return labels
 
 
-def quantities(result: Fit, data: Data) -> list[Quantity]:
-    """What was estimated, then what follows from it."""
-    problem = profile_of(result).problem
-    labels, found = unknown_labels([problem.model], data.time_unit), []
-    for name, value in result.estimates.items():
-        estimate = Estimate(value, *result.intervals[name])
-        shown = [number(end) for end in estimate]
-        short = symbol(name) if name in problem.model.parameter_index else f"{symbol(name[:-1])}(0)"
-        if problem.changes and name in problem.changes.times:
-            ends = np.clip(estimate, problem.start, problem.grid[-1])
-            shown = [time_label(time) for time in problem.clock.index(ends.round(0 if data.dated else 2))]
-            labels[name] = short = _("Start of period {number}", number=problem.changes.times.index(name) + 2)
-        error = result.standard_errors[name]
-        short = _("Reported") if name == REPORTED else short
-        found.append(Quantity(name, labels[name], short, estimate, error, (shown[0], shown[1], shown[2])))
-    for name, estimate in result.derived.items():
-        if name == "infectious_period":
-            label = short = _("Infectious period ({unit})", unit=data.time_units)
-        else:
-            label = short = "R0" if name == "r0" else _("R0 in period {number}", number=name.removeprefix("r0_"))
-        if estimate.low < estimate.high:
-            texts = (number(estimate.value), number(estimate.low), number(estimate.high))
-            found.append(Quantity(name, label, short, estimate, None, texts))
-    return found
+def _units(summary: Summary) -> str:
+    return plural(summary.fit.model.calendar.unit)
 
 
-def sentence(result: Fit, data: Data, cautions: int) -> str:
-    found = {quantity.name: quantity for quantity in quantities(result, data)}
-    model, r0 = result.model.name, found.get("r0")
+def _shown(item: Quantity) -> list[str]:
+    """The estimate and its ends."""
+    return list(map(time_label, item.moments)) or list(map(number, item.estimate))
+
+
+def _interval(item: Quantity) -> str:
+    _value, low, high = _shown(item)
+    return (
+        _("{low} to {high}", low=low, high=high) if math.isfinite(item.estimate.high) else _("{low} or more", low=low)
+    )
+
+
+def sentence(summary: Summary) -> str:
+    fit, r0 = summary.fit, next((item for item in summary.quantities if item.name == "r0"), None)
+    parts = [] if fit.ranking is None else [_verdict(fit.ranking)]
     if r0 and not r0.is_open:
         wording = _("{model} fit: each early case infected about {r0} others (95% interval {low} to {high}).")
         value, low, high = (number(end, 3 if r0.estimate.high - r0.estimate.low > 0.1 else 4) for end in r0.estimate)
-        opening = wording.format(model=model, r0=value, low=low, high=high)
+        parts.append(wording.format(model=fit.model.name, r0=value, low=low, high=high))
     else:
-        opening = _("{model} fitted to {count} observations.", model=model, count=len(result.frame))
-    return f"{opening} {_('See the cautions below.')}" if cautions > 1 else opening
+        parts.append(_("{model} fitted to {count} observations.", model=fit.model.name, count=len(fit.frame)))
+    return " ".join([*parts, _("See the cautions below.")] if len(fit.warnings) > 1 else parts)
 
 
-def headline_numbers(result: Fit, data: Data) -> list[tuple[str, str, str]]:
-    found = quantities(result, data)
+def headline_numbers(summary: Summary, data: Data) -> list[tuple[str, str, str]]:
+    found, labels = summary.quantities, _labels(summary, data)
     main = [item for item in found if item.error is not None][:4] + [item for item in found if item.name == "r0"]
+    short = {REPORTED: _("Reported"), "r0": "R0"} | {name: labels[name] for name in summary.changes}
     return [
         (
-            item.short,
-            _("unclear") if item.is_open else item.shown[0],
-            _("{label}. 95% interval: {interval}.", label=item.label, interval=item.interval),
+            short.get(item.name, item.symbol),
+            _("unclear") if item.is_open else _shown(item)[0],
+            _("{label}. 95% interval: {interval}.", label=labels[item.name], interval=_interval(item)),
         )
         for item in main
     ]
 
 
-def estimates(result: Fit, data: Data) -> Rows:
+def estimates(summary: Summary, data: Data) -> Rows:
+    labels = _labels(summary, data)
     return [
         {
-            _("Quantity"): item.label,
-            _("Estimate"): _("not determined") if item.is_open else item.shown[0],
+            _("Quantity"): labels[item.name],
+            _("Estimate"): _("not determined") if item.is_open else _shown(item)[0],
             _("Standard error"): number(item.error, 3) if item.error and math.isfinite(item.error) else "",
-            _("95% interval"): item.interval,
+            _("95% interval"): _interval(item),
         }
-        for item in quantities(result, data)
+        for item in summary.quantities
     ]
 
 
-def estimates_table(result: Fit, data: Data) -> pd.DataFrame:
-    rows = [(item.name, item.label, *item.estimate, item.error) for item in quantities(result, data)]
+def estimates_table(summary: Summary, data: Data) -> pd.DataFrame:
+    labels = _labels(summary, data)
+    rows = [(item.name, labels[item.name], *item.estimate, item.error) for item in summary.quantities]
     return pd.DataFrame(rows, columns=["name", "label", "estimate", "low", "high", "standard_error"])
 
 
-def settings(result: Fit, data: Data) -> Rows:
+def settings(summary: Summary, data: Data) -> Rows:
     """Everything that was assumed, whether the user chose it or Brote did."""
-    problem = profile_of(result).problem
-    model, labels = problem.model, unknown_labels([problem.model], data.time_unit)
+    fit, labels = summary.fit, _labels(summary, data)
     lines = {
-        _("Model"): model.name,
-        _("Time"): _("Discrete, step {dt}", dt=number(problem.dt)) if problem.dt else _("Continuous"),
-        _("Observed"): ", ".join(f"{item.column} = {item.target}" for item in problem.observations),
+        _("Model"): fit.model.name,
+        _("Time"): _("Discrete, step {dt}", dt=number(summary.dt)) if summary.dt else _("Continuous"),
+        _("Observed"): ", ".join(f"{column} = {target}" for column, target in summary.observed.items()),
         _("Rows"): _("{first} to {last}", first=time_label(data.frame.index[0]), last=time_label(data.frame.index[-1])),
-        _("Start"): time_label(problem.clock.moment(problem.start)),
-        _("Noise"): _(LIKELIHOODS[problem.likelihood]),
-        _("Population N (people)"): number(sum(result.model.initial), 6),
+        _("Start"): time_label(summary.start),
+        _("Noise"): _(LIKELIHOODS[summary.likelihood]),
+        _("Population N (people)"): number(sum(fit.model.initial), 6),
+        **{labels[name]: number(value, 6) for name, value in summary.held.items()},
+        **{labels[name]: time_label(time) for name, time in summary.changes.items() if name not in fit.estimates},
     }
-    fixed = {
-        parameter.name: float(value) for parameter, value in zip(model.parameters, problem.parameters, strict=True)
-    }
-    fixed |= {f"{name}0": value for name, value in zip(model.compartments, result.model.initial, strict=True)}
-    for name, value in {**fixed, REPORTED: problem.reported}.items():
-        if name not in result.estimates:
-            is_time = problem.changes and name in problem.changes.times
-            lines[labels[name]] = time_label(problem.clock.moment(value)) if is_time else number(value, 6)
-    if result.size:
-        lines[_("Negative binomial size (estimated)")] = number(result.size)
-    lines |= {_("Log-likelihood"): number(result.log_likelihood, 6), "AICc": number(result.aicc, 6)}
+    if fit.size:
+        lines[_("Negative binomial size (estimated)")] = number(fit.size)
+    lines |= {_("Log-likelihood"): number(fit.log_likelihood, 6), "AICc": number(fit.aicc, 6)}
     return [{_("Setting"): name, _("Value"): value} for name, value in lines.items()]
 
 
-def assumptions(result: Fit, data: Data) -> str:
+def assumptions(summary: Summary) -> str:
     """The rates that were held fixed, which the estimates stand or fall with."""
-    problem = profile_of(result).problem
-    skipped = {*result.estimates, *(problem.changes.times if problem.changes else ())}
-    held = [
-        f"{symbol(parameter.name)} = {number(value)}"
-        for parameter, value in zip(problem.model.parameters, problem.parameters, strict=True)
-        if parameter.name not in skipped and value
-    ]
+    held = [f"{symbol(name)} = {number(value)}" for name, value in summary.held_rates.items() if value]
     wording = _('Assumed, not estimated: {values} (time in {unit}). Change this under "Fit settings".')
-    return wording.format(values=", ".join(held), unit=data.time_units) if held else ""
+    return wording.format(values=", ".join(held), unit=_units(summary)) if held else ""
 
 
-def ranking(comparison: Comparison) -> Rows:
+def ranking(standings: pd.DataFrame) -> Rows:
     return [
         {
-            _("Model"): standing.model,
-            _("Estimated values"): str(standing.unknowns),
-            "AICc": f"{standing.aicc:.1f}",
-            "ΔAICc": f"{standing.difference:.1f}",
-            _("Weight"): percent(standing.weight),
+            _("Model"): str(name),
+            _("Estimated values"): number(row["unknowns"]),
+            "AICc": f"{row['aicc']:.1f}",
+            "ΔAICc": f"{row['difference']:.1f}",
+            _("Weight"): percent(row["weight"]),
         }
-        for standing in comparison.standings
+        for name, row in standings.iterrows()
     ]
 
 
-def verdict(comparison: Comparison) -> str:
-    best = comparison.standings[0]
-    if rivals := comparison.close_rivals:
+def _verdict(standings: pd.DataFrame) -> str:
+    best = standings.index[0]
+    if rivals := close_rivals(standings):
         wording = _("No clear winner: {best} ranks first, but the data support {rivals} about as well.")
-        return wording.format(best=best.model, rivals=", ".join(rivals))
-    return _("Best model: {best}, with {weight} of the AICc weight.", best=best.model, weight=percent(best.weight))
+        return wording.format(best=best, rivals=", ".join(rivals))
+    weight = percent(standings["weight"].iloc[0])
+    return _("Best model: {best}, with {weight} of the AICc weight.", best=best, weight=weight)
 
 
 def forecast(table: pd.DataFrame, last_seen: object, data: Data) -> Rows:

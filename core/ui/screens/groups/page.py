@@ -29,7 +29,7 @@ def show(view: View) -> None:
         population, credit = setup.choose(view)
         name, model = _model(view)
         chance, r0, kept = _strength(view, population)
-        days = model_inputs.horizon(view, {"line": 300, "country": 300}.get(view.peek("example"), 160))
+        days = model_inputs.horizon(view, model, {"line": 300, "country": 300}.get(view.peek("example"), 160))
         time, dt, seed = _time(view)
     view.require_valid()
     with main:

@@ -19,7 +19,7 @@ from ...charts.traces import Trace
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs, model_facts
-from ...widgets.labels import day_axis, peak_label
+from ...widgets.labels import elapsed_axis, peak_label, time_axis
 from .setup import convention
 
 _strategies = work.cached(vaccination.strategies, Community)
@@ -36,13 +36,12 @@ def _cases(run: GroupOutbreak, rates: Iterable[float]) -> tuple[str, list[str]]:
 
 
 def headline(community: Community, run: GroupOutbreak) -> None:
-    sizes, peak = community.population.column("size"), run.peak
-    title, [overall] = _cases(run, [run.attack_rates @ sizes / sizes.sum()])
+    title, [overall] = _cases(run, [run.attack_rate])
     text.headline(_sentence(community, run), [
         ("R0", figure(run.r0), _("Cases per case, with nobody vaccinated.")),
-        (_("R at the start"), figure(run.r_start), _("Allowing for those vaccinated or infected on day 0.")),
+        (_("R at the start"), figure(run.r_start), _("Allowing for those vaccinated or infected at the start.")),
         (title, overall, _("Cases per head in this run, repeats included.")),
-        (_("Peak"), peak_label(peak), _("In all groups together.")),
+        (_("Peak"), peak_label(run.peak, community.base.calendar), _("In all groups together.")),
     ])  # fmt: skip
 
 
@@ -55,7 +54,7 @@ def _sentence(community: Community, run: GroupOutbreak) -> str:
             lightest=quote(names[rates.argmin()]),
         )  # fmt: skip
     if run.peak.where == "inside" and not run.has_repeats:
-        return _("R0 = {r0}; the peak comes on day {day}.", r0=r0, day=number(run.peak.time, 3))
+        return _("R0 = {r0}; the peak comes {when}.", r0=r0, when=community.base.calendar.when(run.peak.time))
     share = percent(run.infectious[-1].sum() / community.population.column("size").sum())
     return _("R0 = {r0}: at the end of this run {share} are infectious.", r0=r0, share=share)
 
@@ -80,13 +79,13 @@ def curves(view: View, community: Community, run: GroupOutbreak) -> None:
     traces.append(Trace(_("All groups"), run.times, total / (sizes.sum() if as_share else 1), GREY, "dashed"))
     y = Axis(_("Share infectious"), percent=True) if as_share else Axis(_("People infectious"))
     with place:
-        plot.draw("groups", _("The infectious in each group"), day_axis(), y, traces)
+        plot.draw("groups", _("The infectious in each group"), time_axis(community.base.calendar), y, traces)
 
 
 def wave(community: Community, run: GroupOutbreak) -> None:
     shares = (run.infectious / community.population.column("size")).T
     every = max(1, shares.size // 4000, len(run.times) // 120)
-    axes = (day_axis(), Axis(_("Group")), Axis(_("Share infectious"), percent=True))
+    axes = (elapsed_axis(community.base.calendar), Axis(_("Group")), Axis(_("Share infectious"), percent=True))
     description = _("The infectious share of each group over time")
     heatmap.draw("wave", description, axes, run.times[::every], community.population.names, shares[:, ::every])
 

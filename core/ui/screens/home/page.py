@@ -18,7 +18,7 @@ from ...charts.traces import Trace
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...widgets import inputs
-from ...widgets.labels import compartment_label, day_axis, fading, parameter_label
+from ...widgets.labels import compartment_label, fading, parameter_label, time_axis
 
 _DAYS, _STEPS = 160, 320
 _FASTEST = {"beta": 1.0, "gamma": 0.5}
@@ -51,7 +51,7 @@ def live_example(view: View) -> None:
             Trace(compartment_label(model, name), times, sizes, colours[name])
             for name, sizes in zip(model.compartments, states.T, strict=True)
         ]
-        plot.draw("curves", sentence.format(**facts), day_axis(), Axis(_("People")), traces, height=290)
+        plot.draw("curves", sentence.format(**facts), time_axis(), Axis(_("People")), traces, height=290)
 
 
 def ways_in() -> None:

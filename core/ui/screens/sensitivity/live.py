@@ -16,7 +16,7 @@ from ...charts import plot
 from ...charts.palette import GREY, compartment_colours
 from ...charts.specs import Axis, Spec, finished, legend_columns, position, tooltip
 from ...runtime import text, work
-from ...widgets.labels import compartment_label, day_axis
+from ...widgets.labels import compartment_label, elapsed_axis
 
 _STEPS = 40
 _MOST_CURVES = 4
@@ -24,7 +24,7 @@ _along = work.cached(sensitivity.along)
 
 
 def outcome_label(outcome: str, value: float) -> str:
-    return _("none") if math.isnan(value) else percent(value) if outcome == "final_size" else number(value)
+    return _("none") if math.isnan(value) else percent(value) if outcome in sensitivity.SHARES else number(value)
 
 
 def draw(quantity: QuantityOfInterest, name: str, ends: tuple[float, float], title: str) -> None:
@@ -47,7 +47,9 @@ def draw(quantity: QuantityOfInterest, name: str, ends: tuple[float, float], tit
     legend = tuple((compartment_label(model, shown), compartment_colours(model)[shown]) for shown in names)
     own = next(parameter.value for parameter in model.parameters if parameter.name == name)
     start, top = float(values[np.abs(values - own).argmin()]), max(float(column.max()) for column in curves.values())
-    spec = _spec(symbol(name), ends, start, legend, float(f"{1.15 * top:.2g}"), day_axis(), _("People"))
+    spec = _spec(
+        symbol(name), ends, start, legend, float(f"{1.15 * top:.2g}"), elapsed_axis(model.calendar), _("People")
+    )
     table = rows.drop(columns="caption").set_axis([name, "t", *names], axis=1)
     plot.show("sweep", _("The curves for each value of one parameter"), spec, rows, lambda: table, 350)
     text.caption(_("This slider is a preview. To keep a value in the results and the link, type it among the inputs."))

@@ -18,7 +18,7 @@ from ...charts.traces import Note, quantile_bands
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs, model_inputs
-from ...widgets.labels import day_axis, parameter_label
+from ...widgets.labels import parameter_label, time_axis
 from ...widgets.lessons import GALLERY_DAYS, LESSONS, OWN_LESSON
 from . import bars, live
 
@@ -26,6 +26,9 @@ _elasticities, _plane, _sobol, _band = (
     work.cached(sensitivity.elasticities), work.cached(sensitivity.plane), work.cached(sensitivity.sobol),
     work.cached(sensitivity.band),
 )  # fmt: skip
+
+
+_why_undefined = work.cached(sensitivity.why_undefined)
 
 
 def show(view: View) -> None:
@@ -38,7 +41,7 @@ def show(view: View) -> None:
         params = model_inputs.parameters(view, model.parameters)
         with inputs.section(view, "population", _("Population and duration")):
             initial = model_inputs.initial_values(view, model)
-            days = model_inputs.horizon(view, GALLERY_DAYS.get(name, LESSONS.get(name, OWN_LESSON).horizon))
+            days = model_inputs.horizon(view, model, GALLERY_DAYS.get(name, LESSONS.get(name, OWN_LESSON).horizon))
         view.require_valid()
         model = with_values(model, parameter_values(model, params), initial_state(model, initial))
         with inputs.section(view, "ranges", _("Ranges")):
@@ -48,6 +51,12 @@ def show(view: View) -> None:
         raise InputError(_("No parameter has a range. Give one a value, or a range under Ranges."))
     with results:
         quantity = QuantityOfInterest(model, days, outcome)
+        if reason := work.run(_("Running the model…"), _why_undefined, quantity):
+            text.warn([reason])
+            if outcome == "final_size":
+                st.button(_("Count the cases of this run"), on_click=view.update, args=({"outcome": "attack_rate"},))
+            view.carry_unread()
+            return
         value, effects = work.run(_("Running the model…"), _elasticities, quantity)
         _headline(titles[outcome], live.outcome_label(outcome, value), effects)
         with st.container():
@@ -130,7 +139,7 @@ def _map(view: View, quantity: QuantityOfInterest, ranges: Ranges, labels: dict[
         axes = (
             Axis(labels[across]),
             Axis(labels[upward], zero=False),
-            Axis(title, percent=quantity.outcome == "final_size"),
+            Axis(title, percent=quantity.outcome in sensitivity.SHARES),
         )
         heatmap.draw("map", _("The outcome for two parameters"), axes, xs, ys, values, line, notes)
         if not len(line[0]):
@@ -142,4 +151,10 @@ def _jointly(tab: str, quantity: QuantityOfInterest, ranges: Ranges) -> None:
         bars.sobol(work.run(_("Sampling the ranges…"), _sobol, quantity, ranges))
         return
     traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, quantity, ranges))
-    plot.draw("band", _("The curves that the ranges imply"), day_axis(), Axis(_("People infectious")), traces)
+    plot.draw(
+        "band",
+        _("The curves that the ranges imply"),
+        time_axis(quantity.model.calendar),
+        Axis(_("People infectious")),
+        traces,
+    )

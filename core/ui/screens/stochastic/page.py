@@ -3,23 +3,24 @@
 import numpy as np
 import streamlit as st
 
+from ....analysis.ensemble_results import StochasticResults, stochastic_results
+from ....analysis.setup import Setup
 from ....engines.stochastic import ensemble
 from ....engines.stochastic.ensemble import Method
+from ....engines.stochastic.master import Chain
 from ....formatting import number, percent
 from ....model.editing import with_values
-from ....model.values import initial_state, parameter_values
+from ....model.values import Floats, initial_state, parameter_values
 from ....translation import N_, _
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs, model_facts, model_inputs
 from ...widgets.lessons import LESSONS, OWN_LESSON
-from ...widgets.model_inputs import MODEL_ENTRIES, Setup
+from ...widgets.model_inputs import MODEL_ENTRIES
 from . import tabs
-from .study import StochasticResults, stochastic_results
 
 MAX_RUNS = 20_000
 _POINTS = 101
-_SLOW_EVENTS = 1e8
 _PRESETS = {
     N_("SIS with R0 = 2"): {"model": "sis"},
     N_("SIS with R0 = 1"): {"model": "sis", "p.gamma": "0.5", "p.mu": "0.5"},
@@ -33,9 +34,18 @@ _PRESETS = {
         "runs": "200",
     },
 }
-_results = work.cached(stochastic_results)
 _expected_events = work.cached(ensemble.expected_events)
 _longest_step = work.cached(ensemble.longest_step)
+
+
+@work.cached
+def _distribution(chain: Chain, times: Floats, dt: float | None) -> Floats:
+    return chain.distribution(times, dt)
+
+
+@work.cached
+def _results(setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None) -> StochasticResults:
+    return stochastic_results(setup, times, runs, seed, method, dt, _distribution)
 
 
 def show(view: View) -> None:
@@ -48,7 +58,7 @@ def show(view: View) -> None:
             model = with_values(model, parameter_values(model, {"beta": 1, "gamma": 0.25, "mu": 0.25}), (98, 2))
         params = model_inputs.parameters(view, model.parameters)
         setup = Setup(model, params, model_inputs.initial_values(view, model, inputs.whole(0, 10**12)))
-        days = model_inputs.horizon(view, 25 if name == "sis" else LESSONS.get(name, OWN_LESSON).horizon)
+        days = model_inputs.horizon(view, model, 25 if name == "sis" else LESSONS.get(name, OWN_LESSON).horizon)
         inputs.new_draw(view)
         method, dt, runs, seed = _engine(view, setup, days)
     view.require_valid()
@@ -56,7 +66,7 @@ def show(view: View) -> None:
         values = (model, parameter_values(model, params), initial_state(model, setup.initial))
         with st.container():
             events = work.run(_("Running the model…"), _expected_events, *values, 0.0, days)
-            if method != "tau" and runs * events > _SLOW_EVENTS:
+            if method != "tau" and runs * events > ensemble.SLOW_EVENTS:
                 st.info(_("Exact runs are slow for so many people. Tau-leaping is approximate, and far quicker."))
                 st.button(_("Use tau-leaping"), on_click=view.update, args=({"method": "tau"},))
         times = np.linspace(0, days, _POINTS)
@@ -77,9 +87,16 @@ def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None
         step = work.run(_("Running the model…"), _longest_step, setup.model, *values, 0.0, days)
         longest = _("{dt}, the longest valid", dt=number(step, 6))
         explanation = _("The chance of a move in one step is its rate × Δt, which must not pass 1.")
-        dt = inputs.optional_number(view, "dt", _("Time step Δt (days)"), explanation, inputs.positive(), longest)
+        dt = inputs.optional_number(
+            view,
+            "dt",
+            _("Time step Δt ({units})", **setup.model.calendar.words),
+            explanation,
+            inputs.positive(),
+            longest,
+        )
     runs = inputs.number(
-        view, "runs", _("Runs"), 1000, _("More runs, less Monte Carlo error."), inputs.whole(1, MAX_RUNS)
+        view, "runs", _("Runs"), ensemble.RUNS, _("More runs, less Monte Carlo error."), inputs.whole(1, MAX_RUNS)
     )
     seed = inputs.seed(view)
     view.require_valid()
@@ -91,17 +108,17 @@ def _headline(results: StochasticResults) -> None:
     facts = {
         "share": percent(summary.extinct[-1]),
         "runs": number(len(summary.peaks)),
-        "day": number(summary.times[-1]),
+        "moment": results.setup.model.calendar.moment(summary.times[-1], 4),
     }
     if not results.setup.model.infected:
         text.headline(_("{runs} random runs of a model with no infected compartment.", **facts), [])
         return
     opening = "" if results.r0 is None else f"R0 = {number(results.r0, 3)}. "
-    sentence = opening + _("In {share} of {runs} runs the infection has died out by day {day}.", **facts)
+    sentence = opening + _("In {share} of {runs} runs the infection has died out by {moment}.", **facts)
     error = _("The Monte Carlo standard error is {error}.", error=percent(summary.extinct_error[-1]))
     numbers = [(_("Died out"), facts["share"], error)]
     if results.branching and results.ended_early is not None:
-        early, safe = percent(results.ended_early.mean()), number(summary.paths[0, 0] + results.branching.safe_margin)
+        early, safe = percent(results.ended_early.mean()), number(results.taken_off_at)
         wording = _("In {early} of {runs} runs the infection dies out early. In the others it takes off.")
         sentence = opening + wording.format(early=early, **facts)
         numbers = [
@@ -113,9 +130,7 @@ def _headline(results: StochasticResults) -> None:
     if results.branching:
         explanation = _("The chance that the chain of infections from every first case ends. In SIR it is (1/R) each.")
         numbers.append((_("Early, by branching"), percent(results.branching.extinction), explanation))
-    numbers.append(
-        (_("Median peak"), number(float(np.median(summary.peaks))), _("The most people infectious at once."))
-    )
+    numbers.append((_("Median peak"), number(results.median_peak), _("The most people infectious at once.")))
     approximate = " " + _("Tau-leaping is approximate.") if results.method == "tau" else ""
     text.headline(sentence + approximate, numbers)
 

@@ -6,7 +6,10 @@ import numpy as np
 import streamlit as st
 
 from ....analysis import chance
+from ....analysis.ensemble_results import StochasticResults, exact_shares
+from ....analysis.setup import Setup
 from ....formatting import number, number_from_log, percent
+from ....model.values import Floats
 from ....translation import _
 from ...charts import heatmap, plot
 from ...charts.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
@@ -15,11 +18,22 @@ from ...charts.traces import Trace, quantile_bands
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
-from ...widgets.labels import day_axis
-from .study import StochasticResults, exact_shares
+from ...widgets.labels import elapsed_axis, time_axis
 
 _MAX_MATRIX = 12
 _growing_populations = work.cached(chance.growing_populations)
+
+
+@work.cached
+def _exact_shares(
+    setup: Setup, dt: float | None, times: Floats, outcome: str, edges: Floats, _results: StochasticResults
+) -> tuple[Floats | None, str]:
+    """The other arguments are the cache's key."""
+    return exact_shares(_results, outcome, edges)
+
+
+def _time(results: StochasticResults) -> Axis:
+    return time_axis(results.setup.model.calendar)
 
 
 def _infectious() -> Axis:
@@ -41,7 +55,7 @@ def paths(results: StochasticResults) -> None:
         Trace(labels[1], summary.times, path, PURPLE) if over else Trace(labels[0], summary.times, path, RED, "faint")
         for over, path in sorted(zip(ended.tolist(), summary.paths, strict=False), key=lambda run: run[0])
     ]
-    plot.draw("runs", _("A few random runs over the ODE"), day_axis(), _infectious(), [*traces, *_ode(results)])
+    plot.draw("runs", _("A few random runs over the ODE"), _time(results), _infectious(), [*traces, *_ode(results)])
     _why_it_dies_out(results)
 
 
@@ -76,7 +90,7 @@ def bands(results: StochasticResults) -> None:
             Trace(_("Exact mean"), times, mean, GREY, "dashed"),
             Trace(_("Exact sd"), times, sd, GREEN, "dashed"),
         ]
-    plot.draw("bands", _("The median and spread of the runs"), day_axis(), _infectious(), traces)
+    plot.draw("bands", _("The median and spread of the runs"), _time(results), _infectious(), traces)
     text.caption(
         _("The bands hold at each time on its own: no single run need follow them.") + " " + results.why_not_exact
     )
@@ -84,7 +98,7 @@ def bands(results: StochasticResults) -> None:
 
 def extinction(results: StochasticResults) -> None:
     summary = results.summary
-    low, high = (np.clip(summary.extinct + sign * summary.extinct_error, 0, 1) for sign in (-2, 2))
+    low, high = summary.extinct_band
     traces = [
         Trace(_("Runs"), summary.times, summary.extinct, PURPLE),
         Trace(_("± 2 Monte Carlo errors"), summary.times, low, PURPLE, "band", high),
@@ -95,17 +109,27 @@ def extinction(results: StochasticResults) -> None:
         level = np.full(len(summary.times), results.branching.extinction)
         traces.append(Trace(_("Early, by branching"), summary.times, level, GREY, "dashed"))
     y = Axis(_("Share died out"), percent=True)
-    plot.draw("extinction", _("The share of runs that have died out"), day_axis(), y, traces)
+    plot.draw("extinction", _("The share of runs that have died out"), _time(results), y, traces)
     if results.chain and results.chain.dies_out:
-        wording = _("Every run dies out in the end. On average that takes {days} days.")
-        st.markdown(text.plain(wording.format(days=number_from_log(results.chain.log_extinction_time()))))
+        wording = _("Every run dies out in the end. On average that takes {time} {units}.")
+        st.markdown(
+            text.plain(
+                wording.format(
+                    time=number_from_log(results.chain.log_extinction_time()), **results.setup.model.calendar.words
+                )
+            )
+        )
     _why_it_dies_out(results)
     text.caption(results.why_not_exact)
 
 
 def outcomes(view: View, results: StochasticResults) -> None:
     place, summary = st.container(), results.summary
-    titles = {"size": _("Further cases"), "peak": _("Peak (people)"), "duration": _("Duration (days)")}
+    titles = {
+        "size": _("Further cases"),
+        "peak": _("Peak (people)"),
+        "duration": _("Duration ({units})", **results.setup.model.calendar.words),
+    }
     shown = inputs.choice(view, "outcome", _("Outcome"), titles, buttons=True)
     values = {"size": summary.infections, "peak": summary.peaks, "duration": summary.durations}[shown]
     with place:
@@ -114,7 +138,16 @@ def outcomes(view: View, results: StochasticResults) -> None:
             if shown == "duration"
             else chance.whole_bins(values.max())
         )
-        exact, why_not = exact_shares(results, shown, edges)
+        exact, why_not = work.run(
+            _("Computing the exact distribution…"),
+            _exact_shares,
+            results.setup,
+            summary.dt,
+            summary.times,
+            shown,
+            edges,
+            results,
+        )
         middles = (edges[1:] + edges[:-1]) / 2
         traces = [Trace(_("Runs"), middles, chance.binned(values, edges), RED, "bars")]
         traces += [] if exact is None else [Trace(_("Exact"), middles, exact, BLUE, "beads")]
@@ -128,10 +161,13 @@ def outcomes(view: View, results: StochasticResults) -> None:
 def distribution(results: StochasticResults) -> None:
     summary, edges, density = results.summary, results.summary.edges, results.summary.density
     if results.exact is not None:
-        counts, edges = np.arange(results.exact.shape[1] + 0.0), chance.whole_bins(results.exact.shape[1] - 1)
-        density = np.array([chance.binned(counts, edges, row) for row in results.exact]).T
+        edges, density = chance.binned_distribution(results.exact)
     title = _("Share of runs") if results.exact is None else _("Exact chance")
-    axes = (day_axis(), _infectious(), Axis(title, log=True, percent=True, limits=(1e-3, 1)))
+    axes = (
+        elapsed_axis(results.setup.model.calendar),
+        _infectious(),
+        Axis(title, log=True, percent=True, limits=(1e-3, 1)),
+    )
     middles, shown = (edges[1:] + edges[:-1]) / 2, np.where(density > 1e-4, density, np.nan)
     heatmap.draw("distribution", _("The distribution over time"), axes, summary.times, middles, shown)
     text.caption(results.why_not_exact)
@@ -155,7 +191,7 @@ def larger(results: StochasticResults) -> None:
     ]
     traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], RED, "dashed"))
     y = Axis(_("Share infectious"), percent=True)
-    plot.draw("larger", _("Runs close in on the ODE as N grows"), day_axis(), y, traces)
+    plot.draw("larger", _("Runs close in on the ODE as N grows"), _time(results), y, traces)
     rows = [
         {"N": number(size), _("Typical gap to the ODE"): percent(gap)} for size, (_shares, _ode, gap) in sizes.items()
     ]

@@ -2,20 +2,26 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from ....errors import InputError
+from ....fitting.defaults import INFECTIOUS_DAYS
 from ....fitting.likelihood.derived import Estimate
-from ....fitting.observations import MAX_ROWS, Clock
 from ....fitting.transmission import cori, growth, reported
+from ....fitting.transmission.cases import (
+    REPORTED_SHARE,
+    SERIAL_MEAN_DAYS,
+    SERIAL_SD_DAYS,
+    SMOOTHING_DAYS,
+    SUSCEPTIBLE,
+    Cases,
+)
 from ....fitting.transmission.growth import Growth
 from ....formatting import number, percent
 from ....model.values import Floats
 from ....study.examples import CASE_SERIES
-from ....tables import preparation
-from ....tables.meaning import Meaning, time_label
+from ....tables.meaning import time_label
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import BLUE, GREEN, GREY, RED
@@ -31,37 +37,25 @@ _MISMATCH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class CaseSeries:
+class _Choices:
     data: Data
-    column: "pd.Series[float]"
-    meaning: Meaning
+    cases: Cases
     period: float
     susceptible_share: float
     early: pd.Index
-
-    @property
-    def cases(self) -> "pd.Series[float]":
-        return preparation.new_cases(self.column, self.meaning)
-
-    def times(self, index: pd.Index) -> Floats:
-        return Clock.of(self.column.index).times(index)
 
 
 def show(view: View) -> None:
     results, controls = view.columns()
     view.kept = ("serial.", "window", "S0", "reported", "smoothing")
     with controls:
-        series = _case_series(view, data_step.choose(view, CASE_SERIES, one_column=True))
+        chosen = _choose(view, data_step.choose(view, CASE_SERIES))
         extra = st.container(gap="xsmall")
     with results:
         found = None
         with st.container(), view.attempting():
-            rates = preparation.per_unit_time(series.cases, series.meaning)[series.early]
-            gamma = growth.recovery_rate(series.period)
-            found = growth.log_linear(
-                series.times(series.early), np.asarray(rates, float), gamma, series.susceptible_share
-            )
-            _headline(series, found)
+            found = chosen.cases.early_growth(chosen.early, chosen.period, chosen.susceptible_share)
+            _headline(chosen, found)
             if found.bends:
                 text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
@@ -69,68 +63,57 @@ def show(view: View) -> None:
         with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
             if tab == "rt":
                 with extra:
-                    weights, window = _serial_interval(view, series)
-                _reproduction(series, weights, window)
+                    weights, window = _serial_interval(view, chosen)
+                _reproduction(chosen, weights, window)
             elif tab == "tau":
                 with extra:
-                    known, smoothing = _known(view, series)
-                _tau(series, known, smoothing)
+                    known, smoothing = _known(view, chosen)
+                _tau(chosen, known, smoothing)
             elif tab == "period":
-                _cohort(series)
+                _cohort(chosen)
             elif tab == "growth" and found:
-                _growth(series, found)
+                _growth(chosen, found)
             else:
-                data_step.show(series.data)
-        text.warn(series.data.warnings)
-        text.caption(data_step.understood(series.data))
+                data_step.show(chosen.data)
+        text.warn(chosen.data.warnings)
+        text.caption(data_step.understood(chosen.data))
 
 
-def _case_series(view: View, data: Data) -> CaseSeries:
-    [(name, meaning)] = data.meanings.items()
-    column = data.frame[name]
-    if len(column) > MAX_ROWS:
-        raise InputError(_("This page takes up to {limit:,} rows. Choose a window, or sum to weeks.", limit=MAX_ROWS))
+def _choose(view: View, data: Data) -> _Choices:
+    [(name, meaning)] = data.series.meanings.items()
+    cases = Cases(data.frame[name], meaning)
     label = _("Infectious period ({unit})", unit=data.time_units)
-    usual, reach = data.from_days(5), (data.from_days(0.5), data.from_days(20))
+    usual, reach = cases.from_days(INFECTIOUS_DAYS), (cases.from_days(0.5), cases.from_days(20))
     period = inputs.number(view, "period", label, usual, _("Its mean. γ is one over it."), inputs.positive(), reach)
     explanation = _("S₀/N, during the early growth.")
     share = inputs.number(view, "susceptible", _("Susceptible (%)"), 100, explanation, inputs.positive(100))
-    cases = np.asarray(preparation.new_cases(column, meaning), float)
-    proposed = column.index[list(growth.early_window(cases, _is_daily(data)))]
     explanation = _("The rows over which cases grow exponentially.")
     first, last = (
         inputs.optional(view, key, label, explanation, data.moment, time_label(time))
         for key, label, time in zip(
-            ("growth.from", "growth.to"), (_("Growth from"), _("Growth to")), proposed, strict=True
+            ("growth.from", "growth.to"), (_("Growth from"), _("Growth to")), cases.first_rise, strict=True
         )
     )
     view.require_valid()
-    early = preparation.window(
-        data.frame, proposed[0] if first is None else first, proposed[1] if last is None else last
-    )
-    return CaseSeries(data, column, meaning, period, share / 100, early.index)
-
-
-def _is_daily(data: Data) -> bool:
-    return preparation.usual_gap(data.frame.index) < data.from_days(4)
+    return _Choices(data, cases, period, share / 100, cases.early_rows(first, last))
 
 
 def _interval(estimate: Estimate) -> str:
     return _("{low} to {high}", low=number(estimate.low, 3), high=number(estimate.high, 3))
 
 
-def _headline(series: CaseSeries, found: Growth) -> None:
+def _headline(chosen: _Choices, found: Growth) -> None:
     sentences = {
         1: _("From {first} to {last} cases doubled every {time} {unit}, which means R0 = {r0} ({interval})."),
         -1: _("From {first} to {last} cases halved every {time} {unit}, which means R = {r0} ({interval})."),
         0: _("From {first} to {last} cases were flat, as far as these rows can tell: R is {interval}."),
     }
     sentence = sentences[found.trend].format(
-        first=time_label(series.early[0]), last=time_label(series.early[-1]), time=number(found.doubling.value, 3),
-        unit=series.data.time_units, r0=number(found.r0.value, 3), interval=_interval(found.r0),
+        first=time_label(chosen.early[0]), last=time_label(chosen.early[-1]), time=number(found.doubling.value, 3),
+        unit=chosen.data.time_units, r0=number(found.r0.value, 3), interval=_interval(found.r0),
     )  # fmt: skip
     numbers = [(label, number(item.value, 3), _interval(item)) for label, item in _estimates(found).items()]
-    text.headline(sentence, [*numbers, ("γ", number(growth.recovery_rate(series.period), 3), _("Assumed."))])
+    text.headline(sentence, [*numbers, ("γ", number(growth.recovery_rate(chosen.period), 3), _("Assumed."))])
 
 
 def _estimates(found: Growth) -> dict[str, Estimate]:
@@ -138,15 +121,17 @@ def _estimates(found: Growth) -> dict[str, Estimate]:
     return {_("Growth rate"): found.rate, **pace, "β": found.beta, "R0": found.r0}
 
 
-def _growth(series: CaseSeries, found: Growth) -> None:
-    rates = preparation.per_unit_time(series.cases, series.meaning)
+def _growth(chosen: _Choices, found: Growth) -> None:
+    rates = chosen.cases.rates
     traces = [
-        Trace(_("Other rows"), rates.index, rates.where(~rates.index.isin(series.early)), GREY, "points"),
-        Trace(_("Rows used"), series.early, rates[series.early], RED, "points"),
-        Trace(_("Exponential growth"), series.early, found.line, BLUE),
+        Trace(_("Other rows"), rates.index, rates.where(~rates.index.isin(chosen.early)), GREY, "points"),
+        Trace(_("Rows used"), chosen.early, rates[chosen.early], RED, "points"),
+        Trace(_("Exponential growth"), chosen.early, found.line, BLUE),
     ]
-    title = _("People ill") if series.meaning == "current" else _("New cases per {unit}", unit=series.data.time_unit)
-    plot.draw("growth", _("Cases on a logarithmic axis"), series.data.axis, Axis(title, log=True), traces)
+    title = (
+        _("People ill") if chosen.cases.meaning == "current" else _("New cases per {unit}", unit=chosen.data.time_unit)
+    )
+    plot.draw("growth", _("Cases on a logarithmic axis"), chosen.data.axis, Axis(title, log=True), traces)
     if found.left_out:
         message = _("{count} row(s) in the window have no cases and are left out, which can bias the rate.")
         text.warn([message.format(count=found.left_out)])
@@ -160,34 +145,36 @@ def _growth(series: CaseSeries, found: Growth) -> None:
     )
 
 
-def _serial_interval(view: View, series: CaseSeries) -> tuple[Floats, int]:
-    spacing, from_days = preparation.usual_gap(series.column.index), series.data.from_days
-    unit, explanation = series.data.time_units, _("The time from one case's onset to that of a case it causes.")
+def _serial_interval(view: View, chosen: _Choices) -> tuple[Floats, int]:
+    from_days = chosen.cases.from_days
+    unit, explanation = chosen.data.time_units, _("The time from one case's onset to that of a case it causes.")
     mean = inputs.number(
-        view, "serial.mean", _("Serial interval ({unit})", unit=unit), from_days(5), explanation, inputs.positive()
+        view,
+        "serial.mean",
+        _("Serial interval ({unit})", unit=unit),
+        from_days(SERIAL_MEAN_DAYS),
+        explanation,
+        inputs.positive(),
     )
-    sd = inputs.number(view, "serial.sd", _("Its sd ({unit})", unit=unit), from_days(3), explanation, inputs.positive())
+    sd = inputs.number(
+        view, "serial.sd", _("Its sd ({unit})", unit=unit), from_days(SERIAL_SD_DAYS), explanation, inputs.positive()
+    )
     listed = inputs.optional(
         view, "serial.weights", _("Or its weights"), _("The chance of 0, 1, 2… rows, with spaces between."),
         lambda typed, what: cori.listed_interval([inputs.parse_number(part, what) for part in typed.split()]),
     )  # fmt: skip
     explanation = _("R is taken as constant within each window.")
     window = inputs.number(
-        view, "window", _("Window (rows)"), 7 if _is_daily(series.data) else 1, explanation, inputs.whole(1, 99)
+        view, "window", _("Window (rows)"), chosen.cases.usual_window, explanation, inputs.whole(1, 99)
     )
     view.require_valid()
-    weights = cori.serial_interval(mean / spacing, sd / spacing, len(series.column) + 200) if listed is None else listed
+    weights = chosen.cases.serial_weights(mean, sd) if listed is None else listed
     return weights, int(window)
 
 
-def _reproduction(series: CaseSeries, weights: Floats, window: int) -> None:
-    if series.meaning == "current":
-        raise InputError(_("This needs new cases or a running total. Choose such a column."))
-    cases = preparation.new_cases(preparation.evenly_spaced(series.column), series.meaning)
-    table = cori.reproduction_over_time(cases.loc[cases.first_valid_index() :], weights, window)
+def _reproduction(chosen: _Choices, weights: Floats, window: int) -> None:
+    table = chosen.cases.reproduction(weights, window)
     known = table.dropna()
-    if known.empty:
-        raise InputError(_("No window has enough rows before it. Use more data, or a shorter serial interval."))
     traces = [
         Trace(
             _("R, posterior mean"),
@@ -199,7 +186,7 @@ def _reproduction(series: CaseSeries, weights: Floats, window: int) -> None:
         Trace(_("95% credible band"), table.index, table["low"], RED, "band", table["high"]),
     ]
     plot.draw(
-        "rt", _("The reproduction number over time"), series.data.axis, Axis("R"), traces, [Guide("R = 1", y=1.0)]
+        "rt", _("The reproduction number over time"), chosen.data.axis, Axis("R"), traces, [Guide("R = 1", y=1.0)]
     )
     latest = Estimate(*known[["mean", "low", "high"]].iloc[-1])
     wording = _("In the window ending {time}, R = {r} ({interval}). Method: Cori et al. (2013).")
@@ -214,34 +201,37 @@ def _reproduction(series: CaseSeries, weights: Floats, window: int) -> None:
     text.caption(_("Reports lag infections, so changes show late. Imported cases inflate the early values."))
 
 
-def _known(view: View, series: CaseSeries) -> tuple[reported.Known, float]:
-    default = series.data.example.spec.population if series.data.example else 1e7
+def _known(view: View, chosen: _Choices) -> tuple[reported.Known, float]:
+    default = (chosen.data.example and chosen.data.example.spec.population) or SUSCEPTIBLE
     susceptible = inputs.number(
         view, "S0", _("Susceptible S₀ (people)"), default, _("At the first row."), inputs.positive()
     )
     share = inputs.number(
-        view, "reported", _("Reported (%)"), 50, _("The share f of cases that is reported."), inputs.positive(100)
+        view,
+        "reported",
+        _("Reported (%)"),
+        100 * REPORTED_SHARE,
+        _("The share f of cases that is reported."),
+        inputs.positive(100),
     )
-    label = _("Smoothing ({unit})", unit=series.data.time_units)
+    label = _("Smoothing ({unit})", unit=chosen.data.time_units)
     smoothing = inputs.number(
         view,
         "smoothing",
         label,
-        series.data.from_days(10),
+        chosen.cases.from_days(SMOOTHING_DAYS),
         _("The curve can bend about once in this time."),
         inputs.positive(),
     )
     view.require_valid()
-    return reported.Known(susceptible, growth.recovery_rate(series.period), share / 100), smoothing
+    return reported.Known(susceptible, growth.recovery_rate(chosen.period), share / 100), smoothing
 
 
-def _tau(series: CaseSeries, known: reported.Known, smoothing: float) -> None:
-    totals, axis = preparation.running_total(series.column, series.meaning), series.data.axis
-    found = work.run(
-        _("Reconstructing…"), _reconstruct, series.times(totals.index), np.asarray(totals, float), known, smoothing
-    )
-    times = Clock.of(totals.index).index(found.times)
-    y, marks = Axis(_("τ (per person and {unit})", unit=series.data.time_unit)), [Guide("", y=0.0)]
+def _tau(chosen: _Choices, known: reported.Known, smoothing: float) -> None:
+    totals, axis = chosen.cases.totals, chosen.data.axis
+    found = work.run(_("Reconstructing…"), _reconstruct, *chosen.cases.running_total(), known, smoothing)
+    times = chosen.cases.clock.index(found.times)
+    y, marks = Axis(_("τ (per person and {unit})", unit=chosen.data.time_unit)), [Guide("", y=0.0)]
     plot.draw("tau", _("The transmission rate over time"), axis, y, [Trace("τ(t)", times, found.tau, RED)], marks, 300)
     if found.tau.min() < 0:
         message = _(
@@ -255,14 +245,14 @@ def _tau(series: CaseSeries, known: reported.Known, smoothing: float) -> None:
             ]
         )
     try:
-        early = reported.early_phase(series.times(series.early), np.asarray(totals[series.early], float), known)
+        early = chosen.cases.early_phase(chosen.early, known)
     except InputError as refusal:
         text.warn([str(refusal)])
     else:
         values = (*early.chi, early.infected, early.tau)
         text.table([dict(zip(("χ₁", "χ₂", "χ₃", "I₀", "τ₀"), map(number, values), strict=True))], _("The early phase"))
         text.caption(
-            _("Early reports follow χ₁ exp(χ₂t) − χ₃. I₀ and τ₀ hold on {time}.", time=time_label(series.early[0]))
+            _("Early reports follow χ₁ exp(χ₂t) − χ₃. I₀ and τ₀ hold on {time}.", time=time_label(chosen.early[0]))
         )
     traces = [
         Trace(_("Data"), totals.index, totals, GREY, "points"),
@@ -276,11 +266,11 @@ def _tau(series: CaseSeries, known: reported.Known, smoothing: float) -> None:
     text.caption(f"{check} {_('Method: Demongeot, Griette and Magal (2020).')}")
 
 
-def _cohort(series: CaseSeries) -> None:
-    trace = Trace(_("Still infectious"), *growth.still_infectious(series.period), RED)
+def _cohort(chosen: _Choices) -> None:
+    trace = Trace(_("Still infectious"), *growth.still_infectious(chosen.period), RED)
     x, marks = (
-        Axis(_("Time since infection ({unit})", unit=series.data.time_units)),
-        [Guide(_("mean"), x=series.period)],
+        Axis(_("Time since infection ({unit})", unit=chosen.data.time_units)),
+        [Guide(_("mean"), x=chosen.period)],
     )
     plot.draw("cohort", _("The share of cases still infectious"), x, Axis(trace.label, percent=True), [trace], marks)
     text.caption(_("With a constant recovery rate γ, the share still infectious is exp(−γt)."))

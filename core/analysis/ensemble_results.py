@@ -1,21 +1,26 @@
-"""The runs that the page shows, with the exact results that belong beside them."""
+"""Random runs, with the exact results that belong beside them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....analysis.branching import Branching, branching
-from ....analysis.chance import EnsembleSummary, ending_shares, peak_shares, size_shares, summarise_ensemble
-from ....analysis.reproduction import basic_number
-from ....engines.stochastic import master
-from ....engines.stochastic.ensemble import Method
-from ....errors import InputError
-from ....model.values import Floats
-from ....progress import part
-from ....translation import _
-from ...runtime import work
-from ...widgets.model_inputs import Setup
+from ..engines.stochastic import master
+from ..engines.stochastic.ensemble import Method
+from ..errors import InputError
+from ..model.values import Floats
+from ..progress import part
+from ..translation import _
+from .branching import Branching, branching
+from .chance import EnsembleSummary, ending_shares, peak_shares, size_shares, summarise_ensemble
+from .reproduction import basic_number
+from .setup import Setup
+
+# How a chain's distribution is found, which a caller may keep for the next draw of runs.
+Distribution = Callable[[master.Chain, Floats, float | None], Floats]
+# More runs than this share must end after taking off, before the early endings are told apart.
+_LATE_ENDINGS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +39,20 @@ class StochasticResults:
     def ended_early(self) -> NDArray[np.bool_] | None:
         """Which runs died out by chance, if many others end too, after a large outbreak."""
         early = self.summary.ended_early(self.branching.safe_margin) if self.branching else None
-        return early if early is not None and self.summary.extinct[-1] - early.mean() > 0.05 else None
+        return early if early is not None and self.summary.extinct[-1] - early.mean() > _LATE_ENDINGS else None
+
+    @property
+    def taken_off_at(self) -> float:
+        """The cases at once from which a run is taken not to end by chance."""
+        return float(self.summary.paths[0, 0] + (self.branching.safe_margin if self.branching else np.inf))
+
+    @property
+    def median_peak(self) -> float:
+        return float(np.median(self.summary.peaks))
 
 
 def stochastic_results(
-    setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None
+    setup: Setup, times: Floats, runs: int, seed: int, method: Method, dt: float | None, distribution: Distribution
 ) -> StochasticResults:
     system = setup.system()
     with part(0.0, 0.7):
@@ -47,18 +61,13 @@ def stochastic_results(
     reason = _("Exact curves need a model such as SI or SIS, with N up to {limit:,}.", limit=master.MAX_CHAIN)
     try:
         with part(0.7, 1.0):
-            exact = _distribution(chain, times, summary.dt) if chain else None
+            exact = distribution(chain, times, summary.dt) if chain else None
     except InputError as refusal:
         reason = str(refusal)
     r0 = basic_number(system).value
     return StochasticResults(
         setup, method, seed, summary, r0, branching(system, r0), chain, exact, reason if exact is None else ""
     )
-
-
-@work.cached
-def _distribution(chain: master.Chain, times: Floats, dt: float | None) -> Floats:
-    return chain.distribution(times, dt)
 
 
 def exact_shares(results: StochasticResults, outcome: str, edges: Floats) -> tuple[Floats | None, str]:
@@ -70,10 +79,7 @@ def exact_shares(results: StochasticResults, outcome: str, edges: Floats) -> tup
         ), results.why_not_exact
     values = (system.model, system.parameters[0], system.start[0], edges)
     try:
-        if outcome == "peak":
-            shares = work.run(_("Computing the exact distribution…"), _peak_shares, *values, summary.times, summary.dt)
-        else:
-            shares = work.run(_("Computing the exact distribution…"), _size_shares, *values)
+        shares = peak_shares(*values, summary.times, summary.dt) if outcome == "peak" else size_shares(*values)
     except InputError as refusal:
         return None, str(refusal)
     reason = _(
@@ -81,6 +87,3 @@ def exact_shares(results: StochasticResults, outcome: str, edges: Floats) -> tup
         "and for the peak and the duration in SIS."
     )
     return shares, reason.format(limit=master.MAX_FINAL_SIZE) if shares is None else ""
-
-
-_peak_shares, _size_shares = work.cached(peak_shares), work.cached(size_shares)

@@ -1,0 +1,66 @@
+"""Runs a command on one series, or with --by on every region of a long table."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from ..errors import InputError
+from ..progress import watched
+from ..tables.recipe import Recipe
+from ..tables.selection import regions
+from ..tables.series import Series
+from ..translation import _
+from . import batch, common, read
+
+MAX_REGIONS = 10_000
+SOME_FAILED = 1
+# From a series to its rows of output, and the warnings that go with them.
+Work = Callable[[Series], tuple[pd.DataFrame, list[str]]]
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--by", metavar="COLUMN", help=_("take each value of this column on its own"))
+    common.add_scheduler(parser)
+
+
+def run(work: Work, recipe: Recipe, options: argparse.Namespace, columns: list[str], key: str = "") -> int:
+    """Print the `columns`, after one that names the region. That one is `key`, or else named as in the file."""
+    table = read.table_of(recipe, options)
+    if not options.by:
+        with watched(common.progress_teller()):
+            [(rows, warnings)] = batch.run(work, [recipe.read(table)], options.scheduler)
+        common.tell(*warnings)
+        common.write(rows.reindex(columns=columns), options.format, index=False)
+        return 0
+    column = table.find(options.by)
+    names = list(filter(None, regions(table, column, recipe.where)))
+    if not 0 < len(names) <= MAX_REGIONS:
+        raise InputError(_("--by needs a column with 1 to {limit:,} values. Choose another.", limit=MAX_REGIONS))
+    tasks: list[Series | str] = []
+    for name in names:
+        try:
+            tasks.append(replace(recipe, where={**recipe.where, column: [name]}).read(table))
+        except InputError as refusal:
+            tasks.append(str(refusal))
+    results = dict(zip(names, batch.run(partial(_attempt, work), tasks, options.scheduler), strict=True))
+    common.tell(*(f"{name}: {line}" for name, (_rows, lines) in results.items() for line in lines))
+    key = key or (column if column not in columns else "by")
+    tables = [
+        rows.reindex(columns=[key, *(c for c in columns if c != key)]).assign(**{key: name})
+        for name, (rows, _lines) in results.items()
+    ]
+    common.write(pd.concat(tables), options.format, index=False)
+    return SOME_FAILED if any("error" in rows for rows, _lines in results.values()) else 0
+
+
+def _attempt(work: Work, series: Series | str) -> tuple[pd.DataFrame, list[str]]:
+    try:
+        if isinstance(series, str):
+            raise InputError(series)
+        return work(series)
+    except Exception as failure:  # One region's failure must not cost the others their results.
+        error = str(failure) if isinstance(failure, InputError) else repr(failure)
+        return pd.DataFrame({"error": [error]}), [error]

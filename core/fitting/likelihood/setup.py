@@ -1,0 +1,57 @@
+"""From a complete specification to the problem that is solved."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...engines.discrete import step_numbers
+from ...errors import InputError
+from ...model.declaration import Model
+from ...model.values import checked_positive, initial_state, parameter_values
+from ...translation import _
+from ..clock import Clock
+from ..observations import MAX_ROWS, bind
+from ..specification import REPORTED, Specification
+from .changes import with_changes
+from .problem import Problem, name_unknowns
+from .starts import with_search_ranges
+
+
+class Source(NamedTuple):
+    """What a fit was made from, and can be made from again."""
+
+    model: Model
+    frame: pd.DataFrame
+    spec: Specification
+
+
+def set_up(model: Model, frame: pd.DataFrame, spec: Specification) -> tuple[Problem, list[str]]:
+    """The problem, and warnings on data that it leaves out."""
+    if len(frame) > MAX_ROWS:
+        raise InputError(_("A fit takes at most {limit:,} rows. Choose a window or sum to weeks.", limit=MAX_ROWS))
+    spec, clock = spec.for_model(model), Clock.of(frame.index, model.calendar)
+    times, likelihood = clock.times(frame.index), spec.likelihood or "normal"
+    begin = float(times[0]) if spec.start is None else clock.time(spec.start, _("The start"))
+    if begin > times[0]:
+        raise InputError(_("The start is after the first observation. Start earlier, or leave those rows out."))
+    observations, warnings = bind(model, frame, spec.observe or {}, times, begin, likelihood)
+    params, reported = dict(spec.params), 1.0
+    if REPORTED in params and REPORTED not in model.parameter_index:
+        reported = checked_positive(params.pop(REPORTED), _("The reported share"), 1.0)
+    parameters, state = parameter_values(model, params), initial_state(model, spec.initial)
+    unknowns = name_unknowns(model, spec.free or (), parameters, state, reported, spec.bounds)
+    switches = [] if spec.finds_changes else sorted(clock.time(moment, _("A change")) for moment in spec.changes)
+    count = sum(int(item.used.sum()) for item in observations)
+    if count <= len(unknowns) + len(switches) or times[-1] == begin:
+        message = _("Too few points: {count} cannot determine {unknowns} unknown(s). Add data or fix some values.")
+        raise InputError(message.format(count=count, unknowns=len(unknowns) + len(switches)))
+    step = None
+    if spec.method == "discrete":
+        moments = np.union1d([begin], times)
+        step = float(np.diff(moments).min()) if spec.dt is None else checked_positive(spec.dt, "dt")
+        step_numbers(moments, step)
+    elif spec.dt is not None:
+        raise InputError(_('dt is the step of method="discrete". Leave it out, or choose that method.'))
+    problem = Problem(model, parameters, state, reported, clock, begin, step, tuple(observations), likelihood, unknowns)
+    return with_changes(with_search_ranges(problem), switches), warnings

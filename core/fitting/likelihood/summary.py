@@ -1,0 +1,79 @@
+"""A fit as plain values, for whatever shows or prints it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...model.declaration import Model
+from ...tables.preparation import Time
+from ..likelihoods import Likelihood
+from ..specification import REPORTED
+from .derived import Estimate
+from .forecast import smooth_curve
+from .result import Fit
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something estimated or, with no standard error, derived."""
+
+    name: str
+    symbol: str
+    estimate: Estimate
+    error: float | None = None
+    # For a time of change: the estimate and its ends as the data write time.
+    moments: tuple[Time, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the data leave it free to be arbitrarily large, or as near zero as they like."""
+        return not math.isfinite(self.estimate.high) or (self.error is None and self.estimate.low <= 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    fit: Fit
+    model: Model  # as it was given
+    quantities: list[Quantity]
+    held: dict[str, float]  # what was not estimated, by its name in `free`
+    changes: dict[str, Time]  # when each later period starts, by the name of that time
+    observed: dict[str, str]  # each column's target
+    counts_flows: bool
+    curves: dict[str, "pd.Series[float]"]
+    likelihood: Likelihood
+    dt: float | None
+    start: Time
+    duration: float  # from the start to the last row, in the model's time
+
+    @property
+    def held_rates(self) -> dict[str, float]:
+        return {name: value for name, value in self.held.items() if name in self.fit.model.parameter_index}
+
+
+def summarise(fit: Fit) -> Summary:
+    """It computes the fit's slow parts, so that a cache keeps them."""
+    problem, point, model = fit._profile.problem, fit._profile.best.point, fit.model
+    times, clock = problem.changes.times if problem.changes else (), problem.clock
+    values = {REPORTED: problem.reported} | {parameter.name: parameter.value for parameter in model.parameters}
+    values |= {f"{name}0": size for name, size in zip(model.compartments, model.initial, strict=True)}
+    quantities = []
+    for unknown in problem.unknowns:
+        estimate = Estimate(fit.estimates[unknown.name], *fit.intervals[unknown.name])
+        moments: tuple[Time, ...] = ()
+        if unknown.name in times:
+            moments = tuple(
+                clock.index(np.clip(estimate, problem.start, problem.grid[-1]).round(0 if clock.is_dated else 2))
+            )
+        quantities.append(Quantity(unknown.name, unknown.label, estimate, fit.standard_errors[unknown.name], moments))
+    quantities += [Quantity(name, name, found) for name, found in fit.derived.items() if found.low < found.high]
+    return Summary(
+        fit, fit._source.model, quantities,
+        {name: value for name, value in values.items() if name not in (*fit.estimates, *times)},
+        {name: clock.moment(values[name] + problem.start) for name in times},
+        {item.column: item.target for item in problem.observations},
+        all(item.kind != "compartment" for item in problem.observations),
+        {column: smooth_curve(problem, point, column) for column in fit.frame["column"].unique()},
+        problem.likelihood, problem.dt, clock.moment(problem.start), float(problem.grid[-1] - problem.start),
+    )  # fmt: skip

@@ -1,0 +1,29 @@
+"""Links that take an epidemic to other pages."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ...model.declaration import Model
+from ...study.handoff import handoffs
+from ...translation import _
+from ..runtime import shell, text, work
+
+_handoffs = work.cached(handoffs)
+
+
+def links(
+    pages: Sequence[str], model: Model, duration: float, dt: float | None = None, is_own: bool = False
+) -> DeltaGenerator:
+    """A row of links to the pages that can show this epidemic, and under it why the others cannot."""
+    found = work.run(_("Running the model…"), _handoffs, pages, model, duration, dt, is_own)
+    row = st.container(horizontal=True, gap="xsmall")
+    for item in found:
+        if item.entries is not None:
+            with row:
+                shell.link_to(item.page, entries=item.entries)
+        if item.note:
+            wording = _("No link to {page}. {reason}") if item.entries is None else "{page}. {reason}"
+            text.caption(wording.format(page=_(shell.PAGES[item.page].title), reason=item.note))
+    return row

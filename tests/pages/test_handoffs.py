@@ -1,0 +1,151 @@
+"""Every link from one page to another, followed. Both ends must draw the same trajectory."""
+
+import re
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import core
+from benchmarks.serving import ROOT
+from core.model.formats.printing import symbol
+from core.model.library import GALLERY, model_file
+from core.packing import pack, unpack
+from core.ui.runtime import shell
+
+from .running import curves, links, numbers, open_page, said, upload_of, with_upload
+
+DAY = 86_400_000
+
+
+def infectious(page, entries):
+    """The curves without chance that a page draws: by compartment, or under "" for the infectious together."""
+    views = {"groups": {"units": "people"}, "sensitivity": {"tab": "band", "spread": "1e-4"}}
+    app = open_page(page, entries | views.get(page, {}))
+    assert not said(app.error)
+    assert "link" not in said(app.warning)
+    drawn = curves(app)
+    if named := {"stochastic": "Without chance (ODE)", "groups": "All groups", "sensitivity": "Median"}.get(page):
+        return {"": drawn[named]}
+    pattern = r"(I[₁₂₃]?), continuous" if "overlay" in entries else r"Infect(?:ed|ious) (I[₁₂₃]?)"
+    return {found[1]: curve for label, curve in drawn.items() if (found := re.fullmatch(pattern, label))}
+
+
+def only(page, entries):
+    [curve] = infectious(page, entries).values()
+    return curve
+
+
+def assert_same(drawn, expected):
+    """A chart keeps only some of a curve's points, so one of the two is interpolated."""
+    sparse, dense = sorted((drawn, expected), key=len)
+    assert drawn.index[-1] == approx(expected.index[-1], rel=1e-9)
+    sparse = sparse[sparse.index >= dense.index[0]]
+    assert np.abs(np.interp(sparse.index, dense.index, dense) - sparse).max() < 0.02 * expected.max()
+
+
+def assert_runs(drawn, model, end, tolerance):
+    """That the curves, which may start late, are the model's own up to `end`."""
+    assert drawn
+    for name, curve in drawn.items():
+        unit = DAY * model.calendar.days if curve.index[0] > DAY else 1
+        times = end - (curve.index[-1] - curve.index) / unit
+        frame = core.simulate(model, np.union1d([0.0], times)).frame.loc[times]
+        names = [own for own in model.compartments if symbol(own) == name] or [n for n in model.infected if n != "E"]
+        expected = frame[names].sum(axis=1).to_numpy()
+        assert np.abs(curve.to_numpy() - expected).max() < tolerance * expected.max()
+
+
+def test_no_page_has_a_link_that_is_not_followed_here():
+    sources = [path for path in (ROOT / "core" / "ui").rglob("*.py") if path.parent.name != "runtime"]
+    linking = {path.parent.name for path in sources if re.search(r"link_to\(|page_link|onward\.", path.read_text())}
+    assert linking == {"home", "explorer", "builder", "fit", "widgets"}
+
+
+def test_from_home():
+    app = open_page("home", {"p.beta": "0.5"})
+    first = app.main.get("page_link")[0].proto
+    assert first.page == "continuous"
+    assert_same(only("continuous", dict(parse_qsl(first.query_string))), curves(app)["Infected I"])
+
+
+@pytest.mark.parametrize("page", ["continuous", "discrete"])
+@pytest.mark.parametrize(
+    "entries", [{"model": "sis", "p.beta": "2.2", "p.mu": "0.3"}, {"model": "si", "p.beta": "0.7"}], ids=str
+)
+def test_to_chaos(page, entries):
+    app = open_page(page, entries | {"overlay": "1", "days": "60", "N": "500"})
+    steps = curves(app)["Infected I" if page == "discrete" else "I, discrete"]
+    there = curves(open_page("chaos", links(app)["chaos"] | {"tab": "series"}))["From this start"]
+    np.testing.assert_allclose(500 * there, steps, rtol=1e-8)
+
+
+SIR = model_file("sir")
+OWN = {
+    "weeks from a date": SIR.replace("compartments", 'time_unit = "week"\nstart_date = 2021-01-04\ncompartments'),
+    "a fraction of a case": SIR.replace("I = 10", "I = 0.002").replace("S = 990", "S = 100000"),
+    "some immune": SIR.replace("I = 10", "I = 10\nR = 400"),
+    "a delay": SIR.replace("S * I / N", "S * lag(I, 2) / N"),
+}
+REFUSED = {
+    "weeks from a date": ["groups"], "some immune": ["groups"], "a delay": ["stochastic"], "vector": ["groups"],
+    "measles": ["groups"], "migration": ["groups"],
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("start", ["sir", "seir", "sirpq", *GALLERY, *OWN])
+def test_from_the_builder(start):
+    entries = {"spec": pack(OWN[start])} if start in OWN else {"start": start}
+    app, model = open_page("builder", entries), core.parse_model(OWN.get(start) or model_file(start))
+    found, end = links(app), float(app.text_input(key="builder-days").value)
+    assert core.parse_model(unpack(found["fit"]["spec"])).flows == model.flows
+    assert_runs(infectious("builder", entries), model, end, 1e-4)
+    for page in ("continuous", "discrete", "stochastic", "groups", "sensitivity"):
+        assert (page not in found) == (page in REFUSED.get(start, ())), page
+        if page not in found:
+            assert f"No link to {shell.PAGES[page].title}" in said(app.caption)
+        elif page == "stochastic":
+            assert_runs(infectious(page, found[page] | {"runs": "2"}), model, end, 0.01)
+        else:
+            assert_runs(infectious(page, found[page]), model, end, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("entries", "column", "days", "pages"),
+    [
+        ({}, "Fitted", 1, "continuous stochastic control"),
+        ({"model": "seir"}, "Fitted", 1, "continuous stochastic control"),
+        ({"data": "eyam"}, "I: fitted", 365.25 / 12, "continuous stochastic control"),
+        ({"data": "hiv-balearic", "method": "discrete"}, "Fitted", 1, "discrete"),
+        ({"transmission": "given", "changes": "6"}, "Fitted", 1, "continuous stochastic"),
+        ({"i.R": "100", "N": "863"}, "Fitted", 1, "continuous stochastic"),
+    ],
+    ids=str,
+)
+def test_from_a_fit(entries, column, days, pages):
+    app = open_page("fit", entries)
+    here, found = curves(app)[column], links(app)
+    here = here.set_axis(here.index - here.index[0])
+    assert list(found) == pages.split()
+    assert said(app.caption).count("No link to") == 3 - len(found)
+    for page, link in found.items():
+        there = only(page, link)
+        assert_same(there.set_axis(there.index / (days if page == "control" else 1)), here)
+
+
+def test_germany_with_found_changes_is_the_same_epidemic_in_whole_people(shared):
+    file = shared / "published-files" / "owid_long.csv"
+    app = with_upload("fit", file, {"w.location": "Germany", "N": "83783945", "transmission": "auto", "fit": "1"})
+    found, fitted = links(app), curves(app)["Fitted"]
+    assert list(found) == ["continuous", "stochastic", "transmission"]
+    assert "so they start on 2020-0" in said(app.caption)
+    new_cases = curves(open_page("continuous", found["continuous"] | {"tab": "incidence"}))["New infections"]
+    assert np.trapezoid(new_cases, new_cases.index / DAY) == approx(fitted.sum(), rel=0.01)
+    assert new_cases.idxmax() == approx(fitted.idxmax(), abs=1.5 * DAY)
+    ill = only("continuous", found["continuous"])
+    assert_same(only("stochastic", found["stochastic"] | {"runs": "200"}), ill)
+    median = numbers(open_page("stochastic", found["stochastic"] | {"runs": "200"}))["Median peak"]
+    assert float(median.replace(",", "")) == approx(ill.max(), rel=0.1)
+    data = curves(open_page("transmission", found["transmission"] | {"tab": "data"}, upload_of(file)))["total_cases"]
+    np.testing.assert_array_equal(data.diff().iloc[1:], curves(app)["Data"])

@@ -1,0 +1,104 @@
+"""Writes docs/links.md from the pages themselves. Run: python -m tools.link_parameters"""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from unittest import mock
+
+from streamlit.testing.v1 import AppTest
+
+from core.control import storage
+from core.control.scenario import Scenario
+from core.groups import population, presets
+from core.model.library import model_file
+from core.packing import pack
+from core.ui.runtime import shell
+from core.ui.runtime.view import View
+from core.ui.widgets.data_source import Upload
+
+ROOT = Path(__file__).parents[1]
+DOCUMENT = ROOT / "docs" / "links.md"
+_OPENING = """# Link parameters
+
+The address bar reproduces the view: `/continuous?model=seir&p.beta=0.5&i.I=1&N=5000&days=300`. Every parameter below
+keeps working, with its default, in links that have `v=1`. A value that is refused is reported on the page. Several
+values are joined by commas. `python -m tools.link_parameters` writes this page, and a test keeps it current.
+
+A link never holds uploaded counts. It does hold the names of the columns and the sheet, and the values that rows are
+chosen by, such as a region's name.
+
+| On every page | Meaning | Values |
+|---|---|---|
+| `v` | Version of the link format | `1` |
+| `lang` | Language | `en` `es` |
+"""
+# Those with no input of their own, or with one for each name in a model or a file.
+_MEANINGS = {
+    "tab": "The open tab", "editor": "The editor's open tab", "spec": "A compressed model file",
+    "set": "Compressed scenarios", "setup": "Compressed groups", "fit": "Whether to fit an upload",
+    "plan": "Whether to search for a plan", "r.sheet": "Sheet", "p.NAME": "A parameter", "i.NAME": "An initial value",
+    "b.NAME": "Bounds of an estimate", "range.NAME": "Range of a parameter", "w.NAME": "Values to keep in a column",
+    "m.NAME": "What a column counts: `new`, `cumulative` or `current`", "o.NAME": "What a column measures in the model",
+}  # fmt: skip
+_FROM_DATA = ("values", "r.sheet", "country", "baseline", "plane", "vary.sweep", "vary.x", "vary.y", "against")
+_OWN = {"model": "custom", "spec": pack(model_file("sir"))}
+_FILE = {"data": "upload", "w.place": "north", "corrections": "keep"}
+# Views in which, together, every input of a page is drawn.
+_TOUR: dict[str, list[dict[str, str]]] = {
+    "continuous": [_OWN | {"overlay": "1"}, {"tab": "phase"}],
+    "discrete": [_OWN, {"tab": "phase"}],
+    "stochastic": [_OWN | {"method": "dtmc", "tab": "outcomes", "runs": "2"}],
+    "groups": [
+        _OWN | {"setup": population.packed(presets.towns()), "time": "discrete", "tab": "vaccinate"},
+        {"example": "country", "model": "seir", "time": "random", "days": "5"},
+    ],
+    "chaos": [{}, {"model": "sis"}],
+    "control": [
+        {}, {"tab": "long-run"}, {"tab": "map", "days": "1"}, {"tab": "plan"},
+        {"tab": "compare", "set": pack(storage.dump({"a": Scenario()}))},
+    ],
+    "builder": [{"spec": _OWN["spec"]}],
+    "sensitivity": [_OWN, {"tab": "map"}, {"model": "custom", "spec": pack(model_file("sirpq")), "days": "5", "tab": "band"}],
+    "fit": [
+        _OWN | _FILE | {"derive": "1", "transmission": "given"}, {"tab": "forecast"}, {"tab": "backtest"},
+    ],
+    "transmission": [_FILE | {"tab": "rt"}, {"tab": "tau"}],
+}  # fmt: skip
+
+
+def _visit(page: str, entries: dict[str, str]) -> View:
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.session_state["data:upload"] = Upload("", (ROOT / "tests" / "frozen" / "regions.csv").read_bytes(), "")
+    if page != "home":
+        app.switch_page(shell.script(page))
+    app.query_params.update(entries)
+    with mock.patch.object(View, "finish", autospec=True) as finish:
+        app.run()
+    return finish.call_args.args[0]
+
+
+def _table(page: str) -> str:
+    meanings: dict[str, str] = {}
+    values: dict[str, dict[str, None]] = defaultdict(dict)
+    for entries in _TOUR.get(page, [{}]):
+        for name, (meaning, choices) in _visit(page, entries).described.items():
+            general = name if page in ("home", "chaos") else re.sub(r"^(p|i|b|range|w|m|o)\..*", r"\1.NAME", name)
+            meanings.setdefault(general, _MEANINGS.get(general, meaning))
+            if general == name and name not in _FROM_DATA:
+                values[name] |= dict.fromkeys(re.sub(":.*", ":NAME", choice) for choice in choices)
+    # Only a workbook of several sheets has this input.
+    meanings |= {"r.sheet": _MEANINGS["r.sheet"]} if "r.header" in meanings else {}
+    rows = [
+        f"| `{name}` | {meanings[name]} | {' '.join(map('`{}`'.format, values[name]))} |" for name in sorted(meanings)
+    ]
+    return "\n".join(
+        [f"\n## `/{page.replace('home', '')}`\n", "| Parameter | Meaning | Values |", "|---|---|---|", *rows, ""]
+    )
+
+
+def document() -> str:
+    return _OPENING + "".join(map(_table, shell.PAGES))
+
+
+if __name__ == "__main__":
+    DOCUMENT.write_text(document(), encoding="utf-8")
