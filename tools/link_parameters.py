@@ -58,7 +58,7 @@ _TOUR: dict[str, list[dict[str, str]]] = {
         {"tab": "compare", "set": pack(storage.dump({"a": Scenario()}))},
     ],
     "builder": [{"spec": _OWN["spec"]}],
-    "sensitivity": [_OWN, {"tab": "map"}, {"model": "custom", "spec": pack(model_file("sirpq")), "days": "5", "tab": "band"}],
+    "sensitivity": [_OWN, {"tab": "map"}, _OWN | {"spec": pack(model_file("sirpq")), "days": "5", "tab": "band"}],
     "fit": [
         _OWN | _FILE | {"derive": "1", "transmission": "given"}, {"tab": "forecast"}, {"tab": "backtest"},
     ],

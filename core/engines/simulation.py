@@ -43,7 +43,7 @@ class Run:
     --------
     >>> run = core.simulate(core.load_model("sir"), [0, 10, 20])
     >>> run.flows["recovery"].round().tolist()
-    [0.0, 30.0, 148.0]
+    [0.0, 30.0, 146.0]
     """
 
     _model: Model

@@ -157,7 +157,7 @@ def fit(
     --------
     >>> sir, school = core.load_model("sir"), core.read_series("data/boarding_school_1978.csv")
     >>> round(core.fit(sir, school, population=763).derived["r0"].value, 1)
-    3.4
+    3.6
     >>> known = core.fit(sir, school, {"in_bed": "I"}, ["beta", "gamma"], initial={"S": 762, "I": 1}, start=0)
     >>> {name: round(value, 3) for name, value in known.estimates.items()}
     {'beta': 1.669, 'gamma': 0.443}

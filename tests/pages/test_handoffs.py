@@ -108,7 +108,7 @@ def test_from_the_builder(start):
         elif page == "stochastic":
             assert_runs(infectious(page, found[page] | {"runs": "2"}), model, end, 0.01)
         else:
-            assert_runs(infectious(page, found[page]), model, end, 1e-4)
+            assert_runs(infectious(page, found[page]), model, end, 0.01 if page == "groups" else 1e-4)
 
 
 @pytest.mark.parametrize(

@@ -94,9 +94,13 @@ def score(table: pd.DataFrame, cut: object) -> Score:
     for _column, rows in table.dropna(subset="observed").groupby("column", sort=False):
         known, held = rows[rows.index <= cut], rows[rows.index > cut]
         naive = np.full(len(held), known["observed"].iloc[-1])
-        if isinstance(known.index, pd.DatetimeIndex) and len(known) >= 14 and known.index[-7:].dayofweek.nunique() == 7:
-            by_weekday = dict(zip(known.index[-7:].dayofweek, known["observed"].iloc[-7:], strict=True))
-            naive, weekly = np.array([by_weekday[day] for day in pd.DatetimeIndex(held.index).dayofweek]), True
+        if (
+            isinstance(known.index, pd.DatetimeIndex)
+            and len(known) >= 14
+            and known.index[-7:].day_of_week.nunique() == 7
+        ):
+            by_weekday = dict(zip(known.index[-7:].day_of_week, known["observed"].iloc[-7:], strict=True))
+            naive, weekly = np.array([by_weekday[day] for day in pd.DatetimeIndex(held.index).day_of_week]), True
         errors += list((held["observed"] - held["fitted"]).abs())
         naive_errors += list((held["observed"] - naive).abs())
         covered += list(held["observed"].between(held["predicted_low"], held["predicted_high"]))
