@@ -16,13 +16,16 @@ if TYPE_CHECKING:
     from .fitting.likelihood.backtest import Backtest
     from .fitting.likelihood.derived import Estimate
     from .fitting.likelihood.result import Fit
+    from .fitting.tracking.now import Forecast, Now, track
+    from .fitting.tracking.record import Record
     from .study.study import fit
     from .tables.recipe import read_series
     from .tables.series import Series
 
 __all__ = [
-    "Backtest", "Ensemble", "Equilibrium", "Estimate", "Fit", "InputError", "Model", "Report", "Run", "Series",
-    "analyse", "fit", "load_model", "parse_model", "read_series", "simulate", "simulate_ensemble",
+    "Backtest", "Ensemble", "Equilibrium", "Estimate", "Fit", "Forecast", "InputError", "Model", "Now", "Record",
+    "Report", "Run", "Series", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate",
+    "simulate_ensemble", "track",
 ]  # fmt: skip
 
 # These bring heavy packages with them, so each is imported when first used.
@@ -32,6 +35,9 @@ _HOMES = {
     "Equilibrium": ".analysis.equilibria",
     "Estimate": ".fitting.likelihood.derived",
     "Fit": ".fitting.likelihood.result",
+    "Forecast": ".fitting.tracking.now",
+    "Now": ".fitting.tracking.now",
+    "Record": ".fitting.tracking.record",
     "Report": ".analysis.report",
     "Run": ".engines.simulation",
     "Series": ".tables.series",
@@ -40,6 +46,7 @@ _HOMES = {
     "read_series": ".tables.recipe",
     "simulate_ensemble": ".engines.stochastic.ensemble",
     "simulate": ".engines.simulation",
+    "track": ".fitting.tracking.now",
 }
 
 

@@ -50,7 +50,7 @@ def test_a_public_name_is_documented_with_examples_that_run(name, monkeypatch):
     members = [member for key, member in vars(public).items() if inspect.isfunction(member) and key[0] != "_"]
     calls = [public] if inspect.isfunction(public) else members if hasattr(public, "forecast") else []
     for call in calls:
-        described = re.search(r"Parameters\n-+\n(.*)Returns\n-+\n.*Examples", inspect.getdoc(call), re.DOTALL)[1]
+        described = re.search(r"(.*)Returns\n-+\n.*Examples", inspect.getdoc(call), re.DOTALL)[1]
         listed = {word for line in re.findall(r"^(\w.*) : ", described, re.MULTILINE) for word in line.split(", ")}
         assert listed == set(inspect.signature(call).parameters) - {"self"}
     runner = doctest.DocTestRunner()

@@ -57,12 +57,12 @@ def basic_numbers(system: System) -> Floats:
     """R0 for each of the system's parameter sets, and NaN where there is none."""
     if unmarked_infected(system.model):
         return np.full(len(system.parameters), np.nan)
-    return _spectral_radius(*_infection_matrices(system, system.disease_free[0]))
+    return spectral_radius(*infection_matrices(system, system.disease_free[0]))
 
 
 def next_generation(system: System, state: Floats) -> Floats | None:
     """The cases that arise in a row's infected compartment from one in a column's. None if a case lasts for ever."""
-    new, transitions = (matrices[0] for matrices in _infection_matrices(system, state[None]))
+    new, transitions = (matrices[0] for matrices in infection_matrices(system, state[None]))
     try:
         matrix = new @ np.linalg.inv(transitions)
     except np.linalg.LinAlgError:
@@ -81,7 +81,7 @@ def infectious_periods(system: System) -> Floats:
     offspring = np.zeros(len(periods))
     if arrivals.any():
         offspring = arrivals.T @ system.linearise(system.disease_free[0], system.roles.infected, True)[1]
-    for row, (new, transitions) in enumerate(zip(*_infection_matrices(system, system.disease_free[0]), strict=True)):
+    for row, (new, transitions) in enumerate(zip(*infection_matrices(system, system.disease_free[0]), strict=True)):
         with suppress(np.linalg.LinAlgError):
             values, vectors = np.linalg.eig(new @ np.linalg.inv(transitions))
             entries = np.abs(vectors[:, np.abs(values).argmax()])
@@ -95,8 +95,8 @@ def effective_numbers(system: System, times: Floats, states: Floats, latches: Fl
     parts = [slice(first, first + batch) for first in range(0, len(times), batch)]
     return np.concatenate(
         [
-            _spectral_radius(
-                *_infection_matrices(system, states[part], times[part], None if latches is None else latches[part])
+            spectral_radius(
+                *infection_matrices(system, states[part], times[part], None if latches is None else latches[part])
             )
             for part in parts
         ]
@@ -107,7 +107,7 @@ def growth_rate(system: System) -> Derived:
     """The exponential rate at which the first few cases grow."""
     if not system.roles.infections or system.has_delays:
         return Derived(None, _("The early growth rate is derived only for infections without delays."))
-    new, transitions = _infection_matrices(system, system.disease_free[0])
+    new, transitions = infection_matrices(system, system.disease_free[0])
     if not np.isfinite(new - transitions).all():
         return Derived(None, _("The rates have no usable slope when nobody is infected."))
     return Derived(float(np.linalg.eigvals(new[0] - transitions[0]).real.max()))
@@ -133,7 +133,7 @@ def _unprotected_number(system: System, r0: float) -> float:
     """The reproduction number before any flow such as vaccination protects people. `r0`, unless it is clearly more."""
     resting, start = system.disease_free[0][0], wholly_susceptible(system.model, system.start[0])
     state = start * resting.sum() / (start.sum() or 1.0)
-    value = float(_spectral_radius(*_infection_matrices(system, state[None]))[0])
+    value = float(spectral_radius(*infection_matrices(system, state[None]))[0])
     return value if value > 1.01 * r0 else r0
 
 
@@ -141,7 +141,7 @@ def imports_cases(system: System) -> bool:
     return bool((system.rates(system.disease_free[0]) @ system.stoichiometry)[:, system.roles.infected].any())
 
 
-def _infection_matrices(
+def infection_matrices(
     system: System, states: Floats, times: Floats | None = None, latches: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """F (new infections) and V (all other changes among the infected), by (point, into, from)."""
@@ -157,7 +157,7 @@ def _infection_matrices(
         ]
 
 
-def _spectral_radius(new: Floats, transitions: Floats) -> Floats:
+def spectral_radius(new: Floats, transitions: Floats) -> Floats:
     radii = np.full(len(new), np.nan)
     size = new.shape[1]
     usable = np.isfinite(new).all(axis=(1, 2)) & np.isfinite(transitions).all(axis=(1, 2))

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from ..errors import InputError
+from ..translation import _
+from . import words
 from .meaning import Meaning
 
 USUAL_COMPARTMENTS = ("S", "E", "I", "R")
@@ -66,3 +69,24 @@ def narrowed(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     """These columns as if they had been read alone: without the rows at either end that only others fill."""
     kept = frame[list(columns)]
     return kept if kept.shape == frame.shape else kept.loc[kept.first_valid_index() : kept.last_valid_index()]
+
+
+def likeliest_cases(filled: Mapping[str, int]) -> str | None:
+    """Of columns with so many values each, the first whose name says new cases, or else the first."""
+    usable = [name for name, count in filled.items() if 2 * count >= max(filled.values())]
+    new = [name for name in usable if words.NEW.found_in(str(name)) and not words.CUMULATIVE.found_in(str(name))]
+    # A rate or a count of something else must not displace a total of cases.
+    plain = [name for name in new if not words.NOT_CASES.found_in(str(name))]
+    cases = [
+        name for name in usable if not words.NOT_CASES.found_in(str(name)) and not words.CURRENT.found_in(str(name))
+    ]
+    return next(iter(plain or cases or new or usable), None)
+
+
+def case_column(series: Series, without: object = None) -> str:
+    """The column of new cases, or their total, to use unless told."""
+    names = [name for name in series.meanings if not (isinstance(without, str) and name == without)]
+    flows = [name for name in names if series.meanings[name] != "current"]
+    if (name := likeliest_cases({name: int(series.frame[name].count()) for name in flows or names})) is None:
+        raise InputError(_("No column of counts was found. Choose one (values), or add one to the file."))
+    return name

@@ -14,6 +14,7 @@ class Words:
     """Matches a header that holds one of some words. A word may be a regular expression."""
 
     def __init__(self, words: str) -> None:
+        self.words = words
         self._pattern = re.compile(rf"(?<![a-z])(?:{'|'.join(words.split())})(?![a-z])")
 
     def found_in(self, header: str) -> bool:
@@ -38,6 +39,12 @@ KEY = Words(r"id age edad sex[eo]? code codigo cod fips zip dep region area grou
 PLACE = Words(r"region\w* location countr\w+ pais state estado provinc\w+ district area county city ciudad municipio")
 CASES = Words(r"cases casos deaths muertes fallecidos new nuev[oa]s per por count")
 NEW = Words(r"new nuev[oa]s nuovi nouveaux neue?\w* daily diari[oa]s? weekly inciden\w+ onsets?")
+DEATHS = Words(r"deaths? dead muert\w+ fallecid\w+ defunciones deceduti decessi deces dc tote todes\w*")
+ADMISSIONS = Words(r"admissions? admitted ingresos? ingressi")
+NOT_CASES = Words(
+    rf"{DEATHS.words} per por rate tasa inzidenz tests? tamponi pruebas smoothed recovered recuperados "
+    r"import\w* vaccin\w+"
+)
 CUMULATIVE = Words(r"cum cumul\w+ acum\w* kum\w* total\w*")
 CURRENT = Words(
     r"active activ[oa]s current\w* actuales prevalen\w+ beds? cama hosp\w* icu uci ill sick enfermos "

@@ -19,7 +19,6 @@ from .integration import Integration
 
 __all__ = ["Runs", "run_many"]
 
-_CHUNK = 64
 _GROWTHS = 4
 
 
@@ -32,10 +31,12 @@ def run_many(
     watched: Sequence[int] = (),
     as_share: bool = False,
     max_steps: int | None = None,
+    chunk: int = 64,
 ) -> Runs:
     """A run for each parameter set, from one state or from a state each, with the peak of the `watched` together.
 
     With `max_steps`, a run that fails or needs more is not `done`, and is NaN. Otherwise it is refused.
+    A thread takes `chunk` runs at a time.
     """
     count, size = len(sets), len(model.compartments)
     starts = np.array(np.broadcast_to(states, (count, size)), order="C")
@@ -46,10 +47,10 @@ def run_many(
     start, end = float(times[0]), float(times[-1])
 
     def solve_chunk(first: int) -> None:
-        chunk = slice(first, first + _CHUNK)
-        program, registers = prepared_stack(model, sets[chunk], starts[chunk])
+        rows = slice(first, first + chunk)
+        program, registers = prepared_stack(model, sets[rows], starts[rows])
         varies = program.switches_in_time or len(program.tape.lags)
-        ready = [prepared(model, sets[row], starts[row])[1] for row in range(count)[chunk][: None if varies else 1]]
+        ready = [prepared(model, sets[row], starts[row])[1] for row in range(count)[rows][: None if varies else 1]]
         schedules = [schedule.stops(program, own, start, end) for own in ready]
         stops = np.full((len(registers), max(map(len, schedules))), end)
         for row, own in enumerate(schedules):
@@ -60,9 +61,9 @@ def run_many(
             run.grow()
         controls = np.tile(run.control, (len(registers), 1))
         controls[:, rk.LONGEST_STEP] = [solver.longest_step(program, own, end - start) for own in ready]
-        part = Runs(out.peaks[chunk], out.states[chunk], out.moved[chunk], out.done[chunk])
+        part = Runs(out.peaks[rows], out.states[rows], out.moved[rows], out.done[rows])
         run_all(
-            program.tape, registers, run.dense, stops, controls, run.work, run.work.copy(), starts[chunk], weights,
+            program.tape, registers, run.dense, stops, controls, run.work, run.work.copy(), starts[rows], weights,
             as_share, np.empty((1, 2, TERMS)), times, part,
         )  # fmt: skip
         for row in (first + np.flatnonzero(~part.done)).tolist():
@@ -83,5 +84,5 @@ def run_many(
     if count == 1:
         solve_alone(0)
     else:
-        in_parallel(solve_chunk, range(0, count, _CHUNK))
+        in_parallel(solve_chunk, range(0, count, chunk))
     return out

@@ -1,0 +1,126 @@
+"""What the reports say of the present, allowing for last rows that may not be what they seem."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...model.values import Floats
+from ...progress import checkpoint
+from .kalman import Filter, Report
+from .reports import DUMP_RATIO, Reports
+from .seasons import Seasons
+
+# A fall at the end is doubted if it is this deep and this many sds below its forecast.
+_FALL_RATIO, _UNLIKELY_SDS = 0.8, 3.0
+# The weight given to doubted rows being wrong.
+_DOUBT = 0.75
+# A stated completeness is itself a guess: the sd of its logarithm, per unit of that logarithm.
+_COMPLETENESS_ERROR = 0.15
+_NONE = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """About the last `rows`."""
+
+    kind: Literal["fall", "jump"]
+    rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    # Each filter with its weight. With a doubt, one has not seen the last reports.
+    branches: tuple[tuple[float, Filter], ...]
+    doubt: Doubt | None
+
+    def counts(self, draws: int) -> list[int]:
+        """So many draws, shared among the branches."""
+        ends = np.rint(draws * np.cumsum([0.0, *(weight for weight, _filter in self.branches)]))
+        return np.diff(ends).astype(int).tolist()
+
+    def forgetting(self) -> "Belief":
+        """Without the past, which only smoothing needs."""
+        branches = tuple((weight, branch.copy()) for weight, branch in self.branches)
+        for _weight, branch in branches:
+            branch.steps = [
+                step._replace(predicted=_NONE, filtered=_NONE, cross=_NONE, evidence=_NONE) for step in branch.steps
+            ]
+        return Belief(branches, self.doubt)
+
+    def carried(self, times: Floats, seasons: Seasons) -> "Belief":
+        """On through those of `times`, in the drift's weeks, that have no report yet."""
+        later = [Report(time, math.nan, season=seasons.at(time)) for time in times.tolist()]
+        branches = [
+            (w, _after(own, [item for item in later if item.time > own.time + 1e-9])) for w, own in self.branches
+        ]
+        return Belief(tuple(branches), self.doubt)
+
+
+class Follower:
+    """Filters a series. Given it again with more rows, it goes on from where the reports are still the same."""
+
+    def __init__(self, seasons: Seasons) -> None:
+        self.seasons, self.week = seasons, seasons.week
+        self._kept: tuple[list[Report], Filter] | None = None
+
+    def follow(self, reports: Reports, may_doubt: bool) -> Belief:
+        items = [self._report(reports, row) for row in reports.used]
+        settled = max(len(items) - (7 if reports.is_daily else 2), min(len(items), 4))
+        start = self._resumed(items[:settled], reports.is_daily)
+        doubted = _doubted(start, items[settled:]) if may_doubt else None
+        trusted = _after(start, items[settled : len(items) - (doubted[1] if doubted else 0)])
+        branches, doubt = [(1.0, trusted)], None
+        if doubted:
+            kind, count = doubted
+            branches = [(_DOUBT, trusted), (1 - _DOUBT, _after(trusted, items[-count:]))]
+            doubt = Doubt(kind, len(reports.times) - int(reports.used[-count - 1]) - 1)
+        elif may_doubt and reports.unreported:
+            doubt = Doubt("fall", len(reports.times) - int(reports.used[-1]) - 1)
+        return Belief(tuple(branches), doubt)
+
+    def _report(self, reports: Reports, row: int) -> Report:
+        width, share = float(reports.widths[row]), float(reports.shares[row])
+        middle = (float(reports.times[row]) - width / 2) / self.week
+        exposure, doubt = math.log(7 * width / self.week * share), (_COMPLETENESS_ERROR * math.log(share)) ** 2
+        season = self.seasons.at(middle - width / self.week / 2)
+        return Report(middle, float(reports.counts[row]), exposure, round(reports.times[row]) % 7, doubt, season)
+
+    def _resumed(self, items: list[Report], has_weekdays: bool) -> Filter:
+        known, start = self._kept or ([], None)
+        if (
+            start is None
+            or start.has_weekdays != has_weekdays
+            or [k[:5] for k in known] != [i[:5] for i in items[: len(known)]]
+        ):
+            known, start = [], Filter(items[0], has_weekdays)
+        self._kept = items, _after(start, items[len(known) :])
+        return self._kept[1]
+
+
+def _after(start: Filter, items: list[Report]) -> Filter:
+    found = start.copy()
+    for number, item in enumerate(items):
+        if number % 100 == 99:
+            checkpoint()
+        found.take(item)
+    return found
+
+
+def _doubted(start: Filter, tail: list[Report]) -> tuple[Literal["fall", "jump"], int] | None:
+    """Whether the last reports stray too far from what came before them, and how many do."""
+    if not tail:
+        return None
+    gaps: Floats = np.array([start.surprise(item)[1] for item in tail])
+    # Reports that are late are the fewer the newer they are.
+    falling = 1
+    while falling < len(tail) and gaps[-falling - 1] < -0.5 and gaps[-falling - 1] > gaps[-falling] - 1:
+        falling += 1
+    ratio, gap = _after(start, tail[:-falling]).surprise(tail[-1])
+    if ratio < _FALL_RATIO and gap < -_UNLIKELY_SDS:
+        return "fall", falling
+    ratio, gap = _after(start, tail[:-1]).surprise(tail[-1])
+    if ratio < _FALL_RATIO and gap < -_UNLIKELY_SDS:
+        return "fall", 1
+    return ("jump", 1) if ratio > DUMP_RATIO and gap > _UNLIKELY_SDS else None

@@ -1,0 +1,160 @@
+"""A model whose transmission is driven from outside: through the cases that were seen, and on into the future."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import expm
+
+from ...analysis.reproduction import basic_number, infection_matrices, spectral_radius
+from ...analysis.system import System
+from ...analysis.unmarked import unmarked_warnings
+from ...engines.runs import run, run_many
+from ...errors import InputError
+from ...model.declaration import Definition, Flow, Model, Parameter
+from ...model.editing import unused_name, with_values
+from ...model.expression import Call, Name
+from ...model.roles import has_vectors, roles, wholly_susceptible, without_reservoirs
+from ...model.values import Floats, initial_state, parameter_values
+from ...progress import checkpoint
+from ...translation import _
+
+_TOLERANCE = 1e-4
+_CHUNK = 500
+
+
+@dataclass(frozen=True, eq=False)
+class DrivenModel:
+    """Times are days since the first row, which the model's own clock reads as `origin`. Rates are per day."""
+
+    model: Model
+    origin: float
+
+    @classmethod
+    def of(cls, model: Model, population: float, origin: float) -> "DrivenModel":
+        """The model with this many people, none of them infected, and as large a share immune as it had."""
+        _check(model)
+        people = without_reservoirs(model, initial_state(model))
+        cases = people * np.isin(np.arange(len(people)), roles(model).infected)
+        healthy = people - cases + wholly_susceptible(model, cases)
+        return cls(with_values(model, parameter_values(model), healthy * population / healthy.sum()), origin)
+
+    def reproduction(self, growth: Floats) -> Floats:
+        """The R at which the model's cases grow at these rates, which depends only on its generation interval."""
+        return np.interp(growth, *self._growth_and_r)
+
+    @cached_property
+    def generation_days(self) -> float:
+        """The mean time from an infection to those that it causes."""
+        step = 1e-6 * np.abs(self._at_start[1]).max()
+        return float(np.log(self._numbers(np.array([step]))[0]) / step)
+
+    def state_after(self, edges: Floats, cases: Floats) -> Floats | None:
+        """The state after so many new cases between each edge and the next. None if the people run out."""
+        infected, (_new, transitions), state = roles(self.model).infected, self._at_start, initial_state(self.model)
+        lasting = transitions + 1e-3 / self.generation_days * np.eye(len(infected))
+        state[infected] = np.linalg.solve(lasting, self._entries) * cases[0] / (edges[1] - edges[0])
+        state -= wholly_susceptible(self.model, state - initial_state(self.model))
+        for step, count in enumerate(cases):
+            times = self._clock(edges[step : step + 2])
+            parameters = np.append(parameter_values(self.model), [0.0, count / (times[1] - times[0]), 0.0])
+            try:
+                state = run(self._driven, parameters, state, times, None, _TOLERANCE, 2_000)[0][-1]
+            except InputError:
+                return None
+            if state.min() < -1e-9 * state.sum():
+                return None
+        return state.clip(min=0)
+
+    def multipliers(self, states: Floats, edges: Floats, cases: Floats, imports: float) -> Floats:
+        """By (step, draw): the factor on transmission that would give `cases`, if all else stayed as at the first edge.
+
+        Whatever the model itself changes later, such as its susceptible people, acts on top of that.
+        """
+        new, transitions = self._matrices(states.mean(axis=0), edges[0])
+        size, infected, factors = len(new), states[:, roles(self.model).infected], np.empty_like(cases)
+        # The infected, their integral over the step, and a steady inflow.
+        change = np.zeros((2 * size + 1, 2 * size + 1))
+        change[:size, :size], change[size:-1, :size], change[:size, -1] = -transitions, np.eye(size), self._entries
+        for step, width in enumerate(np.diff(edges)):
+            imported, onward = imports * width, expm(change * width)
+            inflow = np.maximum(cases[step], imported) / width
+            after = infected @ onward[:-1, :size].T + np.outer(inflow, onward[:-1, -1])
+            infected, unscaled = after[:, :size], after[:, size:] @ new.sum(axis=0)
+            factors[step] = (inflow * width - imported) / np.maximum(unscaled, 1e-300)
+        return factors
+
+    def run_on(self, states: Floats, edges: Floats, multipliers: Floats, imports: float) -> tuple[Floats, Floats]:
+        """The new cases by (step, draw), and the states at the last edge."""
+        own = np.append(parameter_values(self.model), [0.0, 0.0, imports * self.model.calendar.days])
+        sets, cases = np.tile(own, (len(states), 1)), np.empty_like(multipliers)
+        counted = [*roles(self.model).infections, -1]
+        for step, factors in enumerate(multipliers):
+            checkpoint()
+            sets[:, -3] = factors
+            runs = run_many(self._driven, sets, states, self._clock(edges[step : step + 2]), _TOLERANCE, chunk=_CHUNK)
+            states, cases[step] = runs.states[:, -1].clip(min=0), runs.moved[:, -1, counted].sum(axis=1)
+        return cases.clip(min=0), states
+
+    @cached_property
+    def _driven(self) -> Model:
+        """With three more parameters: a factor on every infection, new cases to share among them, and imports."""
+        model, infections = self.model, roles(self.model).infections
+        factor, target, imports, total = (unused_name(model, name) for name in ("drift", "cases", "imports", "force"))
+        scale = Call("+", (Name(factor), Call("/", (Name(target), Name(total)))))
+        flows = [
+            replace(flow, rate=Call("*", (flow.rate, scale))) if index in infections else flow
+            for index, flow in enumerate(model.flows)
+        ]
+        entry = model.compartments[roles(model).infected[int(self._entries.argmax())]]
+        force = Definition(total, Call("+", tuple(model.flows[index].rate for index in infections)))
+        return replace(
+            model,
+            parameters=(*model.parameters, *(Parameter(name, 0.0) for name in (factor, target, imports))),
+            definitions=(*model.definitions, force),
+            flows=(*flows, Flow("(imports)", None, entry, Name(imports))),
+        )
+
+    def _clock(self, times: Floats) -> Floats:
+        return self.origin + times / self.model.calendar.days
+
+    def _matrices(self, state: Floats, time: float) -> tuple[Floats, Floats]:
+        """New infections, and all other changes, among the infected."""
+        system = System(self.model, parameter_values(self.model), state)
+        new, transitions = infection_matrices(system, state[None], self._clock(np.array([time])))
+        if not 0 < spectral_radius(new, transitions)[0] < np.inf:
+            message = _("At the data's time, a case in this model infects nobody or never stops. Choose another model.")
+            raise InputError(message)
+        return new[0] / self.model.calendar.days, transitions[0] / self.model.calendar.days
+
+    @cached_property
+    def _at_start(self) -> tuple[Floats, Floats]:
+        return self._matrices(initial_state(self.model), 0.0)
+
+    @cached_property
+    def _entries(self) -> Floats:
+        """How new cases are shared among the infected compartments."""
+        new, transitions = self._at_start
+        values, vectors = np.linalg.eig(new @ np.linalg.pinv(transitions))
+        entries = np.abs(vectors[:, np.abs(values).argmax()])
+        return entries / entries.sum()
+
+    def _numbers(self, growth: Floats) -> Floats:
+        new, transitions = self._at_start
+        shifted = transitions + np.append(0.0, growth)[:, None, None] * np.eye(len(new))
+        radii = spectral_radius(np.broadcast_to(new, shifted.shape), shifted)
+        return radii[0] / radii[1:]
+
+    @cached_property
+    def _growth_and_r(self) -> tuple[Floats, Floats]:
+        growth = np.sinh(np.linspace(-4, 4, 401)) / 2 / self.generation_days
+        return growth, self._numbers(growth)
+
+
+def _check(model: Model) -> None:
+    if model.calls("lag") or model.calls("relay"):
+        raise InputError(_("A model with lag(...) or relay(...) cannot be tracked. Use a compartment for the delay."))
+    if has_vectors(model):
+        raise InputError(_("Tracking needs a model in which people infect each other. Choose another model."))
+    if not roles(model).infections or unmarked_warnings(model):
+        raise InputError(basic_number(System(model, parameter_values(model), initial_state(model))).note)

@@ -1,0 +1,92 @@
+"""What a tracked series comes to, in the few numbers that a sentence or a ranking needs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.closed_forms import doubling_time
+from ...tables import words
+from ..likelihood.derived import Estimate
+from .belief import Doubt
+from .now import Forecast, Now
+
+Trend = Literal["rising", "probably rising", "unclear", "probably falling", "falling"]
+Counted = Literal["cases", "deaths", "admissions"]
+FAN = (0.025, 0.25, 0.5, 0.75, 0.975)
+_SURE, _PROBABLE = 0.975, 0.75
+_ENOUGH_CASES = 30
+_RECENT_DAYS, _RECENT_ROWS = 42, 16
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    r: Estimate
+    above_one: float
+    growth: float  # the median, a day
+    doubt: Doubt | None
+    counted: Counted
+    rows_per_period: int
+    period_days: float  # a week of daily rows, or one row
+    recent: "pd.Series[float]"  # the rows that a chart of the forecast opens with
+    unsure_rows: int  # at the end: doubted, or said to be incomplete
+    last_total: float  # of the last period
+    is_doubted_total: bool  # whether only its rise makes the column a running total
+
+    @property
+    def trend(self) -> Trend:
+        if max(self.above_one, 1 - self.above_one) < _PROBABLE:
+            return "unclear"
+        if self.above_one > 0.5:
+            return "rising" if self.above_one >= _SURE else "probably rising"
+        return "falling" if 1 - self.above_one >= _SURE else "probably falling"
+
+    @property
+    def doubling_days(self) -> float:
+        """Or of halving."""
+        return doubling_time(self.growth)
+
+    @property
+    def weekly_change(self) -> float:
+        return math.expm1(7 * self.growth)
+
+
+def outlook_of(now: Now) -> Outlook:
+    reports, name = now._tracked.reports, str(now.counts.name)
+    median, low, high, above_one = now.r.iloc[-1].tolist()
+    counted: Counted = (
+        "deaths" if words.DEATHS.found_in(name) else "admissions" if words.ADMISSIONS.found_in(name) else "cases"
+    )
+    period, end = reports.rows_per_period * reports.spacing, reports.times[reports.used[-1]]
+    recent = now.counts[reports.times > reports.times[-1] - max(_RECENT_DAYS, _RECENT_ROWS * reports.spacing)]
+    last_total = float(reports.totals(np.array([end - period, end]))[0])
+    return Outlook(
+        Estimate(median, low, high), above_one, float(now.growth["median"].iloc[-1]), now._tracked.belief.doubt,
+        counted, reports.rows_per_period, period, recent, now._tracked.unsure_rows, last_total, now._source.is_doubted,
+    )  # fmt: skip
+
+
+def since_cases_began(now: Now) -> pd.DataFrame:
+    """R from when there had been enough cases for it to say anything."""
+    begun = now.counts.fillna(0).clip(lower=0).cumsum()
+    return now.r[begun >= min(_ENOUGH_CASES, begun.iloc[-1] / 2)]
+
+
+def quantiles(draws: pd.DataFrame, levels: Sequence[float] = FAN) -> pd.DataFrame:
+    """A column per level."""
+    return pd.DataFrame(np.quantile(draws, levels, axis=1).T, draws.index, list(levels))
+
+
+def total_band(ahead: Forecast, periods: int) -> tuple[float, float]:
+    """The 95% band of the first periods together."""
+    low, high = np.quantile(ahead.totals.iloc[:periods].sum(), [FAN[0], FAN[-1]]).tolist()
+    return low, high
+
+
+def chances_of_passing(ahead: Forecast, threshold: float) -> tuple["pd.Series[float]", float]:
+    """That each period's total is above the threshold, and that any is."""
+    passes = ahead.totals > threshold
+    return passes.mean(axis=1), float(passes.any().mean())

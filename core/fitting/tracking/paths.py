@@ -1,0 +1,78 @@
+"""Futures of the drift: what cases would do if nothing but transmission changed, and how they would be reported."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model.values import Floats
+from . import drift
+from .drift import BRAKE, FATIGUE, FORCES, GROWTH, LEVEL, PASSING, PUSH, VARIANTS, WEEKDAYS
+from .kalman import Filter
+from .smoothing import pick
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The draws are along the last axis."""
+
+    first_level: Floats
+    levels: Floats  # by time
+    passing: Floats  # by time
+    weekdays: Floats  # by weekday
+    scatter: Floats
+
+
+def draw_paths(
+    start: Filter,
+    times: Floats,
+    count: int,
+    season: Callable[[float], tuple[float, float]],
+    random: np.random.Generator,
+) -> Paths:
+    """At rising `times`, in the drift's weeks."""
+    chosen = pick(start.weights, count)
+    variants, size = VARIANTS.taken(chosen), start.means.shape[1]
+    distinct, places = np.unique(chosen, return_inverse=True)
+    values, vectors = np.linalg.eigh(start.covariances[distinct])
+    # The symmetric root is the same on every machine, which the eigenvectors' signs are not.
+    roots = vectors * np.sqrt(values.clip(min=0))[:, None, :] @ vectors.transpose(0, 2, 1)
+    state = start.means[chosen] + np.einsum("dij,dj->di", roots[places], random.standard_normal((count, size)))
+    state[:, BRAKE], state[:, FATIGUE] = state[:, BRAKE].clip(min=drift.WEAKEST_BRAKE), state[:, FATIGUE].clip(min=0)
+    steady_until = start.time + drift.steady_weeks(state[:, GROWTH]) * random.standard_exponential(count)
+    peak, recent, time = np.full(count, start.peak), np.full(count, start.recent), start.time
+    first, found = state[:, LEVEL].copy(), np.empty((2, len(times), count))
+    for row, end in enumerate(times.tolist()):
+        weeks, shocks = max(end - time, 0.0), random.standard_normal((4, count))
+        ends = (variants.is_forced == 0) & (steady_until < end)
+        variants = replace(
+            variants, is_forced=np.where(ends, 1.0, variants.is_forced),
+            reversion=np.where(ends, drift.USUAL_REVERSION, variants.reversion),
+            volatility=np.where(ends, drift.USUAL_VOLATILITY, variants.volatility),
+        )  # fmt: skip
+        forces = drift.forces(state[:, LEVEL], peak, recent, season(time + weeks / 2))
+        force = variants.is_forced * (forces * state[:, FORCES]).sum(axis=1)
+        kept, added, _forced = drift.responses(variants.reversion, weeks)
+        spread = drift.FORECAST_VOLATILITY * variants.volatility * np.sqrt((1 - kept**2) / (2 * variants.reversion))
+        growth = kept * state[:, GROWTH] + added * force + spread * shocks[0]
+        jump = np.sqrt(weeks * variants.level_variance(state[:, LEVEL].clip(max=drift.HIGHEST_LEVEL))) * shocks[1]
+        level = (state[:, LEVEL] + weeks * (state[:, GROWTH] + growth) / 2 + jump).clip(-20, drift.HIGHEST_LEVEL)
+        state[:, LEVEL], state[:, GROWTH] = level, growth
+        state[:, PASSING] = _faded(state[:, PASSING], variants.passing_sd, weeks / drift.PASSING_WEEKS, shocks[2])
+        push = _faded(state[:, PUSH] - drift.FORCE_MEANS[0], drift.FORCE_SDS[0], weeks / drift.PUSH_WEEKS, shocks[3])
+        state[:, PUSH] = drift.FORCE_MEANS[0] + push
+        recent += (np.exp(level) - recent) * -math.expm1(-weeks / drift.FATIGUE_WEEKS)
+        peak += (level - peak).clip(min=0) * min(weeks * drift.NEW_PEAK_RATE, 1.0)
+        found[:, row], time = (level, state[:, PASSING]), max(end, time)
+    weekdays = state[:, WEEKDAYS].T if start.has_weekdays else np.zeros((7, count))
+    return Paths(first, found[0], found[1], weekdays, variants.scatter)
+
+
+def joined(parts: list[Paths]) -> Paths:
+    return Paths(*(np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in vars(parts[0])))
+
+
+def _faded(values: Floats, sd: Floats | float, spans: float, shocks: Floats) -> Floats:
+    kept = math.exp(-spans)
+    return kept * values + sd * math.sqrt(1 - kept**2) * shocks

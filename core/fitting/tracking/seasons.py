@@ -1,0 +1,44 @@
+"""What earlier years in the same series did at each time of year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ...model.values import Floats
+from ...time_units import DAYS_IN
+from .reports import Reports
+
+# Waves come some weeks earlier or later each year, so only their broad shape carries over.
+_BLUR_DAYS = 21
+_YEARS, _OLDER = 7, 0.7
+_WIDEST_ROWS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Seasons:
+    """By day since the first row. Both are empty where rows are too far apart to show a season."""
+
+    week: float  # the drift's, in days
+    growth: Floats  # in that week
+    level: Floats
+
+    @classmethod
+    def of(cls, reports: Reports, week: float) -> "Seasons":
+        rows = reports.used
+        if reports.spacing > _WIDEST_ROWS or not 300 < reports.times[-1] < 100 * DAYS_IN["year"]:
+            return cls(week, np.empty(0), np.empty(0))
+        middles, rates = reports.times[rows] - reports.widths[rows] / 2, reports.counts[rows] / reports.widths[rows]
+        daily = np.interp(np.arange(reports.times[-1]), middles, rates)
+        logs = np.log1p(gaussian_filter1d(daily, 5, mode="nearest"))
+        both = (week * np.gradient(logs), logs + np.log(week / 7))
+        return cls(week, *(gaussian_filter1d(values, _BLUR_DAYS, mode="nearest") for values in both))
+
+    def at(self, weeks: float) -> tuple[float, float]:
+        """The mean growth and level of earlier years, recent ones counting most. 0 and NaN if there is none."""
+        days = (int(weeks * self.week - year * DAYS_IN["year"]) for year in range(1, _YEARS + 1))
+        known = [day for day in days if 14 <= day < len(self.growth)]
+        if not known:
+            return 0.0, np.nan
+        weights = _OLDER ** np.arange(len(known))
+        return float(weights @ self.growth[known] / weights.sum()), float(weights @ self.level[known] / weights.sum())
