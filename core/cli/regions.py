@@ -26,8 +26,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     common.add_scheduler(parser)
 
 
-def run(work: Work, recipe: Recipe, options: argparse.Namespace, columns: list[str], key: str = "") -> int:
-    """Print the `columns`, after one that names the region. That one is `key`, or else named as in the file."""
+def run(
+    work: Work, recipe: Recipe, options: argparse.Namespace, columns: list[str], key: str = "", order: str = ""
+) -> int:
+    """Print the `columns`, sorted by `order` from the top. The region is in `key`, or else in a first column."""
     table = read.table_of(recipe, options)
     if not options.by:
         with watched(common.progress_teller()):
@@ -48,11 +50,14 @@ def run(work: Work, recipe: Recipe, options: argparse.Namespace, columns: list[s
     results = dict(zip(names, batch.run(partial(_attempt, work), tasks, options.scheduler), strict=True))
     common.tell(*(f"{name}: {line}" for name, (_rows, lines) in results.items() for line in lines))
     key = key or (column if column not in columns else "by")
-    tables = [
-        rows.reindex(columns=[key, *(c for c in columns if c != key)]).assign(**{key: name})
+    listed = [
+        rows.assign(**{key: name})
         for name, (rows, _lines) in results.items()
+        if "error" in columns or "error" not in rows
     ]
-    common.write(pd.concat(tables), options.format, index=False)
+    output = pd.concat(listed or [pd.DataFrame()])
+    output = output.reindex(columns=columns if key in columns else [key, *columns])
+    common.write(output.sort_values(order, ascending=False) if order else output, options.format, index=False)
     return SOME_FAILED if any("error" in rows for rows, _lines in results.values()) else 0
 
 

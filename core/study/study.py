@@ -17,6 +17,8 @@ from ..fitting.likelihood.result import Fit
 from ..fitting.likelihoods import Likelihood
 from ..fitting.observations import checked_series
 from ..fitting.specification import Specification
+from ..fitting.tracking.now import Now, follow
+from ..fitting.tracking.settings import Settings
 from ..model.declaration import Model
 from ..model.library import built_in
 from ..model.values import Overrides
@@ -59,14 +61,8 @@ class Study:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for studies with equal results."""
-        settings = (
-            self.specification,
-            [model.fingerprint for model in self.models],
-            self.warnings,
-            self.frame.index.name,
-        )
-        rows = pd.util.hash_pandas_object(self.frame).to_numpy().tobytes()
-        return hashlib.sha256(rows + ascii((settings, list(self.frame.columns))).encode()).hexdigest()
+        models = [model.fingerprint for model in self.models]
+        return _fingerprint(self.frame, self.specification, models, self.warnings)
 
     @property
     def warnings(self) -> list[str]:
@@ -85,6 +81,27 @@ class Study:
             compare(self.models, self.frame, spec) if self.models[1:] else estimate(self.models[0], self.frame, spec)
         )
         return replace(result, warnings=[*result.warnings, *self.warnings])
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """The same data, tracked."""
+
+    series: Series
+    settings: Settings
+
+    @cached_property
+    def fingerprint(self) -> str:
+        series = self.series
+        return _fingerprint(series.frame, self.settings, series.meanings, series.warnings, series.doubts)
+
+    def follow(self) -> Now:
+        return follow(self.series, self.settings)
+
+
+def _fingerprint(frame: pd.DataFrame, *settings: object) -> str:
+    rows = pd.util.hash_pandas_object(frame).to_numpy().tobytes()
+    return hashlib.sha256(rows + ascii((frame.index.name, list(frame.columns), settings)).encode()).hexdigest()
 
 
 def candidates() -> tuple[Model, ...]:
