@@ -14,6 +14,11 @@ def number(value: float, digits: int = 4) -> str:
     return _short_exponent(f"{value + 0.0:.{digits}g}")
 
 
+def rounded(count: float) -> str:
+    """A count to the two digits that a forecast can claim."""
+    return number(float(f"{round(count):.2g}"))
+
+
 def exact(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return _short_exponent(repr(float(value) + 0.0).removesuffix(".0"))

@@ -59,6 +59,7 @@ _TOUR: dict[str, list[dict[str, str]]] = {
     ],
     "builder": [{"spec": _OWN["spec"]}],
     "sensitivity": [_OWN, {"tab": "map"}, _OWN | {"spec": pack(model_file("sirpq")), "days": "5", "tab": "band"}],
+    "now": [_FILE | {"tab": "forecast"}, _OWN | {"tab": "record"}],
     "fit": [
         _OWN | _FILE | {"derive": "1", "transmission": "given"}, {"tab": "forecast"}, {"tab": "backtest"},
     ],

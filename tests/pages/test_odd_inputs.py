@@ -16,6 +16,7 @@ TABS = {
     "control": "curves effort long-run plan",
     "builder": "curves equilibria export",
     "sensitivity": "sweep tornado band",
+    "now": "forecast r record data",
     "fit": "fit residuals forecast backtest assumptions",
     "transmission": "growth rt tau period",
 }
@@ -34,7 +35,7 @@ def test_odd_values_in_a_link(page, seed):
     assert app.error or app.markdown
 
 
-@pytest.mark.parametrize("page", ["fit", "transmission"])
+@pytest.mark.parametrize("page", ["now", "fit", "transmission"])
 @pytest.mark.parametrize(
     "rows",
     [[5], [0] * 12, [7] * 12, [-3, -1, -4, -1, -5, -9, -2, -6], [1e14] * 5 + [1e-9] * 5, [1, "", "", "", 4, "", 9, 30],

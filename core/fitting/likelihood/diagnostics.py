@@ -43,6 +43,11 @@ def diagnose(profile: LikelihoodProfile, intervals: Intervals) -> list[str]:
     ]
 
 
+def misses_data(profile: LikelihoodProfile) -> bool:
+    """Whether the curve strays from the data, or would carry a rise on into a peak that they do not show."""
+    return any(_residuals(profile)) or any(_coverage(profile))
+
+
 def at_bound(profile: LikelihoodProfile, index: int) -> float | None:
     """The allowed limit that an estimate has run into, if any."""
     unknown, point = profile.problem.unknowns[index], profile.best.point[index]

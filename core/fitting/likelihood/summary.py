@@ -11,6 +11,7 @@ from ...tables.preparation import Time
 from ..likelihoods import Likelihood
 from ..specification import REPORTED
 from .derived import Estimate
+from .diagnostics import misses_data
 from .forecast import smooth_curve
 from .result import Fit
 
@@ -41,6 +42,7 @@ class Summary:
     changes: dict[str, Time]  # when each later period starts, by the name of that time
     observed: dict[str, str]  # each column's target
     counts_flows: bool
+    misses_data: bool
     curves: dict[str, "pd.Series[float]"]
     likelihood: Likelihood
     dt: float | None
@@ -73,7 +75,7 @@ def summarise(fit: Fit) -> Summary:
         {name: value for name, value in values.items() if name not in (*fit.estimates, *times)},
         {name: clock.moment(values[name] + problem.start) for name in times},
         {item.column: item.target for item in problem.observations},
-        all(item.kind != "compartment" for item in problem.observations),
+        all(item.kind != "compartment" for item in problem.observations), misses_data(fit._profile),
         {column: smooth_curve(problem, point, column) for column in fit.frame["column"].unique()},
         problem.likelihood, problem.dt, clock.moment(problem.start), float(problem.grid[-1] - problem.start),
     )  # fmt: skip

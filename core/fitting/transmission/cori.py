@@ -17,7 +17,9 @@ FEW_CASES = 12
 def serial_interval(mean: float, sd: float, length: int) -> Floats:
     """Weights from 0 rows on, of a gamma distribution shifted by one row and shared between neighbouring rows."""
     if mean <= 1:
-        raise InputError(_("The serial interval must be longer than the time between rows. Use daily data."))
+        raise InputError(
+            _("This method needs rows closer together than the serial interval, so weekly counts will not do.")
+        )
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
     x = np.maximum(np.arange(-2.0, length), 0)
     # The second difference of the integrated distribution function.
@@ -33,6 +35,7 @@ def listed_interval(weights: list[float]) -> Floats:
 
 def reproduction_over_time(cases: "pd.Series[float]", weights: Floats, window: int = 7) -> pd.DataFrame:
     """The posterior of R in each window, indexed by its last row: mean, sd, low, high, and the window's cases.
+    `new` and `pressure` are that row's own cases, and the infectiousness that it met.
 
     Rows must be evenly spaced. A window has no estimate if it, or much of what infected it, is missing.
     """
@@ -50,4 +53,5 @@ def reproduction_over_time(cases: "pd.Series[float]", weights: Floats, window: i
     shape[np.arange(window + 1, len(counts) + 1) <= weights @ np.arange(len(weights))] = np.nan
     low, high = (gammaincinv(shape, tail) * scale for tail in ((1 - LEVEL) / 2, (1 + LEVEL) / 2))
     data = {"mean": shape * scale, "sd": np.sqrt(shape) * scale, "low": low, "high": high, "cases": seen}
+    data |= {"new": counts[window:], "pressure": pressure[window:]}
     return pd.DataFrame(data, index=cases.index[window:])

@@ -32,6 +32,7 @@ _ICON = (
 # In the dark theme no accent is both light enough as text and dark enough under Streamlit's white text.
 _CONTRAST = """<style>
 [data-testid=stMultiSelect] span[title], button[data-testid^=stBaseButton-primary] { color: light-dark(#fff, #081215) }
+.st-key-way-in a { border: 2px solid light-dark(#0B6E75, #5CC8CF); font-weight: 600 }
 </style>"""
 _EXPLORE, _BUILD, _DATA = N_("Explore"), N_("Build"), N_("Work with data")
 PAGES = {
@@ -60,6 +61,12 @@ PAGES = {
         N_("Model builder"), "construction", _BUILD, N_("Write your own model in tables, and use it on every page.")
     ),
     "sensitivity": Page(N_("Sensitivity"), "tune", _BUILD, N_("Find the parameters that an outcome depends on most.")),
+    "now": Page(
+        N_("Now and next"),
+        "query_stats",
+        _DATA,
+        N_("Is it growing, and what do the next weeks hold? From your counts."),
+    ),
     "fit": Page(
         N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
     ),

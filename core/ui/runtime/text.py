@@ -28,6 +28,10 @@ def warn(messages: Iterable[str]) -> None:
         st.warning(plain(message), icon=":material/warning:")
 
 
+def say(sentences: Iterable[str]) -> None:
+    st.markdown(plain(" ".join(sentences)))
+
+
 def caption(message: str) -> None:
     if message:
         st.caption(plain(message))

@@ -1,7 +1,7 @@
 """The choices that take one series out of an uploaded table. Each starts as Brote's own guess."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import streamlit as st
@@ -28,8 +28,30 @@ _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254
 _TABLE_ENTRIES = ("time", "values", "filter", "w.", "combine", "m.", "o.")
 
 
-def read(view: View, upload: Upload, compartments: Collection[str] | None) -> tuple[Recipe, Series]:
-    """The recipe so far, and its series. Columns named after `compartments` are proposed. None allows one column."""
+@dataclass(frozen=True)
+class Wants:
+    """What a page asks of a file."""
+
+    # For a page that takes several columns: those named after these are proposed.
+    compartments: Collection[str] | None = None
+    # For a page that takes one: it, from the number of values in each.
+    column: Callable[[Mapping[str, int]], str | None] = first_filled
+    # Drawn while the rows of one series are still to be chosen, by the column that is given.
+    meanwhile: Callable[["Opened", str], None] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    digest: str
+    table: Table
+    recipe: Recipe
+
+    def series(self, slot: str = "series") -> Series:
+        """Before any preparation."""
+        return remembered(slot, (self.digest, repr(self.recipe)), lambda: self.recipe.extract(self.table))
+
+
+def read(view: View, upload: Upload, wants: Wants) -> tuple[Opened, Series]:
     choices = st.expander(_("Columns and rows"), expanded=view.peek("fit") != "1").container(gap="xsmall")
     overrides = st.expander(_("How the file is read"))
     with overrides:
@@ -45,22 +67,27 @@ def read(view: View, upload: Upload, compartments: Collection[str] | None) -> tu
         proposed = remembered("keys", (key, *time), lambda: telling_keys(table, time))
         where = _filters(view, table, time, proposed)
         aggregate = _combination(view, table, time)
-        values = [] if table.periods or aggregate == "count" else _values(view, table, time, where, compartments)
+        values = [] if table.periods or aggregate == "count" else _values(view, table, time, where, wants)
     waiting = [name for name, kept in where.items() if not kept]
     where = {name: kept for name, kept in where.items() if kept}
+    recipe = replace(
+        recipe, spelling=spelling, time=tuple(time), values=tuple(values), where=where, aggregate=aggregate
+    )
+    opened = Opened(upload.digest, table, recipe)
     if waiting and not where and aggregate is None:
         message = _(
             'Several rows share each time. Choose a value of {column}, or under "Rows of the same time" add them up '
             "or count each as a case."
         )
         view.main.info(text.plain(message.format(column=quote(waiting[0]))))
-        _preview(view, table)
+        if wants.meanwhile and len(waiting) == 1:
+            with view.main:
+                wants.meanwhile(opened, waiting[0])
+        else:
+            _preview(view, table)
         raise Halt
     try:
-        recipe = replace(
-            recipe, spelling=spelling, time=tuple(time), values=tuple(values), where=where, aggregate=aggregate
-        )
-        return recipe, remembered("series", (upload.digest, repr(recipe)), lambda: recipe.extract(table))
+        return opened, opened.series()
     except InputError as refusal:
         with view.main:
             text.error(refusal)
@@ -115,17 +142,15 @@ def _time(view: View, table: Table) -> list[str]:
     return inputs.several(view, "time", _("Time"), _as_options(table.names), table.time_columns, explanation)
 
 
-def _values(
-    view: View, table: Table, time: list[str], where: dict[str, list[str]], compartments: Collection[str] | None
-) -> list[str]:
+def _values(view: View, table: Table, time: list[str], where: dict[str, list[str]], wants: Wants) -> list[str]:
     counts = filled(table, table.counts(time), {name: kept for name, kept in where.items() if kept})
     options = _as_options([name for name in table.names if name not in time])
     if not options:
         return []
-    if compartments is None:
-        return [inputs.choice(view, "values", _("Counts"), options, first_filled(counts))]
+    if wants.compartments is None:
+        return [inputs.choice(view, "values", _("Counts"), options, wants.column(counts))]
     explanation = _("The columns to fit. Several can be fitted together.")
-    values = inputs.several(view, "values", _("Counts"), options, main_columns(counts, compartments), explanation)
+    values = inputs.several(view, "values", _("Counts"), options, main_columns(counts, wants.compartments), explanation)
     with view.checking():
         if not values:
             raise InputError(_("Choose at least one column of counts."))

@@ -48,14 +48,14 @@ def choose(view: View, examples: Mapping[str, str]) -> str | Upload:
     return upload
 
 
-def remembered(name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
+def remembered(name: str, key: Hashable, compute: Callable[[], Result], waiting_for: str = "") -> Result:
     """The last result under `name`, kept with the session: a large file would crowd out the shared cache."""
     slot, key = f"remembered:{name}", (key, language())
     # Drawn every time: elements that shift place lose their state.
     with st.container():
         if st.session_state.get(slot, (None,))[0] != key:
             st.session_state.pop(slot, None)
-            st.session_state[slot] = (key, work.run(_("Reading the file…"), compute))
+            st.session_state[slot] = (key, work.run(waiting_for or _("Reading the file…"), compute))
     result: Result = st.session_state[slot][1]
     return result
 

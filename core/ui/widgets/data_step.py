@@ -1,6 +1,6 @@
 """The step that every page with data starts with: choose, read and prepare a series."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from ...errors import InputError, quote
-from ...study.examples import Example
+from ...study.examples import CASE_SERIES, Example
 from ...tables import meaning, preparation
 from ...tables.meaning import MEANINGS, Meaning
 from ...tables.preparation import Time
@@ -20,9 +20,10 @@ from ..charts import plot
 from ..charts.palette import series_colour
 from ..charts.specs import Axis
 from ..charts.traces import Chart, Trace
-from ..runtime import text
+from ..runtime import shell, text
 from ..runtime.view import View
 from . import data_reading, data_source, inputs
+from .data_reading import Opened, Wants
 
 MAX_COLUMNS = 12
 # The link entries that this step reads.
@@ -35,6 +36,7 @@ class Data:
     series: Series
     recipe: Recipe
     example: Example | None
+    file: Opened | None = None
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -79,19 +81,18 @@ class Data:
         return preparation.time_in(self.frame.index, typed if self.dated else inputs.parse_number(typed, what), what)
 
 
-def choose(view: View, examples: Mapping[str, Example], compartments: Collection[str] | None = None) -> Data:
-    """Without the `compartments` of a model that several columns could be fitted to, one column is chosen."""
+def choose(view: View, examples: Mapping[str, Example], wants: Wants) -> Data:
     source = data_source.choose(view, {key: _(example.title) for key, example in examples.items()})
     if isinstance(source, str):
         example = examples[source]
         data = Data(_(example.title), data_source.remembered("example", source, example.series), Recipe(), example)
     else:
-        recipe, series = data_reading.read(view, source, compartments)
+        file, series = data_reading.read(view, source, wants)
         if len(series.meanings) > MAX_COLUMNS:
             raise InputError(_("Choose at most {limit} columns of counts.", limit=MAX_COLUMNS))
-        data = Data(source.name, series, replace(recipe, meanings=_meanings(view, series)), None)
+        data = Data(source.name, series, replace(file.recipe, meanings=_meanings(view, series)), None, file)
     with inputs.section(view, "prepare", _("Prepare the data")):
-        data = _prepared(view, data, may_derive=compartments is not None and not data.example)
+        data = _prepared(view, data, may_derive=wants.compartments is not None and not data.example)
     view.require_valid()
     return data
 
@@ -164,3 +165,12 @@ def _derivation(view: View, data: Data) -> tuple[float, float] | None:
     period = inputs.number(view, "derive.period", label, usual, explanation, inputs.positive())
     label, usual = _("Population N (people)"), preparation.DERIVED_POPULATION
     return period, inputs.number(view, "derive.N", label, usual, _("Everyone at risk."))
+
+
+def point_to_now(view: View, data: Data) -> None:
+    """For a page whose own assumptions fail on these data."""
+    if len(data.frame.columns) == 1 and (data.file or data.example in CASE_SERIES.values()):
+        label = _("Now and next follows these data while transmission changes")
+        shell.link_to(
+            "now", label, view.entries(DATA_ENTRIES) | ({"values": data.recipe.values[0]} if data.recipe.values else {})
+        )

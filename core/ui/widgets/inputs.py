@@ -50,6 +50,11 @@ def parse_range(typed: str, what: str) -> tuple[float, float]:
     return numbers[0], numbers[1]
 
 
+def parts(typed: str) -> list[str]:
+    """Those of a list with spaces, semicolons or commas between them. A comma without a space is a decimal one."""
+    return [part for part in re.split(r"[;\s]+|,\s+", typed) if part]
+
+
 def between(low: float = 0.0, high: float = MAX_VALUE) -> Check:
     return lambda value, what: checked(value, what, low, high)
 

@@ -1,6 +1,5 @@
 """The settings of a fit. An empty box means the value shown in grey, which is worked out from the data."""
 
-import re
 from collections.abc import Sequence
 from typing import Literal
 
@@ -99,7 +98,7 @@ def _changes(view: View, data: Data) -> tuple[Moment, ...] | Literal["auto"]:
         return "auto" if kind == "auto" else ()
 
     def read(typed: str, what: str) -> tuple[Moment, ...]:
-        return tuple(data.moment(part, what) for part in re.split(r"[;\s]+|,\s+", typed) if part)
+        return tuple(data.moment(part, what) for part in inputs.parts(typed))
 
     middle = time_label(data.frame.index[len(data.frame) // 2])
     explanation = _("One or more times, with spaces between them.")

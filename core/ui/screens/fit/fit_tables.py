@@ -140,12 +140,13 @@ def _verdict(standings: pd.DataFrame) -> str:
     return _("Best model: {best}, with {weight} of the AICc weight.", best=best, weight=weight)
 
 
-def forecast(table: pd.DataFrame, last_seen: object, data: Data) -> Rows:
+def forecast(table: pd.DataFrame, last_seen: object, summary: Summary, data: Data) -> Rows:
     ahead = table[table.index > last_seen]
+    totals = [column for column, target in summary.observed.items() if target.startswith("cumulative(")]
     return [
         {
             data.axis.title: time_label(time),
-            _("Counts"): row["column"],
+            _("Counts"): _("New in {column}", column=row["column"]) if row["column"] in totals else row["column"],
             _("Forecast"): number(row["fitted"], 3),
             _("95% for the data"): _(
                 "{low} to {high}", low=number(row["predicted_low"], 3), high=number(row["predicted_high"], 3)

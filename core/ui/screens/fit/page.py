@@ -24,6 +24,7 @@ from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...runtime.work import Arguments, Result
 from ...widgets import data_step, inputs, model_inputs, onward
+from ...widgets.data_reading import Wants
 from ...widgets.data_step import Data
 from . import fit_charts, fit_inputs, fit_tables
 
@@ -58,7 +59,9 @@ class _Shown:
         table, last = _forecast(self.study, rows, self.summary.fit), self.summary.fit.frame.index.max()
         note = _("Bands from {count} refits to simulated data. They hold if the model does, and nothing changes.")
         chart = fit_charts.forecast("forecast", self.summary, self.data, table, last)
-        return Section(_("Forecast"), [note.format(count=REFITS)], chart, fit_tables.forecast(table, last, self.data))
+        return Section(
+            _("Forecast"), [note.format(count=REFITS)], chart, fit_tables.forecast(table, last, self.summary, self.data)
+        )
 
 
 def show(view: View) -> None:
@@ -66,7 +69,7 @@ def show(view: View) -> None:
     view.kept = ("ahead", "held")
     with controls:
         available = model_inputs.available_models(view)
-        data = data_step.choose(view, EXAMPLES, available.get(view.peek("model"), available["sir"]).compartments)
+        data = data_step.choose(view, EXAMPLES, Wants(available.get(view.peek("model"), available["sir"]).compartments))
         study = fit_inputs.choose_study(view, _choose_models(view, available, data), data)
     view.require_valid()
     with results:
@@ -107,6 +110,8 @@ def _results(view: View, shown: _Shown) -> None:
     text.headline(fit_tables.sentence(summary), fit_tables.headline_numbers(summary, data))
     with st.container():
         text.warn(fit.warnings[:1])
+        if summary.counts_flows and summary.misses_data:
+            data_step.point_to_now(view, data)
     tabs = {
         "fit": _("Fit"),
         "residuals": _("Residuals"),

@@ -26,7 +26,12 @@ _run = work.cached(plain.run)
 
 
 def live_example(view: View) -> None:
-    view.notices.markdown(_("Explore epidemic models, fit them to your data, and share the result as a link."))
+    with view.notices, st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            _("Explore epidemic models, fit them to your data, and share the result as a link."), width="content"
+        )
+        with st.container(key="way-in", width="content"):
+            shell.link_to("now", _("Now and next: forecast from your counts"))
     results, controls = view.columns()
     model, params = built_in("sir"), {}
     with controls:
@@ -56,7 +61,7 @@ def live_example(view: View) -> None:
 
 def ways_in() -> None:
     grid = st.grid(4, min_column_width=210)
-    for name, page in shell.PAGES.items():
+    for name, page in sorted(shell.PAGES.items(), key=lambda item: item[0] != "now"):
         if page.purpose:
             with grid.container(border=True, height="stretch", gap="xxsmall"):
                 shell.link_to(name)

@@ -1,5 +1,6 @@
 """The Transmission page: what case counts say about spread, without fitting a model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,7 +9,7 @@ import streamlit as st
 from ....errors import InputError
 from ....fitting.defaults import INFECTIOUS_DAYS
 from ....fitting.likelihood.derived import Estimate
-from ....fitting.transmission import cori, growth, reported
+from ....fitting.transmission import cautions, cori, growth, reported
 from ....fitting.transmission.cases import (
     REPORTED_SHARE,
     SERIAL_MEAN_DAYS,
@@ -21,7 +22,7 @@ from ....fitting.transmission.growth import Growth
 from ....formatting import number, percent
 from ....model.values import Floats
 from ....study.examples import CASE_SERIES
-from ....tables.meaning import time_label
+from ....tables.meaning import Meaning, time_label
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import BLUE, GREEN, GREY, RED
@@ -30,6 +31,7 @@ from ...charts.traces import Guide, Trace
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import data_step, inputs
+from ...widgets.data_reading import Wants
 from ...widgets.data_step import Data
 
 _reconstruct = work.cached(reported.reconstruct)
@@ -45,11 +47,16 @@ class _Choices:
     early: pd.Index
 
 
+@work.cached
+def _cautions(column: "pd.Series[float]", meaning: Meaning, table: pd.DataFrame) -> list[str]:
+    return cautions.of_last_value(Cases(column, meaning), table)
+
+
 def show(view: View) -> None:
     results, controls = view.columns()
     view.kept = ("serial.", "window", "S0", "reported", "smoothing")
     with controls:
-        chosen = _choose(view, data_step.choose(view, CASE_SERIES))
+        chosen = _choose(view, data_step.choose(view, CASE_SERIES, Wants()))
         extra = st.container(gap="xsmall")
     with results:
         found = None
@@ -64,7 +71,7 @@ def show(view: View) -> None:
             if tab == "rt":
                 with extra:
                     weights, window = _serial_interval(view, chosen)
-                _reproduction(chosen, weights, window)
+                _reproduction(view, chosen, weights, window)
             elif tab == "tau":
                 with extra:
                     known, smoothing = _known(view, chosen)
@@ -145,7 +152,7 @@ def _growth(chosen: _Choices, found: Growth) -> None:
     )
 
 
-def _serial_interval(view: View, chosen: _Choices) -> tuple[Floats, int]:
+def _serial_interval(view: View, chosen: _Choices) -> tuple[Callable[[], Floats], int]:
     from_days = chosen.cases.from_days
     unit, explanation = chosen.data.time_units, _("The time from one case's onset to that of a case it causes.")
     mean = inputs.number(
@@ -168,12 +175,21 @@ def _serial_interval(view: View, chosen: _Choices) -> tuple[Floats, int]:
         view, "window", _("Window (rows)"), chosen.cases.usual_window, explanation, inputs.whole(1, 99)
     )
     view.require_valid()
-    weights = chosen.cases.serial_weights(mean, sd) if listed is None else listed
-    return weights, int(window)
+    return lambda: chosen.cases.serial_weights(mean, sd) if listed is None else listed, int(window)
 
 
-def _reproduction(chosen: _Choices, weights: Floats, window: int) -> None:
-    table = chosen.cases.reproduction(weights, window)
+def _reproduction(view: View, chosen: _Choices, weights: Callable[[], Floats], window: int) -> None:
+    try:
+        table = chosen.cases.reproduction(weights(), window)
+    except InputError as refusal:
+        text.error(refusal)
+        if chosen.cases.meaning != "current":
+            data_step.point_to_now(view, chosen.data)
+        return
+    warnings = work.run(_("Checking the counts…"), _cautions, chosen.cases.column, chosen.cases.meaning, table)
+    if warnings:
+        text.warn(warnings)
+        data_step.point_to_now(view, chosen.data)
     known = table.dropna()
     traces = [
         Trace(

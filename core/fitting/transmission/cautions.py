@@ -1,0 +1,67 @@
+"""Where the counts break what Cori's estimate assumes: complete reports, no imports, and Poisson noise."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from ...formatting import number
+from ...model.values import Floats
+from ...tables.meaning import time_label, time_unit
+from ...tables.preparation import day_numbers
+from ...time_units import plural
+from ...translation import _
+from ..tracking import cautions
+from ..tracking.belief import Follower
+from ..tracking.reports import reports_of
+from ..tracking.seasons import Seasons
+from .cases import Cases
+
+_RECENT_ROWS = 28
+_UNLIKELY, _OVERDISPERSED = 1e-3, 1.5
+
+
+def of_last_value(cases: Cases, table: pd.DataFrame) -> list[str]:
+    """The gravest first. `table` is that of `Cases.reproduction`."""
+    reports, found = reports_of(cases.column, cases.meaning == "cumulative"), []
+    week, known = max(7.0, reports.spacing), table.dropna()
+    if len(reports.used) > 2:
+        doubt = Follower(Seasons.of(reports, week)).follow(reports, may_doubt=True).doubt
+        if doubt and doubt.kind == "fall":
+            message = _(
+                "The last {count} row(s) look incomplete, as late reporting leaves them, so the last R is too low."
+            )
+            found.append(message.format(count=doubt.rows))
+        elif doubt:
+            found += cautions.doubted(doubt)
+        if cautions.steady(reports, week):
+            found.append(
+                _("Counts that stay level read as R near 1, but steady imported cases would hide a far lower R.")
+            )
+    if (age := day_numbers(pd.Index([known.index[-1], cases.column.index[-1]]))[1]) > 0:
+        message = _("The last R is {age} {units} old: rows are missing after {time}, and each window needs them all.")
+        found.insert(
+            0, message.format(age=number(age), units=plural(time_unit(table.index)), time=time_label(known.index[-1]))
+        )
+    if ratio := _overdispersion(table.tail(_RECENT_ROWS)):
+        message = _(
+            "Overdispersed: the counts scatter {ratio} times as much as this method allows, so its band is too narrow."
+        )
+        found.append(message.format(ratio=number(ratio, 2)))
+    if reports.warnings:
+        found.append(
+            _("Some rows are backlogs, corrections or days without a report. This method takes them as they are.")
+        )
+    return found
+
+
+def _overdispersion(table: pd.DataFrame) -> float | None:
+    """From each row's own ratio of cases to infectiousness, against its neighbours', which a trend does not affect."""
+    rows = table[["new", "pressure"]].dropna()
+    cases, pressure = rows[rows["pressure"] > 0].to_numpy().T
+    if len(cases) < 8:
+        return None
+    ratios = cases / pressure
+    level: Floats = np.convolve(cases, np.ones(3), "valid") / np.convolve(pressure, np.ones(3), "valid")
+    variances = np.maximum(level, 1e-9) * np.convolve(1 / pressure, [1, 4, 1], "valid")
+    ratio, freedom = float(np.mean(np.diff(ratios, 2) ** 2 / variances)), len(variances) / 2
+    return ratio if ratio > _OVERDISPERSED and chdtrc(freedom, ratio * freedom) < _UNLIKELY else None

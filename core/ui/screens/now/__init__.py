@@ -1,0 +1,1 @@
+"""The Now and next page."""

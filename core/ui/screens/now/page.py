@@ -1,0 +1,215 @@
+"""The Now and next page: one sentence, a fan chart, and how far to trust them."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from ....errors import quote
+from ....fitting.tracking import outlook
+from ....fitting.tracking.now import MAX_AHEAD, Forecast, Now
+from ....fitting.tracking.outlook import Outlook
+from ....fitting.tracking.record import Record
+from ....fitting.tracking.settings import PERIODS_AHEAD, Settings
+from ....formatting import number
+from ....study import regions
+from ....study.examples import CASE_SERIES
+from ....study.study import Watch
+from ....tables.series import likeliest_cases
+from ....translation import _
+from ...charts import plot, report
+from ...charts.report import Section
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import data_source, data_step, inputs
+from ...widgets.data_reading import Opened, Wants
+from ...widgets.data_step import Data
+from . import charts, choices, wording
+
+_MOST_PERIODS = MAX_AHEAD // 7
+_MOST_REFUSALS = 5
+
+
+def _follow(watch: Watch, periods: int) -> tuple[Now, Outlook, Forecast]:
+    now = watch.follow()
+    found = outlook.outlook_of(now)
+    return now, found, now.forecast(periods * found.rows_per_period)
+
+
+def _record(watch: Watch, _now: Now) -> Record:
+    """The first argument is the cache's key."""
+    return _now.record()
+
+
+_followed, _recorded = work.cached(_follow, Watch), work.cached(_record, Watch)
+
+
+@dataclass(frozen=True, eq=False)
+class _Shown:
+    data: Data
+    watch: Watch
+    now: Now
+    found: Outlook
+    ahead: Forecast
+
+    @property
+    def sentence(self) -> str:
+        return wording.sentence(self.now, self.found, self.ahead)
+
+    def record(self) -> Record:
+        return work.run(_("Scoring past forecasts…"), _recorded, self.watch, self.now)
+
+
+def show(view: View) -> None:
+    results, controls = view.columns()
+    view.kept = ("log", "threshold", "horizon")
+    with controls:
+        wants = Wants(column=likeliest_cases, meanwhile=lambda file, column: _ranking(view, file, column, Settings()))
+        data = data_step.choose(view, CASE_SERIES, wants)
+        periods = inputs.number(
+            view, "ahead", _("Weeks or rows ahead"), PERIODS_AHEAD,
+            _("Weeks for daily counts, and otherwise rows."), inputs.whole(2, _MOST_PERIODS),
+        )  # fmt: skip
+        watch = Watch(*choices.choose(view, data))
+    with results:
+        shown = _Shown(data, watch, *work.run(_("Following the counts…"), _followed, watch, int(periods)))
+        text.headline(shown.sentence, wording.numbers(shown.found))
+        with st.container():
+            _remedies(view, shown)
+        poor_record = st.container()
+        tabs = {"forecast": _("Forecast"), "r": _("R over time"), "record": _("Its record")}
+        by = regions.region_column(data.recipe)
+        tabs |= ({"regions": _("All regions")} if by else {}) | {"data": _("Data")}
+        with st.container(), inputs.open_tab(view, tabs) as tab:
+            if tab == "forecast":
+                _forecast(view, shown)
+            elif tab == "r":
+                plot.draw(*charts.reproduction(shown.now, data.axis), height=280)
+                plot.draw(*charts.above_one(shown.now, data.axis), height=170)
+                text.caption(_("Without a delay to report, R is dated by the reports, so its changes show late."))
+            elif tab == "record":
+                _past_forecasts(view, shown)
+            elif tab == "regions" and data.file and by:
+                recipe = replace(data.recipe, meanings=data.series.meanings)
+                _ranking(view, replace(data.file, recipe=recipe), by, watch.settings)
+            else:
+                data_step.show(data)
+        good_record = st.container()
+        text.warn(shown.now.warnings[bool(shown.found.doubt) + shown.found.is_doubted_total :])
+        text.caption(_source(shown))
+        plot.download("report", _("Report (HTML)"), "html", lambda: _report(shown))
+        # Last, since it takes longest.
+        with good_record:
+            record = shown.record()
+        is_poor = record.relative_score is not None and not record.beats_baseline
+        with poor_record if is_poor else good_record:
+            (text.warn if is_poor else text.say)([wording.verdict(record)])
+
+
+def _remedies(view: View, shown: _Shown) -> None:
+    """The warnings that change the conclusion, each with its buttons."""
+    if doubt := shown.found.doubt:
+        with st.container(horizontal=True):
+            left_out = {"complete": " ".join(["0"] * doubt.rows)}
+            st.button(_("Leave them out"), type="primary", on_click=view.update, args=(left_out,))
+            st.button(_("They are right"), on_click=view.update, args=({"complete": "100"},))
+    if shown.found.is_doubted_total:
+        text.warn(shown.now.warnings[bool(doubt) :][:1])
+        st.button(_("They are new cases"), on_click=view.update, args=({f"m.{shown.now.counts.name}": "new"},))
+
+
+def _forecast(view: View, shown: _Shown) -> None:
+    place = st.container()
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
+    with right:
+        explanation = _("A total for one week, or for one row where rows are not daily.")
+        threshold = inputs.optional_number(
+            view, "threshold", _("Chance of passing"), explanation, inputs.between(), _("Type a number")
+        )
+    with place:
+        plot.draw(*charts.fan(shown.found, shown.ahead, shown.data.axis, log), height=330)
+    if threshold is not None:
+        chance = wording.chance(outlook.chances_of_passing(shown.ahead, threshold)[1])
+        text.say(
+            [
+                _(
+                    "The chance that any of these totals passes {count} is {chance}.",
+                    count=number(threshold),
+                    chance=chance,
+                )
+            ]
+        )
+    text.table(wording.totals(shown.found, shown.ahead, threshold), _("The forecast's totals"))
+
+
+def _past_forecasts(view: View, shown: _Shown) -> None:
+    record, place = shown.record(), st.container()
+    if record.table.empty:
+        return
+    options = {str(horizon): str(horizon) for horizon in range(1, PERIODS_AHEAD + 1)}
+    horizon = int(inputs.choice(view, "horizon", _("Weeks or rows ahead"), options, "2", buttons=True))
+    with place:
+        plot.draw(*charts.record(record, shown.found, horizon, shown.data.axis), height=300)
+    text.table(wording.horizons(record, shown.found), _("Past forecasts, by how far ahead they looked"))
+    text.caption(
+        _(
+            "Each forecast saw only the rows before it, as they stand today. The score is the weighted interval score, "
+            "over that of repeating the last total: below 1 is better."
+        )
+    )
+
+
+def _ranking(view: View, file: Opened, column: str, settings: Settings) -> None:
+    with view.attempting():
+        key = (file.digest, repr(file.recipe), column, repr(settings))
+        ranking, refused = data_source.remembered(
+            "ranking",
+            key,
+            lambda: regions.ranking(file.table, file.recipe, column, settings),
+            _("Following each region…"),
+        )
+        if len(ranking):
+            text.table(wording.regions(ranking), _("The regions, fastest growing first"))
+        for name, reason in list(refused.items())[:_MOST_REFUSALS]:
+            text.caption(_("{model} is not ranked. {reason}", model=name, reason=reason))
+        if len(refused) > _MOST_REFUSALS:
+            text.caption(_("{count} more are not ranked.", count=len(refused) - _MOST_REFUSALS))
+
+
+def _source(shown: _Shown) -> str:
+    followed = _("From the column {column}.", column=quote(shown.now.counts.name))
+    return f"{followed} {data_step.understood(shown.data)}"
+
+
+def _report(shown: _Shown) -> str:
+    data, found, settings = shown.data, shown.found, shown.watch.settings
+    record = _recorded(shown.watch, shown.now)
+    past = None if record.table.empty else charts.record(record, found, 1, data.axis)
+    assumed = {
+        _("Model"): settings.chosen_model().name,
+        _("Generation time (days)"): number(shown.now.generation_time, 3),
+        _("Population N (people)"): number(settings.population) if settings.population else _("Not stated"),
+        _("Reported (%)"): number(100 * settings.reported),
+        _("Delay to report (days)"): number(settings.delay),
+        _("Last rows complete (%)"): " ".join(number(100 * share) for share in settings.completeness or ())
+        or _("Not stated"),
+        _("Imported cases"): _("None") if settings.imported is None else str(settings.imported),
+        _("Seed"): str(settings.seed),
+    }
+    sections = [
+        Section(
+            _("Forecast"),
+            [shown.sentence],
+            charts.fan(found, shown.ahead, data.axis),
+            wording.totals(found, shown.ahead),
+        ),
+        Section(_("Cautions"), shown.now.warnings or [_("The checks found nothing to warn of.")]),
+        Section(_("R over time"), chart=charts.reproduction(shown.now, data.axis)),
+        Section(_("Its record"), [wording.verdict(record)], past, wording.horizons(record, found) if past else ()),
+        Section(_("Data"), [data.source, _source(shown), *data.steps], data_step.chart(data)),
+        Section(_("Assumptions"), rows=[{_("Setting"): name, _("Value"): value} for name, value in assumed.items()]),
+    ]
+    return report.html(
+        _("Now and next: {data}", data=", ".join([data.source, *data.steps[: len(data.recipe.where)]])), sections
+    )

@@ -1,0 +1,130 @@
+"""The outlook in sentences and tables, for the page and for the report."""
+
+import math
+
+import pandas as pd
+
+from ....fitting.tracking import outlook
+from ....fitting.tracking.now import Forecast, Now
+from ....fitting.tracking.outlook import Outlook
+from ....fitting.tracking.record import Record
+from ....formatting import number, rounded
+from ....tables.meaning import time_label
+from ....translation import _
+
+Rows = list[dict[str, str]]
+
+
+def new_things(found: Outlook) -> str:
+    return {"cases": _("New cases"), "deaths": _("New deaths"), "admissions": _("New admissions")}[found.counted]
+
+
+def sentence(now: Now, found: Outlook, ahead: Forecast) -> str:
+    if found.doubt and found.doubt.kind == "fall":
+        message = _("The last {count} row(s) look incomplete, as with late reporting, so the trend cannot be told yet.")
+        return message.format(count=found.doubt.rows)
+    if found.doubt:
+        return _("The last row may be a backlog of late reports, so the trend cannot be told yet.")
+    trends = {
+        "rising": _("{things} are rising: R is {r}, for a generation time of {days} days."),
+        "probably rising": _("{things} are probably rising: R is {r}, for a generation time of {days} days."),
+        "unclear": _("{things} show no clear trend: R is {r}, for a generation time of {days} days."),
+        "probably falling": _("{things} are probably falling: R is {r}, for a generation time of {days} days."),
+        "falling": _("{things} are falling: R is {r}, for a generation time of {days} days."),
+    }
+    things = {"cases": _("Cases"), "deaths": _("Deaths"), "admissions": _("Admissions")}[found.counted]
+    opening = trends[found.trend].format(things=things, r=_with_band(*found.r), days=number(now.generation_time, 2))
+    low, high = map(rounded, outlook.total_band(ahead, 2))
+    if found.period_days == 7:
+        return f"{opening} {_('Expect {low} to {high} in the next two weeks.', low=low, high=high)}"
+    return f"{opening} {_('Expect {low} to {high} in the next two rows together.', low=low, high=high)}"
+
+
+def numbers(found: Outlook) -> list[tuple[str, str, str]]:
+    if found.doubt:
+        return []
+    pace = _("Doubles in") if found.growth > 0 else _("Halves in")
+    days = _("unclear") if found.trend == "unclear" else _("{count} days", count=number(found.doubling_days, 2))
+    last = _("Last week") if found.period_days == 7 else _("Last row")
+    return [
+        (_("R now"), f"{found.r.value:.2f}", _("Cases caused by one case, at the last row.")),
+        (_("Chance that R is above 1"), chance(found.above_one), _("That is, that the epidemic is growing.")),
+        (pace, days, _("At the present growth, which seldom lasts.")),
+        *([] if math.isnan(found.last_total) else [(last, number(found.last_total), _("As reported."))]),
+    ]
+
+
+def chance(share: float) -> str:
+    """No surer than a few thousand draws of a rough model allow."""
+    return "< 1%" if share < 0.01 else "> 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def totals(found: Outlook, ahead: Forecast, threshold: float | None = None) -> Rows:
+    passing = None if threshold is None else outlook.chances_of_passing(ahead, threshold)[0]
+    return [
+        {
+            _("Week to") if found.rows_per_period > 1 else _("Row"): time_label(time),
+            new_things(found): rounded(median),
+            _("50% band"): _band(low, high),
+            _("95% band"): _band(lowest, highest),
+            **(
+                {}
+                if passing is None
+                else {_("Chance of more than {count}", count=number(threshold or 0)): chance(passing[time])}
+            ),
+        }
+        for time, lowest, low, median, high, highest in outlook.quantiles(ahead.totals).itertuples()
+    ]
+
+
+def verdict(record: Record) -> str:
+    if record.relative_score is None or record.coverage is None:
+        return _("This series is too short to show how well these forecasts do on it.")
+    facts = {"count": len(record.table), "held": f"{record.coverage:.0%}", "gain": f"{1 - record.relative_score:.0%}"}
+    if record.beats_baseline:
+        message = _(
+            "On this series, {count} past forecasts scored {gain} better than repeating the last total. "
+            "Their 95% band held {held} of what followed."
+        )
+    else:
+        message = _(
+            "On this series, {count} past forecasts did no better than repeating the last total. "
+            "Their 95% band held {held} of what followed."
+        )
+    return message.format(**facts)
+
+
+def horizons(record: Record, found: Outlook) -> Rows:
+    return [
+        {
+            _("Weeks ahead") if found.period_days == 7 else _("Rows ahead"): str(horizon),
+            _("Forecasts"): number(count),
+            _("Score against the baseline"): "" if math.isnan(score) else f"{score:.2f}",
+            _("Within the 50% band"): f"{half:.0%}",
+            _("Within the 95% band"): f"{most:.0%}",
+        }
+        for horizon, count, score, half, most in record.by_horizon().itertuples()
+    ]
+
+
+def regions(ranking: pd.DataFrame) -> Rows:
+    return [
+        {
+            str(ranking.index.name): str(name),
+            _("Change in a week"): _("last rows in doubt") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
+            "R": _with_band(row["r"], row["low"], row["high"]),
+            _("Chance that R is above 1"): chance(row["above_one"]),
+            _("Last week or row"): "" if math.isnan(row["last_total"]) else number(row["last_total"]),
+            _("Data up to"): time_label(row["time"]),
+        }
+        for name, row in ranking.iterrows()
+    ]
+
+
+def _band(low: float, high: float) -> str:
+    return _("{low} to {high}", low=rounded(low), high=rounded(high))
+
+
+def _with_band(value: float, low: float, high: float) -> str:
+    band = _("{low} to {high}", low=f"{low:.2f}", high=f"{high:.2f}")
+    return f"{value:.2f} ({band})"
