@@ -90,3 +90,19 @@ def test_another_file_is_read_afresh_and_its_inputs_show_what_is_used(app, page,
         assert f"m.cases={meaning}" in page.url
         expect(page.get_by_test_id("stMultiSelect").first).to_contain_text("day", timeout=1000)
         expect(page.get_by_role("radio", name="Continuous")).to_be_checked(timeout=1000)
+
+
+def test_from_a_ministrys_file_to_a_forecast(app, page, shared):
+    """The upload is one click, and the country two."""
+    visit(page, app)
+    click(page, "Now and next: forecast", "link")
+    choose(page, "Data", "Upload your own file")
+    upload(page, shared / "published-files" / "owid_long.csv")
+    expect(page.get_by_role("cell", name="Afghanistan")).to_be_visible()
+    choose(page, "location", "Germany")
+    expect(page.get_by_text("Cases are probably falling")).to_be_visible()
+    expect(page.get_by_role("columnheader", name="New cases")).to_be_visible()
+    assert numbers(page)["Last week"] == "3,926"
+    report = download(page, "Report (HTML)").decode()
+    assert all(part in report for part in ("Germany", "past forecasts", "data:image/svg", numbers(page)["R now"]))
+    assert "total_cases" not in report

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import core
 from benchmarks.serving import ROOT
 from core.cli.main import main
 
@@ -106,3 +107,32 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(brote, region
             os.kill(cluster.workers[busy.name].pid, signal.SIGKILL)
             output = batch.communicate()[0]
         assert (output, brote(f"{sweep} --scheduler {cluster.scheduler_address}").out) == expected
+
+
+def test_a_forecast_has_the_hubverses_columns_and_pythons_numbers(brote):
+    found = table(brote("forecast data/austria_2020.csv --population 8.9e6 --horizon 2 --seed 5").out)
+    assert list(found.columns[:8]) == [
+        "reference_date", "target", "horizon", "location", "target_end_date", "output_type", "output_type_id", "value",
+    ]  # fmt: skip
+    totals = core.track(core.read_series("data/austria_2020.csv"), population=8.9e6, seed=5).forecast(14).totals
+    assert found.iloc[-1, [0, 1, 2, 4, 5, 6]].tolist() == [
+        "2020-05-02",
+        "wk inc case",
+        2,
+        "2020-05-16",
+        "quantile",
+        0.99,
+    ]
+    expected = np.quantile(totals, found["output_type_id"].unique(), axis=1).T
+    assert found["value"].to_numpy().reshape(2, 23) == approx(expected, abs=0.01)
+
+
+def test_regions_are_forecast_one_by_one_and_ranked(brote, tmp_path):
+    random, rates = np.random.default_rng(2), {"down": -0.05, "up": 0.05}
+    rows = [f"{day},{name},{random.poisson(300 * np.exp(rates[name] * day))}" for name in rates for day in range(30)]
+    (path := tmp_path / "long.csv").write_text("\n".join(["day,region,new cases", *rows, "0,new,4"]))
+    ranked = brote(f"forecast {path} --by region --show now", status=1)
+    assert table(ranked.out)["location"].tolist() == ["up", "down"]
+    assert "new: Tracking needs" in ranked.err
+    together = table(brote(f"forecast {path} --by region", status=1).out).query("location == 'up'")
+    assert together["value"].tolist() == table(brote(f"forecast {path} --where region=up").out)["value"].tolist()

@@ -72,9 +72,9 @@ class Now:
     Attributes
     ----------
     r : pandas.DataFrame
-        The effective R for each row of the data: `median`, `low` and `high` (95%), and the chance `above_one`.
+        The effective R over the week around each row: `median`, `low` and `high` (95%), and the chance `above_one`.
     growth : pandas.DataFrame
-        The same three for the growth rate of cases, per day.
+        The same three for the growth rate of cases, per day, and the chance `above_zero`.
     counts : pandas.Series
         The new cases in each row, as reported.
     state : pandas.DataFrame
@@ -230,7 +230,8 @@ def follow(series: Series, settings: Settings) -> Now:
     table = _band(r, reports.index).assign(above_one=(r > 1).mean(axis=1))
     kept = replace(tracked, belief=tracked.belief.forgetting())
     counts = pd.Series(reports.new, reports.index, name=name)
-    return Now(table, _band(growth, reports.index), counts, tracked.driven.generation_days, warnings, source, kept)
+    pace = _band(growth, reports.index).assign(above_zero=(growth > 0).mean(axis=1))
+    return Now(table, pace, counts, tracked.driven.generation_days, warnings, source, kept)
 
 
 def track(

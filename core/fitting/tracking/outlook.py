@@ -27,6 +27,7 @@ class Outlook:
     r: Estimate
     above_one: float
     growth: float  # the median, a day
+    rising: float  # the chance. With imports, cases may rise under an R below 1
     doubt: Doubt | None
     counted: Counted
     rows_per_period: int
@@ -38,11 +39,11 @@ class Outlook:
 
     @property
     def trend(self) -> Trend:
-        if max(self.above_one, 1 - self.above_one) < _PROBABLE:
+        if max(self.rising, 1 - self.rising) < _PROBABLE:
             return "unclear"
-        if self.above_one > 0.5:
-            return "rising" if self.above_one >= _SURE else "probably rising"
-        return "falling" if 1 - self.above_one >= _SURE else "probably falling"
+        if self.rising > 0.5:
+            return "rising" if self.rising >= _SURE else "probably rising"
+        return "falling" if 1 - self.rising >= _SURE else "probably falling"
 
     @property
     def doubling_days(self) -> float:
@@ -57,6 +58,7 @@ class Outlook:
 def outlook_of(now: Now) -> Outlook:
     reports, name = now._tracked.reports, str(now.counts.name)
     median, low, high, above_one = now.r.iloc[-1].tolist()
+    growth, rising = now.growth[["median", "above_zero"]].iloc[-1].tolist()
     counted: Counted = (
         "deaths" if words.DEATHS.found_in(name) else "admissions" if words.ADMISSIONS.found_in(name) else "cases"
     )
@@ -64,7 +66,7 @@ def outlook_of(now: Now) -> Outlook:
     recent = now.counts[reports.times > reports.times[-1] - max(_RECENT_DAYS, _RECENT_ROWS * reports.spacing)]
     last_total = float(reports.totals(np.array([end - period, end]))[0])
     return Outlook(
-        Estimate(median, low, high), above_one, float(now.growth["median"].iloc[-1]), now._tracked.belief.doubt,
+        Estimate(median, low, high), above_one, growth, rising, now._tracked.belief.doubt,
         counted, reports.rows_per_period, period, recent, now._tracked.unsure_rows, last_total, now._source.is_doubted,
     )  # fmt: skip
 

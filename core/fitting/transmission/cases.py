@@ -82,6 +82,8 @@ class Cases:
             raise InputError(_("This needs new cases or a running total. Choose such a column."))
         cases = preparation.new_cases(preparation.evenly_spaced(self.column), self.meaning)
         table = cori.reproduction_over_time(cases.loc[cases.first_valid_index() :], weights, window)
+        if table.dropna().empty and cases.iloc[1:].isna().any():
+            raise InputError(_("Rows are missing in or just before every window, and this method needs them all."))
         if table.dropna().empty:
             raise InputError(_("No window has enough rows before it. Use more data, or a shorter serial interval."))
         return table

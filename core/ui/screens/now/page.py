@@ -141,6 +141,9 @@ def _forecast(view: View, shown: _Shown) -> None:
             ]
         )
     text.table(wording.totals(shown.found, shown.ahead, threshold), _("The forecast's totals"))
+    text.caption(
+        _("The forecast expects a wave to slow and turn, as real ones do. It cannot foresee a new variant or measure.")
+    )
 
 
 def _past_forecasts(view: View, shown: _Shown) -> None:

@@ -48,9 +48,17 @@ def numbers(found: Outlook) -> list[tuple[str, str, str]]:
     last = _("Last week") if found.period_days == 7 else _("Last row")
     return [
         (_("R now"), f"{found.r.value:.2f}", _("Cases caused by one case, at the last row.")),
-        (_("Chance that R is above 1"), chance(found.above_one), _("That is, that the epidemic is growing.")),
+        (
+            _("Chance that R is above 1"),
+            chance(found.above_one),
+            _("That is, that the epidemic would grow without imported cases."),
+        ),
         (pace, days, _("At the present growth, which seldom lasts.")),
-        *([] if math.isnan(found.last_total) else [(last, number(found.last_total), _("As reported."))]),
+        *(
+            []
+            if math.isnan(found.last_total)
+            else [(last, number(found.last_total), _("As reported, up to the last row that is used."))]
+        ),
     ]
 
 

@@ -1,0 +1,117 @@
+"""The Now and next page, and the pages that point to it."""
+
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import core
+from benchmarks import renewal
+from benchmarks.serving import ROOT
+
+from .running import curves, links, numbers, open_page, said, tables, upload_of, with_upload
+
+
+def saved(tmp_path, counts):
+    renewal.daily(counts).to_csv(tmp_path / "counts.csv", index_label="date")
+    return tmp_path / "counts.csv"
+
+
+def headline(app):
+    return said(app.main.markdown)
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+
+
+def test_the_page_says_what_python_does():
+    app = open_page("now", {"threshold": "300"})
+    now = core.track(core.read_series(ROOT / "data" / "austria_2020.csv"), population=8.9e6)
+    median, low, high, _above_one = now.r.iloc[-1]
+    assert f"Cases are probably falling: R is {median:.2f} ({low:.2f} to {high:.2f})" in headline(app)
+    totals = now.forecast().totals
+    expected = re.search(r"Expect ([\d,]+) to ([\d,]+) in the next two weeks", headline(app)).groups()
+    band = totals.iloc[:2].sum().quantile([0.025, 0.975])
+    assert [float(end.replace(",", "")) for end in expected] == approx(band.tolist(), rel=0.05)
+    assert tables(app)[0]["Chance of more than 300"].tolist() == [f"{p:.0%}" for p in (totals > 300).mean(axis=1)]
+    assert curves(app)["Forecast"].tolist() == now.forecast().draws.median(axis=1).tolist()
+
+
+def test_late_reporting_takes_the_headline_and_a_button_mends_it(shared):
+    app = with_upload("now", shared / "faults" / "transmission" / "incomplete_R1.2.csv")
+    assert "The last 4 row(s) look incomplete" in headline(app)
+    assert numbers(app) == {}
+    press(app, "Leave them out")
+    assert "Cases are rising" in headline(app)
+    assert float(numbers(app)["R now"]) == approx(1.2, abs=0.03)
+    assert len(curves(app)["Not final"]) == 4
+
+
+def test_weekly_cases_that_only_rise_can_be_called_new(shared):
+    path = shared / "faults" / "transmission" / "weekly_R1.2.csv"
+    app = with_upload("now", path)
+    assert "running total" in said(app.warning)
+    press(app, "They are new cases")
+    assert not app.warning
+    assert numbers(app)["Last week"] == f"{int(path.read_text().split(',')[-1]):,}"
+
+
+def test_a_record_no_better_than_the_baseline_is_a_warning(tmp_path):
+    steps = np.random.default_rng(1).poisson(np.repeat([500, 1000, 500, 1000, 500], 28))
+    assert "no better than repeating the last total" in said(with_upload("now", saved(tmp_path, steps)).warning)
+
+
+def test_regions_are_ranked_by_growth(tmp_path):
+    random, rates = np.random.default_rng(2), {"level": 0.0, "*up*": 0.05, "down": -0.05}
+    rows = [f"{day},{name},{random.poisson(300 * np.exp(rates[name] * day))}" for name in rates for day in range(30)]
+    (tmp_path / "long.csv").write_text("\n".join(["day,region,new cases", *rows, "0,new,4"]))
+    for entries in ({}, {"w.region": "level", "tab": "regions"}):
+        app = with_upload("now", tmp_path / "long.csv", entries)
+        [ranking] = tables(app)
+        assert ranking["region"].tolist() == ["*up*", "level", "down"]
+        assert [float(text[:-1]) for text in ranking["Change in a week"]] == approx([42, 0, -30], abs=6)
+        assert "new is not ranked" in said(app.caption)
+
+
+def test_a_column_of_imports(tmp_path):
+    counts = renewal.daily(renewal.epidemic(np.full(50, 0.6), 50, np.random.default_rng(3), imports=20))
+    counts.assign(abroad=20).to_csv(tmp_path / "counts.csv", index_label="date")
+    app = with_upload("now", tmp_path / "counts.csv", {"imported": "abroad"})
+    assert float(numbers(app)["R now"]) == approx(0.6, abs=0.07)
+    assert "Cases are falling" not in headline(app)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("incomplete_R1.2", "incomplete"), ("imports_R0.6", "imported"), ("weekends_absent", "missing"),
+     ("weekly_R1.2", "weekly")],
+)  # fmt: skip
+def test_coris_estimate_names_its_fault_and_points_here(shared, name, cause):
+    path = shared / "faults" / "transmission" / f"{name}.csv"
+    app = with_upload("transmission", path, {"tab": "rt"})
+    assert cause in said(app.warning) + said(app.error)
+    assert curves(open_page("now", links(app)["now"], upload_of(path)))["Reported"].size
+
+
+def test_coris_estimate_has_no_warning_on_clean_counts(shared):
+    app = with_upload("transmission", shared / "faults" / "transmission" / "clean_R1.2.csv", {"tab": "rt"})
+    assert (said(app.warning), links(app)) == ("", {})
+
+
+def test_coris_estimate_warns_of_overdispersion_and_of_an_old_value(tmp_path):
+    random = np.random.default_rng(4)
+    counts = random.poisson(random.gamma(5, 20 * np.exp(0.03 * np.arange(60)))).astype(float)
+    counts[-5] = np.nan
+    app = with_upload("transmission", saved(tmp_path, counts), {"tab": "rt"})
+    assert "The last R is 5 days old" in said(app.warning)
+    assert "Overdispersed" in said(app.warning)
+
+
+def test_a_fit_that_misses_several_waves_points_here(tmp_path):
+    counts = np.random.default_rng(5).poisson(300 * np.exp(np.sin(np.arange(200) / 15)))
+    path = saved(tmp_path, counts)
+    there = open_page("now", links(with_upload("fit", path, {"fit": "1"}))["now"], upload_of(path))
+    assert curves(there)["Reported"].tolist() == counts[-42:].tolist()
