@@ -32,10 +32,11 @@ class Widgets:
 
         This is not left to Streamlit's callbacks, which are dropped when the next request cuts a run short.
         """
-        if arrived:
-            self._on_screen, self._handlers = set(), {}
+        # Even on arrival: a typed value that overtakes a click on another page's link brings the visitor back.
         for key in list(self._handlers):
             self._report(key)
+        if arrived:
+            self._on_screen, self._handlers = set(), {}
         if not is_behind():
             for key in list(self._handlers):
                 self._report(key, may_be_old=True)
