@@ -64,6 +64,10 @@ def fit(rows: int, model: Model = SIR, free: Sequence[str] = ("beta",), changes:
     return core.fit(model, pd.DataFrame({"y": np.full(rows, 10.0)}), {"y": "I"}, free, changes=changes)
 
 
+def tracked(rows: int) -> core.Now:
+    return core.track(pd.DataFrame({"new cases": np.full(rows, 10.0)}))
+
+
 def command(*arguments: str, content: str = "") -> None:
     """The command line, with its refusal raised again. FILE stands for a file that holds `content`."""
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()) as said:
@@ -106,6 +110,9 @@ ATTEMPTS: dict[str, Callable[[], object]] = {
     "estimated values": lambda: fit(99, with_compartments(24), [f"X{n}0" for n in range(21)]),
     "changes": lambda: fit(99, changes=range(1, 12)),
     "forecast rows": lambda: fit(9).forecast(1001),
+    "tracked rows": lambda: tracked(10_001),
+    "rows ahead": lambda: tracked(9).forecast(401),
+    "draws": lambda: tracked(9).forecast(draws=10_001),
     "refits": lambda: fit(9).forecast(refits=2001),
     "output rows": lambda: command("simulate", "sir", "--days", "1000001"),
     "regions": lambda: command(

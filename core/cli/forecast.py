@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, quote
 from ..model.library import load_model
 from ..tables.series import Series
 from ..translation import _
@@ -44,7 +44,7 @@ def add_commands(add: common.AddParser) -> None:
 def _run(options: argparse.Namespace) -> int:
     from ..fitting.tracking import record
     from ..fitting.tracking.settings import Settings
-    from ..study.regions import COLUMNS
+    from ..study.regions import COLUMNS, in_order, read_alike
 
     recipe, imported = read.recipe_of(options), options.imported
     try:
@@ -65,8 +65,8 @@ def _run(options: argparse.Namespace) -> int:
     columns = {name: ["location", *own] for name, own in columns.items()}
     place = " ".join(value for _column, value in common.pairs(options.where))
     work = partial(_forecast, settings, options.show, options.horizon, place)
-    order = "weekly_change" if options.show == "now" else ""
-    return regions.run(work, recipe, options, columns.get(options.show, _HUBVERSE), "location", order)
+    order = in_order if options.show == "now" else None
+    return regions.run(work, recipe, options, columns.get(options.show, _HUBVERSE), "location", read_alike, order)
 
 
 def _forecast(
@@ -78,13 +78,16 @@ def _forecast(
     from ..study.regions import standing
 
     now = follow(series, settings)
+    chosen = [_("From the column {column}.", column=quote(now.counts.name))] * (
+        len(series.meanings) > 1 and shown != "now"
+    )
     if shown in ("r", "record", "now"):
         tables = {
             "r": lambda: now.r.reset_index(names="time"),
             "record": lambda: now.record().table,
             "now": lambda: pd.DataFrame([standing(now)]),
         }
-        return tables[shown]().assign(location=place), now.warnings
+        return tables[shown]().assign(location=place), chosen + now.warnings
     outlook = outlook_of(now)
     ahead = now.forecast(None if horizon is None else horizon * outlook.rows_per_period)
     found = quantiles(ahead.totals if shown == "weeks" else ahead.draws, LEVELS.tolist())
@@ -99,4 +102,4 @@ def _forecast(
         "output_type_id": LEVELS.tolist() * len(found),
         "value": found.to_numpy().ravel().round(2),
     })  # fmt: skip
-    return table, now.warnings
+    return table, chosen + now.warnings

@@ -12,6 +12,7 @@ from ..progress import watched
 from ..tables.recipe import Recipe
 from ..tables.selection import regions
 from ..tables.series import Series
+from ..tables.table import Table
 from ..translation import _
 from . import batch, common, read
 
@@ -27,9 +28,18 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(
-    work: Work, recipe: Recipe, options: argparse.Namespace, columns: list[str], key: str = "", order: str = ""
+    work: Work,
+    recipe: Recipe,
+    options: argparse.Namespace,
+    columns: list[str],
+    key: str = "",
+    before: Callable[[Table, Recipe, str, list[str]], Recipe] | None = None,
+    after: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
 ) -> int:
-    """Print the `columns`, sorted by `order` from the top. The region is in `key`, or else in a first column."""
+    """Print the `columns`. The region is in `key`, or else in a first column.
+
+    With --by, `before` may adapt the recipe to all regions, and `after` arrange their rows.
+    """
     table = read.table_of(recipe, options)
     if not options.by:
         with watched(common.progress_teller()):
@@ -41,6 +51,7 @@ def run(
     names = list(filter(None, regions(table, column, recipe.where)))
     if not 0 < len(names) <= MAX_REGIONS:
         raise InputError(_("--by needs a column with 1 to {limit:,} values. Choose another.", limit=MAX_REGIONS))
+    recipe = before(table, recipe, column, names) if before else recipe
     tasks: list[Series | str] = []
     for name in names:
         try:
@@ -57,7 +68,7 @@ def run(
     ]
     output = pd.concat(listed or [pd.DataFrame()])
     output = output.reindex(columns=columns if key in columns else [key, *columns])
-    common.write(output.sort_values(order, ascending=False) if order else output, options.format, index=False)
+    common.write(after(output) if after else output, options.format, index=False)
     return SOME_FAILED if any("error" in rows for rows, _lines in results.values()) else 0
 
 

@@ -29,7 +29,7 @@ def propose(name: str, column: "pd.Series[float]") -> Meaning:
     climbs = rises > 0 and falls <= 0.1 * rises and (steps < 0).mean() <= 0.05
     if words.CUMULATIVE.found_in(name):
         return "cumulative" if falls <= 0.2 * rises else "current"
-    if words.CURRENT.found_in(name):
+    if words.CURRENT.found_in(name) and not words.ADMISSIONS.found_in(name):
         return "current"
     return "cumulative" if climbs and len(values) >= 5 else "new"
 

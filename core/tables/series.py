@@ -80,7 +80,8 @@ def likeliest_cases(filled: Mapping[str, int]) -> str | None:
     cases = [
         name for name in usable if not words.NOT_CASES.found_in(str(name)) and not words.CURRENT.found_in(str(name))
     ]
-    return next(iter(plain or cases or new or usable), None)
+    events = [name for name in usable if words.DEATHS.found_in(str(name)) or words.ADMISSIONS.found_in(str(name))]
+    return next(iter(plain or cases or new or events or usable), None)
 
 
 def case_column(series: Series, without: object = None) -> str:

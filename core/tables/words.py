@@ -43,12 +43,12 @@ DEATHS = Words(r"deaths? dead muert\w+ fallecid\w+ defunciones deceduti decessi 
 ADMISSIONS = Words(r"admissions? admitted ingresos? ingressi")
 NOT_CASES = Words(
     rf"{DEATHS.words} per por rate tasa inzidenz tests? tamponi pruebas smoothed recovered recuperados "
-    r"import\w* vaccin\w+"
+    r"rad guariti import\w* vaccin\w+"
 )
 CUMULATIVE = Words(r"cum cumul\w+ acum\w* kum\w* total\w*")
 CURRENT = Words(
     r"active activ[oa]s current\w* actuales prevalen\w+ beds? cama hosp\w* icu uci ill sick enfermos "
-    r"infected infectados"
+    r"infected infectados rea intensiv[ae] ricoverati occup\w+ ocupa\w+"
 )
 TOTAL = Words(
     r"(grand\s|sub)?total\w*(\s.*)? all(\s.*)? tod[oa]s(\s.*)? both(\s.*)? ambos(\s.*)? world mundo global overall "

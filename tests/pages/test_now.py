@@ -44,7 +44,7 @@ def test_late_reporting_takes_the_headline_and_a_button_mends_it(shared):
     app = with_upload("now", shared / "faults" / "transmission" / "incomplete_R1.2.csv")
     assert "The last 4 row(s) look incomplete" in headline(app)
     assert numbers(app) == {}
-    press(app, "Leave them out")
+    press(app, "Leave out")
     assert "Cases are rising" in headline(app)
     assert float(numbers(app)["R now"]) == approx(1.2, abs=0.03)
     assert len(curves(app)["Not final"]) == 4
@@ -72,7 +72,7 @@ def test_regions_are_ranked_by_growth(tmp_path):
         app = with_upload("now", tmp_path / "long.csv", entries)
         [ranking] = tables(app)
         assert ranking["region"].tolist() == ["*up*", "level", "down"]
-        assert [float(text[:-1]) for text in ranking["Change in a week"]] == approx([42, 0, -30], abs=6)
+        assert [float(text[:-1]) for text in ranking["Estimated growth a week"]] == approx([42, 0, -30], abs=6)
         assert "new is not ranked" in said(app.caption)
 
 
@@ -115,3 +115,32 @@ def test_a_fit_that_misses_several_waves_points_here(tmp_path):
     path = saved(tmp_path, counts)
     there = open_page("now", links(with_upload("fit", path, {"fit": "1"}))["now"], upload_of(path))
     assert curves(there)["Reported"].tolist() == counts[-42:].tolist()
+
+
+def test_a_forecast_turn_is_called_an_assumption(tmp_path):
+    app = with_upload("now", saved(tmp_path, np.random.default_rng(6).poisson(20 * np.exp(0.1 * np.arange(40)))))
+    total = re.search(r"The turn is not in the counts yet.* would be ([\d,]+)", headline(app))[1]
+    assert float(total.replace(",", "")) == approx(20 * np.exp(0.1 * np.arange(61, 68)).sum(), rel=0.2)
+
+
+def test_an_outbreak_that_has_ended_gets_no_r(tmp_path):
+    app = with_upload("now", saved(tmp_path, np.array([1, 3, 8, 12, 9, 4, 2, 1, *[0] * 40])))
+    assert "The last 40 rows hold no cases" in headline(app)
+    assert numbers(app) == {}
+    assert "Leave out" not in [button.label for button in app.button]
+
+
+def test_regions_share_one_meaning_and_the_unsure_come_last(tmp_path):
+    totals = {
+        "a": np.arange(40) * 30,
+        "b": np.arange(40) ** 2,
+        "ended": np.arange(40).clip(max=9) * 2,
+        "few": [0, 2, 1, 2],
+    }
+    totals["old"] = np.round(np.exp(0.5 * np.arange(12)))
+    rows = [f"{day},{name},{count}" for name, own in totals.items() for day, count in enumerate(own)]
+    (tmp_path / "long.csv").write_text("\n".join(["day,region,cases", *rows]))
+    app = with_upload("now", tmp_path / "long.csv")
+    [ranking] = tables(app)
+    assert ranking["region"].tolist() == ["b", "a", "old", "ended"]
+    assert "few is not ranked" in said(app.caption)

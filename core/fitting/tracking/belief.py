@@ -18,6 +18,7 @@ _FALL_RATIO, _UNLIKELY_SDS = 0.8, 3.0
 _DOUBT = 0.75
 # A stated completeness is itself a guess: the sd of its logarithm, per unit of that logarithm.
 _COMPLETENESS_ERROR = 0.15
+_SILENT_WEEKS = 3
 _NONE = np.empty(0)
 
 
@@ -25,7 +26,7 @@ _NONE = np.empty(0)
 class Doubt:
     """About the last `rows`."""
 
-    kind: Literal["fall", "jump"]
+    kind: Literal["fall", "jump", "silence"]
     rows: int
 
 
@@ -69,13 +70,16 @@ class Follower:
         items = [self._report(reports, row) for row in reports.used]
         settled = max(len(items) - (7 if reports.is_daily else 2), min(len(items), 4))
         start = self._resumed(items[:settled], reports.is_daily)
-        doubted = _doubted(start, items[settled:]) if may_doubt else None
+        zeros = _silent_rows(reports, self.week)
+        doubted = _doubted(start, items[settled:]) if may_doubt and not zeros else None
         trusted = _after(start, items[settled : len(items) - (doubted[1] if doubted else 0)])
         branches, doubt = [(1.0, trusted)], None
         if doubted:
             kind, count = doubted
             branches = [(_DOUBT, trusted), (1 - _DOUBT, _after(trusted, items[-count:]))]
             doubt = Doubt(kind, len(reports.times) - int(reports.used[-count - 1]) - 1)
+        elif zeros:
+            doubt = Doubt("silence", zeros)
         elif may_doubt and reports.unreported:
             doubt = Doubt("fall", len(reports.times) - int(reports.used[-1]) - 1)
         return Belief(tuple(branches), doubt)
@@ -85,7 +89,8 @@ class Follower:
         middle = (float(reports.times[row]) - width / 2) / self.week
         exposure, doubt = math.log(7 * width / self.week * share), (_COMPLETENESS_ERROR * math.log(share)) ** 2
         season = self.seasons.at(middle - width / self.week / 2)
-        return Report(middle, float(reports.counts[row]), exposure, round(reports.times[row]) % 7, doubt, season)
+        weekday, is_vouched = round(reports.times[row]) % 7, row >= len(reports.times) - reports.vouched
+        return Report(middle, float(reports.counts[row]), exposure, weekday, doubt, season, is_vouched)
 
     def _resumed(self, items: list[Report], has_weekdays: bool) -> Filter:
         known, start = self._kept or ([], None)
@@ -106,6 +111,13 @@ def _after(start: Filter, items: list[Report]) -> Filter:
             checkpoint()
         found.take(item)
     return found
+
+
+def _silent_rows(reports: Reports, week: float) -> int:
+    """At the end, if they have been without a case for long."""
+    last = int(np.flatnonzero(reports.new > 0).max(initial=0))
+    is_long = reports.times[reports.used[-1]] - reports.times[last] >= _SILENT_WEEKS * week
+    return len(reports.new) - 1 - last if is_long else 0
 
 
 def _doubted(start: Filter, tail: list[Report]) -> tuple[Literal["fall", "jump"], int] | None:

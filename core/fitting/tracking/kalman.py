@@ -27,6 +27,7 @@ class Report(NamedTuple):
     weekday: int = 0
     doubt: float = 0.0  # more variance, on the log scale
     season: tuple[float, float] = (0.0, math.nan)
+    is_vouched: bool = False  # and so no outlier
 
 
 class Step(NamedTuple):
@@ -142,7 +143,7 @@ class Filter:
         (means, usual, gains), count = self._expected(report), report.cases
         spread = usual + 1 / (count + 0.5)
         gaps = math.log(count + 0.5) - np.logaddexp(means, math.log(0.5))
-        variances = usual + spread * (gaps**2 / spread / _OUTLYING**2 - 1).clip(min=0)
+        variances = usual + spread * (gaps**2 / spread / _OUTLYING**2 - 1).clip(min=0) * (not report.is_vouched)
         mode = (means / variances + (count + 0.5) * math.log(count + 0.5)) / (1 / variances + count + 0.5)
         for _newton in range(4):
             rate = np.exp(mode)

@@ -1,5 +1,6 @@
 """`track`: where an epidemic is, and what comes next."""
 
+import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,8 +13,10 @@ from ...errors import InputError
 from ...formatting import number
 from ...model.declaration import Model
 from ...model.values import Floats, Overrides, checked_whole
+from ...tables import words
 from ...tables.meaning import time_unit
 from ...tables.preparation import corrections
+from ...tables.recipe import read_series
 from ...tables.series import Series
 from ...translation import _
 from ..clock import Clock
@@ -216,13 +219,16 @@ def follow(series: Series, settings: Settings) -> Now:
     rates, growth = tracked.trend_draws(times)
     imports = np.interp(times, reports.times, tracked.import_rates)[:, None]
     r = tracked.driven.reproduction(growth) * (1 - imports / rates).clip(min=0)
-    known = corrections(series.frame, series.meanings)
+    known, doubt = corrections(series.frame, series.meanings), tracked.belief.doubt
     warnings = [
-        *cautions.doubted(tracked.belief.doubt),
+        *cautions.doubted(doubt),
         *series.doubts.get(str(name), ()),
         *overflow,
-        *cautions.few(reports, tracked.week),
-        *(cautions.steady(reports, tracked.week) if settings.imported is None else ()),
+        *cautions.not_counts(reports, str(name)),
+        *cautions.excess_imports(reports, source.imports, tracked.week),
+        *cautions.stale(reports, series.frame.index),
+        *(() if doubt else cautions.few(reports, tracked.week)),
+        *(cautions.steady(reports, tracked.week) if settings.imported is None and not doubt else ()),
         *([] if time_unit(reports.index) else [_("The time column names no unit, so it is read as days.")]),
         *reports.warnings,
         *(line for line in series.warnings if not line.startswith(tuple(known))),
@@ -305,7 +311,17 @@ def track(
         generation_time,
         delay,
     )
-    return follow(checked_series(series), settings)
+    return follow(checked_series(_timed(series)), settings)
+
+
+def _timed(series: Series | pd.DataFrame) -> Series | pd.DataFrame:
+    """A table whose times are still in a column would pass for one of daily rows, so it is read as a file is."""
+    if not isinstance(series, pd.DataFrame) or not isinstance(series.index, pd.RangeIndex) or series.index.name:
+        return series
+    kinds = (words.DATE, words.DAY, words.WEEK, words.MONTH, words.YEAR, words.ELAPSED)
+    is_named = any(kind.is_all_of(str(name)) for name in series.columns for kind in kinds)
+    has_labels = series.select_dtypes("number").shape != series.shape
+    return read_series(io.StringIO(series.to_csv(index=False))) if is_named or has_labels else series
 
 
 def _band(draws: Floats, index: pd.Index) -> pd.DataFrame:

@@ -35,6 +35,7 @@ class Outlook:
     recent: "pd.Series[float]"  # the rows that a chart of the forecast opens with
     unsure_rows: int  # at the end: doubted, or said to be incomplete
     last_total: float  # of the last period
+    total_before: float
     is_doubted_total: bool  # whether only its rise makes the column a running total
 
     @property
@@ -64,10 +65,11 @@ def outlook_of(now: Now) -> Outlook:
     )
     period, end = reports.rows_per_period * reports.spacing, reports.times[reports.used[-1]]
     recent = now.counts[reports.times > reports.times[-1] - max(_RECENT_DAYS, _RECENT_ROWS * reports.spacing)]
-    last_total = float(reports.totals(np.array([end - period, end]))[0])
+    before, last = reports.totals(end - period * np.arange(2.0, -1, -1)).tolist()
+    tracked = now._tracked
     return Outlook(
-        Estimate(median, low, high), above_one, growth, rising, now._tracked.belief.doubt,
-        counted, reports.rows_per_period, period, recent, now._tracked.unsure_rows, last_total, now._source.is_doubted,
+        Estimate(median, low, high), above_one, growth, rising, tracked.belief.doubt, counted, reports.rows_per_period,
+        period, recent, tracked.unsure_rows, last, before, now._source.is_doubted,
     )  # fmt: skip
 
 
@@ -92,3 +94,11 @@ def chances_of_passing(ahead: Forecast, threshold: float) -> tuple["pd.Series[fl
     """That each period's total is above the threshold, and that any is."""
     passes = ahead.totals > threshold
     return passes.mean(axis=1), float(passes.any().mean())
+
+
+def unchecked_total(found: Outlook, ahead: Forecast) -> float | None:
+    """If a rise is forecast to turn: what the last total would be, were growth to go on as it is."""
+    medians = ahead.totals.median(axis=1).to_numpy()
+    if found.doubt or "rising" not in found.trend or medians[-1] >= medians.max():
+        return None
+    return float(medians[0] * math.exp(min(found.growth * found.period_days * (len(medians) - 1), 30)))

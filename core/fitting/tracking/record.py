@@ -16,6 +16,7 @@ from .tracker import Tracked
 MAX_ORIGINS = 20
 _DRAWS = 400
 _LEAST_PERIODS, _LEAST_FORECASTS = 3, 6
+_LEAST_COVERAGE = 0.85
 COLUMNS = ["origin", "horizon", "time", "truth", "low", "median", "high", "score", "baseline_score", "in_95", "in_50"]
 
 
@@ -56,6 +57,10 @@ class Record:
     def beats_baseline(self) -> bool:
         # Less than a hundredth is no gain that a reader would be shown.
         return self.relative_score is not None and self.relative_score < 0.995
+
+    @property
+    def has_sound_bands(self) -> bool:
+        return self.coverage is None or self.coverage >= _LEAST_COVERAGE
 
     def by_horizon(self) -> pd.DataFrame:
         groups = self.table.groupby("horizon")

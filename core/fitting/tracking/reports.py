@@ -36,6 +36,7 @@ class Reports:
     carries_over: bool  # whether the cases of a row without a report come in the next
     holes: Floats  # the times of rows whose cases were never reported
     unreported: int  # rows at the end whose zero is not believed
+    vouched: int  # rows at the end whose completeness is stated
     warnings: tuple[str, ...]
 
     @property
@@ -98,12 +99,11 @@ def reports_of(column: "pd.Series[float]", is_total: bool, completeness: Floats 
     shortest = float(np.quantile(steps, 0.1, method="lower"))
     own = np.where(steps <= 1.2 * shortest, steps, shortest)
     own, shares = np.append(own[0], own), np.ones(len(new))
-    if completeness is not None:
-        shares[len(new) - len(completeness) :] = completeness
+    vouched = 0 if completeness is None else len(completeness)
+    shares[len(new) - vouched :] = 1.0 if completeness is None else completeness
     is_zero = _unbelievable_zeros(times, new, shortest) & (shares == 1)
     trailing = len(new) - len(np.trim_zeros(~(is_zero | np.isnan(new)), "b"))
-    if completeness is not None and trailing:
-        is_zero[-min(trailing, len(completeness)) :] = False
+    is_zero[len(new) - min(trailing, vouched) :] = False
     has_report = ~np.isnan(new) & ~is_zero
     # Since the last report, or for a total since its first value.
     since = np.append(times[column.notna().argmax()] - (not is_total) * own[0], times[has_report])
@@ -122,7 +122,7 @@ def reports_of(column: "pd.Series[float]", is_total: bool, completeness: Floats 
     warnings = _warnings(index, new < 0, dumps, is_zero[: len(new) - trailing], carries_over)
     counts[dumps] = np.nan
     return Reports(
-        index, times, new, counts, widths, shares, spacing, silent, carries_over, holes, unreported, warnings
+        index, times, new, counts, widths, shares, spacing, silent, carries_over, holes, unreported, vouched, warnings
     )
 
 

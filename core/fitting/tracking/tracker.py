@@ -52,7 +52,11 @@ class Tracked:
     def unsure_rows(self) -> int:
         """At the end: those that are doubted, or said to be incomplete."""
         doubt = self.belief.doubt
-        return doubt.rows if doubt else int(np.logical_or.accumulate(self.reports.shares < 1).sum())
+        return (
+            doubt.rows
+            if doubt and doubt.kind != "silence"
+            else int(np.logical_or.accumulate(self.reports.shares < 1).sum())
+        )
 
     @cached_property
     def import_rates(self) -> Floats:

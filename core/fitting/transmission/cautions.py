@@ -33,7 +33,7 @@ def of_last_value(cases: Cases, table: pd.DataFrame) -> list[str]:
             found.append(message.format(count=doubt.rows))
         elif doubt:
             found += cautions.doubted(doubt)
-        if cautions.steady(reports, week):
+        if not doubt and cautions.steady(reports, week):
             found.append(
                 _("Counts that stay level read as R near 1, but steady imported cases would hide a far lower R.")
             )

@@ -12,7 +12,8 @@ _JOINER = "\u2060"
 
 def plain(text: object) -> str:
     """Markdown that renders as exactly this text, on one line."""
-    line = " ".join(str(text).split())
+    # The narrow space between thousands stays, since it does not break.
+    line = re.sub(r"[^\S\u202f]+", " ", str(text)).strip()
     line = re.sub(r"(?i)(:|@|www)(?=\S)|([-<>~])(?=[->=])", lambda match: match[0] + _JOINER, line)
     # No more is escaped than must be, since screen readers are given the backslashes too.
     line = re.sub(r"[\\`*\[\]<~$]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|^[-+#>]|#$", r"\\\g<0>", line)

@@ -92,7 +92,44 @@ def test_late_reporting_is_doubted_until_it_is_stated():
     assert "incomplete" in doubted.warnings[0]
     assert all(covers(now, R) for now in (doubted, stated, left_out))
     assert stated.warnings == left_out.warnings == []
-    assert last_r(core.track(late, completeness=[1]))["median"] < last_r(stated)["median"] - 0.1
+    assert last_r(core.track(late, completeness=[1] * 4))["median"] < last_r(stated)["median"] - 0.1
+
+
+def test_a_jump_that_is_vouched_for_is_believed():
+    weeks = daily(np.array([3.0, 2, 4, 3, 2, 3, 5, 4, 3, 60])).set_axis(
+        pd.date_range("2024-01-07", periods=10, freq="W")
+    )
+    assert "backlog" in core.track(weeks).warnings[0]
+    assert core.track(weeks, completeness=[1]).forecast().draws.iloc[0].median() > 30
+
+
+@pytest.mark.parametrize("spelt", [False, True])
+def test_times_in_a_column_are_not_taken_for_days(spelt):
+    weeks = daily(GROWING).resample("W").sum().rename_axis("date")
+    table = weeks.reset_index().astype({"date": str} if spelt else {})
+    assert last_r(core.track(table)).tolist() == last_r(core.track(weeks)).tolist()
+
+
+@pytest.mark.parametrize(
+    ("counts", "stated", "words"),
+    [
+        (daily(GROWING / 83.2), {}, "not in whole numbers"),
+        (daily(np.convolve(GROWING[::-1] / 10, np.ones(9), "valid").round(), "x"), {}, "beds in use"),
+        (daily(GROWING), {"imported": 5000}, "More cases are said to be imported"),
+        (daily(np.append(GROWING, [np.nan] * 20)), {}, "start from 2024-03-03"),
+        (daily(np.append(GROWING, [0] * 25)), {}, "or its reporting"),
+        (daily(np.append([0] * 59, 1)), {}, "add up to only 1"),
+    ],
+)
+def test_counts_that_mislead_get_one_warning(counts, stated, words):
+    assert [words in line for line in core.track(counts, **stated).warnings] == [True]
+
+
+def test_admissions_are_events_and_intensive_care_is_not(shared):
+    assert covers(core.track(daily(GROWING, "hospital_admissions")), R)
+    path = shared / "published-files" / "france_hospital_semicolon.csv"
+    series = core.read_series(path, where={"dep": "75", "sexe": "0"})
+    assert (series.meanings["rea"], core.track(series).counts.name) == ("current", "dc")
 
 
 def test_imports_as_a_number_a_list_or_a_column():

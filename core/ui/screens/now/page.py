@@ -100,18 +100,18 @@ def show(view: View) -> None:
         # Last, since it takes longest.
         with good_record:
             record = shown.record()
-        is_poor = record.relative_score is not None and not record.beats_baseline
+        is_poor = record.relative_score is not None and not (record.beats_baseline and record.has_sound_bands)
         with poor_record if is_poor else good_record:
             (text.warn if is_poor else text.say)([wording.verdict(record)])
 
 
 def _remedies(view: View, shown: _Shown) -> None:
     """The warnings that change the conclusion, each with its buttons."""
-    if doubt := shown.found.doubt:
+    if (doubt := shown.found.doubt) and doubt.kind != "silence":
         with st.container(horizontal=True):
-            left_out = {"complete": " ".join(["0"] * doubt.rows)}
-            st.button(_("Leave them out"), type="primary", on_click=view.update, args=(left_out,))
-            st.button(_("They are right"), on_click=view.update, args=({"complete": "100"},))
+            left_out, whole = ({"complete": " ".join([share] * doubt.rows)} for share in ("0", "100"))
+            st.button(_("Leave out"), type="primary", on_click=view.update, args=(left_out,))
+            st.button(_("Take as right"), on_click=view.update, args=(whole,))
     if shown.found.is_doubted_total:
         text.warn(shown.now.warnings[bool(doubt) :][:1])
         st.button(_("They are new cases"), on_click=view.update, args=({f"m.{shown.now.counts.name}": "new"},))
@@ -129,6 +129,7 @@ def _forecast(view: View, shown: _Shown) -> None:
         )
     with place:
         plot.draw(*charts.fan(shown.found, shown.ahead, shown.data.axis, log), height=330)
+        text.say(wording.assumption(shown.found, shown.ahead))
     if threshold is not None:
         chance = wording.chance(outlook.chances_of_passing(shown.ahead, threshold)[1])
         text.say(
@@ -141,9 +142,6 @@ def _forecast(view: View, shown: _Shown) -> None:
             ]
         )
     text.table(wording.totals(shown.found, shown.ahead, threshold), _("The forecast's totals"))
-    text.caption(
-        _("The forecast expects a wave to slow and turn, as real ones do. It cannot foresee a new variant or measure.")
-    )
 
 
 def _past_forecasts(view: View, shown: _Shown) -> None:
@@ -174,6 +172,7 @@ def _ranking(view: View, file: Opened, column: str, settings: Settings) -> None:
         )
         if len(ranking):
             text.table(wording.regions(ranking), _("The regions, fastest growing first"))
+            text.caption(_("From the column {column}.", column=quote(ranking["column"].iloc[0])))
         for name, reason in list(refused.items())[:_MOST_REFUSALS]:
             text.caption(_("{model} is not ranked. {reason}", model=name, reason=reason))
         if len(refused) > _MOST_REFUSALS:
@@ -203,7 +202,7 @@ def _report(shown: _Shown) -> str:
     sections = [
         Section(
             _("Forecast"),
-            [shown.sentence],
+            [shown.sentence, *wording.assumption(found, shown.ahead)],
             charts.fan(found, shown.ahead, data.axis),
             wording.totals(found, shown.ahead),
         ),

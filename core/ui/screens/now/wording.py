@@ -20,6 +20,8 @@ def new_things(found: Outlook) -> str:
 
 
 def sentence(now: Now, found: Outlook, ahead: Forecast) -> str:
+    if found.doubt and found.doubt.kind == "silence":
+        return now.warnings[0]
     if found.doubt and found.doubt.kind == "fall":
         message = _("The last {count} row(s) look incomplete, as with late reporting, so the trend cannot be told yet.")
         return message.format(count=found.doubt.rows)
@@ -44,7 +46,7 @@ def numbers(found: Outlook) -> list[tuple[str, str, str]]:
     if found.doubt:
         return []
     pace = _("Doubles in") if found.growth > 0 else _("Halves in")
-    days = _("unclear") if found.trend == "unclear" else _("{count} days", count=number(found.doubling_days, 2))
+    days = _("{count} days", count=number(found.doubling_days, 2))
     last = _("Last week") if found.period_days == 7 else _("Last row")
     return [
         (_("R now"), f"{found.r.value:.2f}", _("Cases caused by one case, at the last row.")),
@@ -53,7 +55,7 @@ def numbers(found: Outlook) -> list[tuple[str, str, str]]:
             chance(found.above_one),
             _("That is, that the epidemic would grow without imported cases."),
         ),
-        (pace, days, _("At the present growth, which seldom lasts.")),
+        *([] if found.trend == "unclear" else [(pace, days, _("At the present growth, which seldom lasts."))]),
         *(
             []
             if math.isnan(found.last_total)
@@ -68,10 +70,11 @@ def chance(share: float) -> str:
 
 
 def totals(found: Outlook, ahead: Forecast, threshold: float | None = None) -> Rows:
+    heading = _("Week to") if found.rows_per_period > 1 else _("Week") if found.period_days == 7 else _("Time")
     passing = None if threshold is None else outlook.chances_of_passing(ahead, threshold)[0]
     return [
         {
-            _("Week to") if found.rows_per_period > 1 else _("Row"): time_label(time),
+            heading: time_label(time),
             new_things(found): rounded(median),
             _("50% band"): _band(low, high),
             _("95% band"): _band(lowest, highest),
@@ -83,6 +86,16 @@ def totals(found: Outlook, ahead: Forecast, threshold: float | None = None) -> R
         }
         for time, lowest, low, median, high, highest in outlook.quantiles(ahead.totals).itertuples()
     ]
+
+
+def assumption(found: Outlook, ahead: Forecast) -> list[str]:
+    if (total := outlook.unchecked_total(found, ahead)) is None:
+        return []
+    message = _(
+        "The turn is not in the counts yet. It is forecast because real waves have usually turned by then, often "
+        "through measures. At today's growth, the last total would be {count}."
+    )
+    return [message.format(count=rounded(total))]
 
 
 def verdict(record: Record) -> str:
@@ -99,7 +112,7 @@ def verdict(record: Record) -> str:
             "On this series, {count} past forecasts did no better than repeating the last total. "
             "Their 95% band held {held} of what followed."
         )
-    return message.format(**facts)
+    return " ".join([message.format(**facts), *([] if record.has_sound_bands else [_("So its bands are too narrow.")])])
 
 
 def horizons(record: Record, found: Outlook) -> Rows:
@@ -119,10 +132,11 @@ def regions(ranking: pd.DataFrame) -> Rows:
     return [
         {
             str(ranking.index.name): str(name),
-            _("Change in a week"): _("last rows in doubt") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
-            "R": _with_band(row["r"], row["low"], row["high"]),
-            _("Chance that R is above 1"): chance(row["above_one"]),
+            _("Estimated growth a week"): _("cannot be told") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
+            "R": "" if row["doubtful"] else _with_band(row["r"], row["low"], row["high"]),
+            _("Chance that R is above 1"): "" if row["doubtful"] else chance(row["above_one"]),
             _("Last week or row"): "" if math.isnan(row["last_total"]) else number(row["last_total"]),
+            _("The one before"): "" if math.isnan(row["total_before"]) else number(row["total_before"]),
             _("Data up to"): time_label(row["time"]),
         }
         for name, row in ranking.iterrows()
