@@ -72,7 +72,7 @@ def test_regions_are_ranked_by_growth(tmp_path):
         app = with_upload("now", tmp_path / "long.csv", entries)
         [ranking] = tables(app)
         assert ranking["region"].tolist() == ["*up*", "level", "down"]
-        assert [float(text[:-1]) for text in ranking["Estimated growth a week"]] == approx([42, 0, -30], abs=6)
+        assert [float(text[:-1]) for text in ranking["Trend a week"]] == approx([42, 0, -30], abs=6)
         assert "new is not ranked" in said(app.caption)
 
 
@@ -142,5 +142,16 @@ def test_regions_share_one_meaning_and_the_unsure_come_last(tmp_path):
     (tmp_path / "long.csv").write_text("\n".join(["day,region,cases", *rows]))
     app = with_upload("now", tmp_path / "long.csv")
     [ranking] = tables(app)
-    assert ranking["region"].tolist() == ["b", "a", "old", "ended"]
+    assert ranking["region"].tolist() == ["b", "a", "old (to 11)", "ended"]
     assert "few is not ranked" in said(app.caption)
+
+
+def test_a_fit_to_beds_in_use_points_to_the_files_new_cases(shared):
+    path = shared / "published-files" / "italy_dpc_national.csv"
+    entries = links(with_upload("fit", path, {"fit": "1", "to": "2021-01-31"}))["now"]
+    assert "nuovi_positivi" in said(open_page("now", entries, upload_of(path)).caption)
+
+
+def test_regions_are_ranked_once_the_other_keys_are_chosen(shared):
+    path = shared / "published-files" / "germany_rki_influenza_isoweek.tsv"
+    assert "Bayern" in tables(with_upload("now", path, {"w.Altersgruppe": "00+"}))[0]["Region"].tolist()

@@ -74,25 +74,23 @@ def read(view: View, upload: Upload, wants: Wants) -> tuple[Opened, Series]:
         recipe, spelling=spelling, time=tuple(time), values=tuple(values), where=where, aggregate=aggregate
     )
     opened = Opened(upload.digest, table, recipe)
-    if waiting and not where and aggregate is None:
+    try:
+        if where or aggregate or not waiting:
+            return opened, opened.series()
         message = _(
             'Several rows share each time. Choose a value of {column}, or under "Rows of the same time" add them up '
             "or count each as a case."
         )
         view.main.info(text.plain(message.format(column=quote(waiting[0]))))
-        if wants.meanwhile and len(waiting) == 1:
-            with view.main:
-                wants.meanwhile(opened, waiting[0])
-        else:
-            _preview(view, table)
-        raise Halt
-    try:
-        return opened, opened.series()
     except InputError as refusal:
         with view.main:
             text.error(refusal)
+    if wants.meanwhile and len(waiting) == 1 and not aggregate:
+        with view.main:
+            wants.meanwhile(opened, waiting[0])
+    else:
         _preview(view, table)
-        raise Halt from None
+    raise Halt
 
 
 def _open(upload: Upload, recipe: Recipe) -> Table:

@@ -168,9 +168,13 @@ def _derivation(view: View, data: Data) -> tuple[float, float] | None:
 
 
 def point_to_now(view: View, data: Data) -> None:
-    """For a page whose own assumptions fail on these data."""
-    if len(data.frame.columns) == 1 and (data.file or data.example in CASE_SERIES.values()):
-        label = _("Now and next follows these data while transmission changes")
-        shell.link_to(
-            "now", label, view.entries(DATA_ENTRIES) | ({"values": data.recipe.values[0]} if data.recipe.values else {})
-        )
+    """For a page whose own assumptions fail on these data. From people who are ill, it goes to another column."""
+    entries = view.entries(DATA_ENTRIES)
+    if list(data.series.meanings.values()) in (["new"], ["cumulative"]):
+        is_there = data.file is not None or data.example in CASE_SERIES.values()
+        entries |= {"values": data.recipe.values[0]} if data.recipe.values else {}
+    else:
+        is_there = data.file is not None and len(data.file.table.counts(data.recipe.time)) > len(data.frame.columns)
+        entries = {name: value for name, value in entries.items() if not name.startswith(("values", "m."))}
+    if is_there:
+        shell.link_to("now", _("Now and next follows these data while transmission changes"), entries)

@@ -110,7 +110,7 @@ def _results(view: View, shown: _Shown) -> None:
     text.headline(fit_tables.sentence(summary), fit_tables.headline_numbers(summary, data))
     with st.container():
         text.warn(fit.warnings[:1])
-        if summary.counts_flows and summary.misses_data:
+        if summary.misses_data:
             data_step.point_to_now(view, data)
     tabs = {
         "fit": _("Fit"),

@@ -172,7 +172,7 @@ def _ranking(view: View, file: Opened, column: str, settings: Settings) -> None:
         )
         if len(ranking):
             text.table(wording.regions(ranking), _("The regions, fastest growing first"))
-            text.caption(_("From the column {column}.", column=quote(ranking["column"].iloc[0])))
+            text.caption(wording.regions_source(ranking))
         for name, reason in list(refused.items())[:_MOST_REFUSALS]:
             text.caption(_("{model} is not ranked. {reason}", model=name, reason=reason))
         if len(refused) > _MOST_REFUSALS:

@@ -1,9 +1,11 @@
 """The outlook in sentences and tables, for the page and for the report."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
+from ....errors import quote
 from ....fitting.tracking import outlook
 from ....fitting.tracking.now import Forecast, Now
 from ....fitting.tracking.outlook import Outlook
@@ -131,16 +133,26 @@ def horizons(record: Record, found: Outlook) -> Rows:
 def regions(ranking: pd.DataFrame) -> Rows:
     return [
         {
-            str(ranking.index.name): str(name),
-            _("Estimated growth a week"): _("cannot be told") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
+            str(ranking.index.name): str(name)
+            if row["time"] == _usual_end(ranking)
+            else _("{name} (to {time})", name=name, time=time_label(row["time"])),
+            _("Trend a week"): _("cannot be told") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
             "R": "" if row["doubtful"] else _with_band(row["r"], row["low"], row["high"]),
             _("Chance that R is above 1"): "" if row["doubtful"] else chance(row["above_one"]),
             _("Last week or row"): "" if math.isnan(row["last_total"]) else number(row["last_total"]),
             _("The one before"): "" if math.isnan(row["total_before"]) else number(row["total_before"]),
-            _("Data up to"): time_label(row["time"]),
         }
         for name, row in ranking.iterrows()
     ]
+
+
+def regions_source(ranking: pd.DataFrame) -> str:
+    column, time = quote(ranking["column"].iloc[0]), time_label(_usual_end(ranking))
+    return _("From the column {column}, up to {time}.", column=column, time=time)
+
+
+def _usual_end(ranking: pd.DataFrame) -> Any:
+    return ranking["time"].mode().iloc[-1]
 
 
 def _band(low: float, high: float) -> str:

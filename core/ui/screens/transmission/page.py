@@ -183,8 +183,7 @@ def _reproduction(view: View, chosen: _Choices, weights: Callable[[], Floats], w
         table = chosen.cases.reproduction(weights(), window)
     except InputError as refusal:
         text.error(refusal)
-        if chosen.cases.meaning != "current":
-            data_step.point_to_now(view, chosen.data)
+        data_step.point_to_now(view, chosen.data)
         return
     warnings = work.run(_("Checking the counts…"), _cautions, chosen.cases.column, chosen.cases.meaning, table)
     if warnings:
