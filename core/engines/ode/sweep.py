@@ -32,11 +32,12 @@ def run_many(
     as_share: bool = False,
     max_steps: int | None = None,
     chunk: int = 64,
+    is_brief: bool = False,
 ) -> Runs:
     """A run for each parameter set, from one state or from a state each, with the peak of the `watched` together.
 
     With `max_steps`, a run that fails or needs more is not `done`, and is NaN. Otherwise it is refused.
-    A thread takes `chunk` runs at a time.
+    A thread takes `chunk` runs at a time. One that `is_brief` is not held to short steps by a rate that varies in time.
     """
     count, size = len(sets), len(model.compartments)
     starts = np.array(np.broadcast_to(states, (count, size)), order="C")
@@ -45,6 +46,7 @@ def run_many(
         np.empty((count, 2)), np.empty((*shape, size)), np.zeros((*shape, len(model.flows))), np.zeros(count, bool)
     )
     start, end = float(times[0]), float(times[-1])
+    span = np.inf if is_brief else end - start
 
     def solve_chunk(first: int) -> None:
         rows = slice(first, first + chunk)
@@ -60,7 +62,7 @@ def run_many(
         for _growth in range(_GROWTHS):
             run.grow()
         controls = np.tile(run.control, (len(registers), 1))
-        controls[:, rk.LONGEST_STEP] = [solver.longest_step(program, own, end - start) for own in ready]
+        controls[:, rk.LONGEST_STEP] = [solver.longest_step(program, own, span) for own in ready]
         part = Runs(out.peaks[rows], out.states[rows], out.moved[rows], out.done[rows])
         run_all(
             program.tape, registers, run.dense, stops, controls, run.work, run.work.copy(), starts[rows], weights,

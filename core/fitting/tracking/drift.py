@@ -102,3 +102,8 @@ def responses(reversion: Floats, weeks: float) -> tuple[Floats, Floats, Floats]:
 def steady_weeks(growth: Floats) -> Floats:
     """How long steady growth lasts on average: until cases have changed by a factor of e, within limits."""
     return (1 / np.abs(growth).clip(min=1e-9)).clip(1, MEMORY_WEEKS)
+
+
+def week_days(slowness: float, spacing: float) -> float:
+    """The drift's week. It stretches with a slow disease, but never so far that the rows could not correct it."""
+    return max(min(7 * slowness, max(21.0, 6 * spacing)), 7.0, spacing)

@@ -92,7 +92,8 @@ class DrivenModel:
         for step, factors in enumerate(multipliers):
             checkpoint()
             sets[:, -3] = factors
-            runs = run_many(self._driven, sets, states, self._clock(edges[step : step + 2]), _TOLERANCE, chunk=_CHUNK)
+            times = self._clock(edges[step : step + 2])
+            runs = run_many(self._driven, sets, states, times, _TOLERANCE, chunk=_CHUNK, is_brief=True)
             states, cases[step] = runs.states[:, -1].clip(min=0), runs.moved[:, -1, counted].sum(axis=1)
         return cases.clip(min=0), states
 

@@ -21,7 +21,7 @@ from ...tables.series import Series
 from ...translation import _
 from ..clock import Clock
 from ..observations import checked_series
-from . import cautions
+from . import cautions, drift
 from .belief import Follower
 from .drive import DrivenModel
 from .record import Record, record_of
@@ -192,7 +192,7 @@ class Source:
         clock = Clock.of(column.index, replace(model.calendar, unit=model.calendar.unit or "day"))
         origin = float(clock.times(column.index[:1])[0])
         driven = DrivenModel.of(model, settings.population or _PLENTY * cases, origin)
-        week = max(7 * max(driven.generation_days / GENERATION_DAYS, 1.0), reports.spacing)
+        week = drift.week_days(driven.generation_days / GENERATION_DAYS, reports.spacing)
         follower = follower or Follower(Seasons.of(reports, week))
         belief = follower.follow(reports, may_doubt=shares is None)
         found = Tracked(
