@@ -32,6 +32,7 @@ FORECAST_VOLATILITY = 0.85
 USUAL_REVERSION, USUAL_VOLATILITY = 0.21, 0.55
 _VOLATILITY_SPREAD, _USUAL_WOBBLE, _USUAL_SCATTER = 1.8, 0.2, 0.065
 _PASSING_PER_WOBBLE, _JUMPS_PER_WOBBLE = 1.3, 0.35
+_STEADY_CHANGE, _STEADY_CHANGE_AFTER_A_WAVE = 1.0, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +100,10 @@ def responses(reversion: Floats, weeks: float) -> tuple[Floats, Floats, Floats]:
     return kept, added, (weeks - added) / reversion
 
 
-def steady_weeks(growth: Floats) -> Floats:
-    """How long steady growth lasts on average: until cases have changed by a factor of e, within limits."""
-    return (1 / np.abs(growth).clip(min=1e-9)).clip(1, MEMORY_WEEKS)
+def steady_weeks(growth: Floats, has_turned: bool) -> Floats:
+    """How long steady growth lasts on average: until the log of cases has changed by so much, within limits."""
+    change = _STEADY_CHANGE_AFTER_A_WAVE if has_turned else _STEADY_CHANGE
+    return (change / np.abs(growth).clip(min=1e-9)).clip(1, MEMORY_WEEKS)
 
 
 def week_days(slowness: float, spacing: float) -> float:

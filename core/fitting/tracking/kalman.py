@@ -59,7 +59,7 @@ class Filter:
         self.covariances[:, PASSING, PASSING] = VARIANTS.passing_sd**2
         if has_weekdays:
             self.covariances[:, WEEKDAYS, WEEKDAYS] = drift.WEEKDAY_SD**2 * _BALANCED
-        self.evidence = np.zeros(count)
+        self.evidence, self.has_turned = np.zeros(count), False
         self.steps: list[Step] = []
 
     def copy(self) -> "Filter":
@@ -81,6 +81,7 @@ class Filter:
         self.time, self.level = report.time, float(self.weights @ self.means[:, LEVEL])
         if not math.isnan(report.cases):
             self.peak = max(self.peak, self.level)
+            self.has_turned |= self.peak > max(self.level + 1, drift.LEAST_PEAK)
         self.recent += (math.exp(self.level) - self.recent) * -math.expm1(-weeks / drift.FATIGUE_WEEKS)
         stored = (values.astype(np.float32) for values in (predicted, self._trend(), cross, evidence))
         self.steps.append(Step(self.time, self.level, *stored))  # type: ignore[arg-type]

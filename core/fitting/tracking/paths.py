@@ -40,7 +40,9 @@ def draw_paths(
     roots = vectors * np.sqrt(values.clip(min=0))[:, None, :] @ vectors.transpose(0, 2, 1)
     state = start.means[chosen] + np.einsum("dij,dj->di", roots[places], random.standard_normal((count, size)))
     state[:, BRAKE], state[:, FATIGUE] = state[:, BRAKE].clip(min=drift.WEAKEST_BRAKE), state[:, FATIGUE].clip(min=0)
-    steady_until = start.time + drift.steady_weeks(state[:, GROWTH]) * random.standard_exponential(count)
+    steady_until = start.time + drift.steady_weeks(state[:, GROWTH], start.has_turned) * random.standard_exponential(
+        count
+    )
     peak, recent, time = np.full(count, start.peak), np.full(count, start.recent), start.time
     first, found = state[:, LEVEL].copy(), np.empty((2, len(times), count))
     for row, end in enumerate(times.tolist()):

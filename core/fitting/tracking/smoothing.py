@@ -25,10 +25,14 @@ def smoothed_draws(steps: list[Step], normals: Floats, reach: int = 0) -> Single
     growth, variance = _averaged(means[..., 1], covariances[..., 1], gains, reach)
     centres = np.stack([means[..., 0], growth], axis=-1)
     sds = np.sqrt(np.stack([covariances[..., 0, 0], variance], axis=-1).clip(min=0))
+    scales = np.sqrt((covariances[..., 0, 0] * covariances[..., 1, 1]).clip(min=1e-30))
+    correlations = (covariances[..., 0, 1] / scales).clip(-1, 1)
     draws = np.empty((len(steps), len(normals), 2), np.float32)
     for row, weights in enumerate(_weights(steps)):
         chosen = pick(weights, len(normals))
-        draws[row] = centres[row, chosen] + sds[row, chosen] * normals
+        shared = correlations[row, chosen]
+        level = shared * normals[:, 1] + np.sqrt(1 - shared**2) * normals[:, 0]
+        draws[row] = centres[row, chosen] + sds[row, chosen] * np.column_stack([level, normals[:, 1]])
     return draws
 
 

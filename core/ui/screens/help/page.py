@@ -79,6 +79,10 @@ def questions() -> None:
             "Copy the address from your browser. It holds every input, so it opens the same view anywhere. "
             "Uploaded data is never part of it: the link then carries the settings and asks for the file."
         ),
+        _("Should I use Now and next, or Fit data?"): _(
+            "Now and next for months of surveillance counts: it lets transmission change, and gives R today and a "
+            "forecast. Fit data for one outbreak, when you want a model's own rates."
+        ),
         _("How do I save a figure?"): _(
             "Use the links under a chart, or point at it and choose Download as PNG in its toolbar."
         ),
