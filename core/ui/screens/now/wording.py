@@ -15,6 +15,7 @@ from ....tables.meaning import time_label
 from ....translation import _
 
 Rows = list[dict[str, str]]
+_NO_BREAK = "\u202f"
 
 
 def new_things(found: Outlook) -> str:
@@ -137,7 +138,7 @@ def regions(ranking: pd.DataFrame) -> Rows:
             if row["time"] == _usual_end(ranking)
             else _("{name} (to {time})", name=name, time=time_label(row["time"])),
             _("Trend a week"): _("cannot be told") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
-            "R": "" if row["doubtful"] else _with_band(row["r"], row["low"], row["high"]),
+            "R": "" if row["doubtful"] else _with_band(row["r"], row["low"], row["high"]).replace(" ", _NO_BREAK),
             _("Chance that R is above 1"): "" if row["doubtful"] else chance(row["above_one"]),
             _("Last week or row"): "" if math.isnan(row["last_total"]) else number(row["last_total"]),
             _("The one before"): "" if math.isnan(row["total_before"]) else number(row["total_before"]),
