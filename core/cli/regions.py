@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -55,7 +54,7 @@ def run(
     tasks: list[Series | str] = []
     for name in names:
         try:
-            tasks.append(replace(recipe, where={**recipe.where, column: [name]}).read(table))
+            tasks.append(recipe.of_region(column, name).read(table))
         except InputError as refusal:
             tasks.append(str(refusal))
     results = dict(zip(names, batch.run(partial(_attempt, work), tasks, options.scheduler), strict=True))

@@ -50,9 +50,7 @@ def read_alike(table: Table, recipe: Recipe, column: str, names: Sequence[str]) 
     votes: defaultdict[str, Counter[Meaning]] = defaultdict(Counter)
     for name in names[:: len(names) // _VOTERS + 1]:
         with contextlib.suppress(InputError):
-            for counted, meaning in (
-                replace(recipe, where={**recipe.where, column: [name]}).extract(table).meanings.items()
-            ):
+            for counted, meaning in recipe.of_region(column, name).extract(table).meanings.items():
                 votes[counted][meaning] += 1
     agreed = {counted: kinds.most_common(1)[0][0] for counted, kinds in votes.items() if len(kinds) > 1}
     return replace(recipe, meanings={**agreed, **recipe.meanings})
@@ -81,7 +79,7 @@ def ranking(table: Table, recipe: Recipe, column: str, settings: Settings) -> tu
 
     def row(name: str) -> dict[str, Any]:
         try:
-            return standing(follow(replace(recipe, where={**others, column: [name]}).read(table), shared))
+            return standing(follow(recipe.of_region(column, name).read(table), shared))
         except InputError as refusal:
             refused[name] = str(refusal)
             return {}

@@ -66,6 +66,10 @@ class Recipe:
         wanted = [*self.time, *self.values, *self.where]
         return open_table(content, self.sheet, self.header_row, self.separator, self.encoding, wanted)
 
+    def of_region(self, column: str, name: str) -> "Recipe":
+        """For the rows whose `column` holds `name`."""
+        return replace(self, where={**self.where, column: [name]})
+
     def extract(self, table: Table) -> Series:
         return extract(table, self.time, self.values, self.where, self.aggregate, self.spelling)
 

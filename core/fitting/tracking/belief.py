@@ -129,10 +129,8 @@ def _doubted(start: Filter, tail: list[Report]) -> tuple[Literal["fall", "jump"]
     falling = 1
     while falling < len(tail) and gaps[-falling - 1] < -0.5 and gaps[-falling - 1] > gaps[-falling] - 1:
         falling += 1
-    ratio, gap = _after(start, tail[:-falling]).surprise(tail[-1])
-    if ratio < _FALL_RATIO and gap < -_UNLIKELY_SDS:
-        return "fall", falling
-    ratio, gap = _after(start, tail[:-1]).surprise(tail[-1])
-    if ratio < _FALL_RATIO and gap < -_UNLIKELY_SDS:
-        return "fall", 1
+    for rows in sorted({falling, 1}, reverse=True):
+        ratio, gap = _after(start, tail[:-rows]).surprise(tail[-1])
+        if ratio < _FALL_RATIO and gap < -_UNLIKELY_SDS:
+            return "fall", rows
     return ("jump", 1) if ratio > DUMP_RATIO and gap > _UNLIKELY_SDS else None

@@ -10,7 +10,7 @@ from ...tables.meaning import time_label, time_unit
 from ...tables.preparation import day_numbers
 from ...time_units import plural
 from ...translation import _
-from ..tracking import cautions
+from ..tracking import cautions, drift
 from ..tracking.belief import Follower
 from ..tracking.reports import reports_of
 from ..tracking.seasons import Seasons
@@ -23,7 +23,7 @@ _UNLIKELY, _OVERDISPERSED = 1e-3, 1.5
 def of_last_value(cases: Cases, table: pd.DataFrame) -> list[str]:
     """The gravest first. `table` is that of `Cases.reproduction`."""
     reports, found = reports_of(cases.column, cases.meaning == "cumulative"), []
-    week, known = max(7.0, reports.spacing), table.dropna()
+    week, known = drift.week_days(1.0, reports.spacing), table.dropna()
     if len(reports.used) > 2:
         doubt = Follower(Seasons.of(reports, week)).follow(reports, may_doubt=True).doubt
         if doubt and doubt.kind == "fall":

@@ -132,10 +132,11 @@ def horizons(record: Record, found: Outlook) -> Rows:
 
 
 def regions(ranking: pd.DataFrame) -> Rows:
+    usual_end = _usual_end(ranking)
     return [
         {
             str(ranking.index.name): str(name)
-            if row["time"] == _usual_end(ranking)
+            if row["time"] == usual_end
             else _("{name} (to {time})", name=name, time=time_label(row["time"])),
             _("Trend a week"): _("cannot be told") if row["doubtful"] else f"{row['weekly_change']:+.0%}",
             "R": "" if row["doubtful"] else _with_band(row["r"], row["low"], row["high"]).replace(" ", _NO_BREAK),
