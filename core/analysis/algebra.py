@@ -14,6 +14,7 @@ from ..model.declaration import Model
 from ..model.expression import Expression, Name, Number
 from ..model.formats.printing import latex_symbol
 from ..model.formats.reader import parse_model
+from ..model.guesses import populations
 from ..model.operators import OPERATORS
 from ..model.roles import roles
 
@@ -28,8 +29,9 @@ class _Algebra:
         self.symbols = {name: sympy.Symbol(name, positive=True) for name in (*model.compartments, *parameters)}
         self.example = {self.symbols[name]: value for name, value in (*parameters.items(), *free.items())}
         self.latex = {symbol: latex_symbol(name) for name, symbol in self.symbols.items()}
-        self.names = {**self.symbols, "N": sum(self.symbols[name] for name in model.compartments), "t": sympy.S(0)}
+        self.names = {**self.symbols, "N": sum(self.symbols[name] for name in model.counted), "t": sympy.S(0)}
         self.names["pi"] = sympy.pi
+        self.names |= {table.name: sympy.Rational(repr(table.value_at(0.0))) for table in model.tables}
         for item in model.definitions:
             self.names[item.name] = self.convert(item.value)
         self.rates = [self.convert(flow.rate) for flow in model.flows]
@@ -52,22 +54,25 @@ class _Algebra:
             for index, flow in enumerate(self.model.flows)
             if chosen is None or index in chosen
         ]
-        return sympy.Add(*(((flow.target == name) - (flow.source == name)) * rate for flow, rate in flows))
+        return sympy.Add(*(sympy.Rational(repr(flow.changes.get(name, 0.0))) * rate for flow, rate in flows))
 
     @property
     def growth(self) -> Any:
-        return sum(map(self.net, self.model.compartments)) / self.names["N"] if self.scale_free else 0
+        people = [self.model.compartments[index] for index in roles(self.model).people]
+        return sum(map(self.net, people)) / sum(map(self.symbols.__getitem__, people)) if self.scale_free else 0
 
     def disease_free(self) -> dict[Any, Any]:
+        if not self.filled:
+            return self.empty
         unknowns = [self.symbols[name] for name in self.filled]
         equations = [(self.net(name) - self.symbols[name] * self.growth).subs(self.empty) for name in self.filled]
         equations = [sympy.numer(sympy.together(equation)) for equation in equations]
-        populations = self._populations()
+        groups = self._populations()
         for keeps_size in (False, True):
             totals = []
-            for members in populations if keeps_size else ():
+            for members in groups if keeps_size else ():
                 size = sympy.Symbol(f"(N {members[0]})", positive=True)
-                self.latex[size] = "N" if len(populations) == 1 else f"N_{{{latex_symbol(members[0])}}}"
+                self.latex[size] = "N" if len(groups) == 1 else f"N_{{{latex_symbol(members[0])}}}"
                 self.example[size] = sum(self.example[self.symbols[name]] for name in members)
                 totals.append(sum(self.symbols[name] for name in members) - size)
             for found in sympy.solve([e for e in equations if e != 0] + totals, unknowns, dict=True):
@@ -78,16 +83,14 @@ class _Algebra:
 
     def _populations(self) -> list[list[str]]:
         """The filled compartments, grouped by whether people can pass between them."""
-        groups = [{name} for name in self.model.compartments]
-        for flow in self.model.flows:
-            joined = [group for group in groups if group & {flow.source, flow.target}]
-            groups = [group for group in groups if group not in joined] + [set().union(*joined)]
+        groups = populations(self.model)
         return [members for group in groups if (members := [name for name in self.filled if name in group])]
 
     def r0(self, free: dict[Any, Any]) -> Any:
         infections, ill = roles(self.model).infections, [self.symbols[name] for name in self.model.infected]
         new = sympy.Matrix([self.net(name, infections) for name in self.model.infected])
-        change = sympy.Matrix([self.net(name) - self.symbols[name] * self.growth for name in self.model.infected])
+        dilution = self.growth if self.model.r0_of_shares else 0
+        change = sympy.Matrix([self.net(name) - self.symbols[name] * dilution for name in self.model.infected])
         f, v = (
             terms.jacobian(ill).subs(self.empty).subs(free).applyfunc(sympy.factor) for terms in (new, new - change)
         )

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..model.roles import wholly_susceptible
 from ..model.values import Floats
-from .reproduction import effective_numbers, imports_cases
+from .next_generation import effective_numbers
+from .reproduction import imports_cases
 from .system import System
 
 _UNLIKELY = 0.01
@@ -31,6 +32,8 @@ def branching(system: System, r0: float | None) -> Branching | None:
     if r0 is None or system.changes_with_time or imports_cases(system):
         return None
     start, role = system.start[0], system.roles
+    if ((system.stoichiometry[:, role.infected] < 0).sum(axis=1) > 1).any() or system.has_delays:
+        return None
     cases = np.where(np.isin(np.arange(len(start)), role.infected), start, 0.0)
     before = start - cases + wholly_susceptible(system.model, cases)
     r = float(effective_numbers(system, np.zeros(1), before[None])[0])
@@ -48,16 +51,19 @@ def _ending_chances(system: System, rates: Floats) -> Floats:
     `rates` is by (flow, type): how often one case of that type sets the flow off.
     """
     stoichiometry = system.stoichiometry[:, system.roles.infected]
-    arrivals, leaves = stoichiometry > 0, stoichiometry < 0
-    rates = rates * np.abs(stoichiometry).max(axis=1, keepdims=True)
+    arrivals, leaves = stoichiometry.clip(min=0), stoichiometry < 0
+    rates = rates * stoichiometry.any(axis=1, keepdims=True)
     kinds, total = np.eye(stoichiometry.shape[1]), rates.sum(axis=0)
     # A case that nothing ever happens to never ends.
     shares = rates / np.where(total > 0, total, 1.0)
     chances = np.zeros(len(kinds))
     for _step in range(_NEWTON_STEPS):
-        arrived = np.where(arrivals.any(axis=1), arrivals @ chances, 1.0)[:, None]
+        positive = np.maximum(chances, 1e-30)
+        arrived = np.exp(arrivals @ np.log(positive))[:, None]
         own = np.where(leaves, 1.0, chances)
-        jacobian = (shares * own).T @ arrivals + np.diag((shares * arrived * ~leaves).sum(axis=0))
+        jacobian = (shares * own).T @ (arrivals * arrived / positive) + np.diag(
+            (shares * arrived * ~leaves).sum(axis=0)
+        )
         shift = np.linalg.lstsq(kinds - jacobian, (shares * own * arrived).sum(axis=0) - chances)[0]
         chances = (chances + shift).clip(0, 1)
         if np.abs(shift).max() < 1e-13:

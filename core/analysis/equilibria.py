@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from scipy.linalg import null_space, orth
 
 from ..model.declaration import Model
+from ..model.evaluation import evaluate, scope_at
+from ..model.roles import people_in
 from ..model.values import Floats
 from ..translation import _
 from .outcomes import is_renewed
@@ -28,7 +30,7 @@ class Equilibrium:
     Attributes
     ----------
     state : dict
-        Each compartment as a share of N.
+        Each compartment per head of the people. Where the susceptible have no compartment, its own value.
     stable : bool or None
         None where delays leave it undecided.
     endemic : bool
@@ -53,24 +55,34 @@ class Equilibrium:
 
 def why_no_equilibria(system: System) -> str:
     if system.changes_with_time:
-        return _("The rates change with time, so the model has no fixed equilibria.")
-    if system.has_delays and np.abs(system.field(system.random_states(1)).growth[0]) > 0:
-        return _("Equilibria are not derived for a model with both delays and a changing population.")
+        return _("The rates change with time, or events act, so the model has no fixed equilibria.")
+    if system.has_delays:
+        field = system.field(system.random_states(1))
+        if abs(field.growth[0]) > _ROUNDING * field.traffic.max() / system.population[0]:
+            return _("Equilibria are not derived for a model with both delays and a changing population.")
+        # Such a compartment's equation holds at any size.
+        if any(_only_delays_empty(system.model, name) for name in system.model.compartments):
+            return _("Equilibria are not derived where a fixed stay is the only way out of a compartment.")
     return ""
+
+
+def _only_delays_empty(model: Model, name: str) -> bool:
+    scope = scope_at(model, np.ones(len(model.compartments)))
+    exits = [flow.rate for flow in model.flows if flow.source == name and evaluate(flow.rate, scope)]
+    return bool(exits) and all(model.uses(rate, "lag") for rate in exits)
 
 
 def why_missing(system: System, found: Sequence[Equilibrium]) -> str:
     """Why there are none, or why none is endemic although the infection may well stay."""
     if not found:
         return why_no_equilibria(system)
-    flows = system.model.flows
-    tallies = [flow.target for flow in flows if flow.target and not any(f.source == flow.target for f in flows)]
+    fills = (system.stoichiometry > 0).any(axis=0) & ~(system.stoichiometry < 0).any(axis=0)
+    tallies = [
+        name for name, only_fills in zip(system.model.compartments, np.asarray(fills), strict=True) if only_fills
+    ]
     if not tallies or any(item.endemic or item.stable for item in found) or not is_renewed(system)[0]:
         return ""
-    message = _(
-        "{name} only fills, so no endemic state is ever at rest. To find one, remove {name} and leave the end of "
-        "its flows empty."
-    )
+    message = _("{name} only fills, so no endemic state is ever at rest. To find one, list it under not_people.")
     return message.format(name=tallies[0])
 
 
@@ -94,7 +106,7 @@ def equilibria(system: System, dt: float | None = None) -> tuple[Equilibrium, ..
 def reachable_endemic(found: Sequence[Equilibrium], model: Model, states: Floats) -> list[Equilibrium]:
     """The endemic equilibria that a run could settle at, nearest to its end first. None has a strain it lacks."""
     absent = [name for name in model.infected if not states[:, model.compartment_index[name]].max() > 0]
-    last = states[-1] / (states[-1].sum() or 1.0)
+    last = states[-1] / (people_in(model, states[-1]).sum() or 1.0)
     possible = [item for item in found if item.endemic and not any(item.state[name] for name in absent)]
     return sorted(possible, key=lambda item: math.dist(item.state.values(), last))
 
@@ -104,7 +116,9 @@ def _free_directions(system: System) -> Floats:
     sampled = system.random_states(system.size + 8) * system.present
     rates = system.rates(sampled)
     with np.errstate(all="ignore"):
-        growth = np.where(system.scale_free, rates @ system.stoichiometry.sum(axis=1) / sampled.sum(axis=1), 0.0)
+        growth = np.where(
+            system.scale_free, rates @ system.stoichiometry @ system.people / (sampled @ system.people), 0.0
+        )
         changes = rates @ system.stoichiometry - growth[:, None] * sampled
     changes = changes[np.isfinite(changes).all(axis=1)]
     if not len(changes) or np.abs(changes).max() <= _ROUNDING * np.nanmax(np.abs(rates)):
@@ -122,7 +136,7 @@ def _endemic_states(system: System, directions: Floats) -> list[Floats]:
     starts = system.random_states(max(1, min(_MOST_STARTS, 40_000 // system.size**2)))
     starts *= system.present
     starts[:, infected] *= np.geomspace(1, 1e-7, len(starts))[:, None]
-    seeded = np.maximum(system.start, 1e-3 * population / system.size * is_infected)
+    seeded = np.maximum(system.start, 1e-3 * population / system.size * is_infected) * ~system.vacant
     states = np.vstack([system.settle(seeded, list(range(system.size)))[0], starts]) + 1e-13 * population
     for _step in range(_NEWTON_STEPS):
         field = system.field(states)
@@ -160,7 +174,7 @@ def _endemic_states(system: System, directions: Floats) -> list[Floats]:
 def _describe(system: System, state: Floats, directions: Floats, dt: float | None) -> Equilibrium:
     infected = system.roles.infected
     endemic = bool(state[infected].any())
-    shares = dict(zip(system.model.compartments, (state / state.sum()).tolist(), strict=True))
+    shares = dict(zip(system.model.compartments, system.shares(state).tolist(), strict=True))
     field = system.field(state[None])
     jacobian = field.jacobian[0]
     if not np.isfinite(jacobian).all():

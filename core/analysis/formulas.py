@@ -40,7 +40,11 @@ def derive(model: Model) -> Formulas:
     (free,), (is_settled,) = system.disease_free
     if not is_settled:
         return Formulas()
-    request = {"model": model_text(model), "parameters": values, "scale_free": bool(system.scale_free[0])}
+    request = {
+        "model": model_text(system.background.model),
+        "parameters": values,
+        "scale_free": bool(system.scale_free[0]),
+    }
     found = _ask(request | {"free": dict(zip(model.compartments, free.tolist(), strict=True))})
     r0 = basic_number(system).value
     agrees = (

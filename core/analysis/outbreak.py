@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from ..model.roles import roles
+from ..model.roles import cases_of, has_implicit_susceptibles, roles
 from .equilibria import equilibria, reachable_endemic
+from .next_generation import effective_numbers
 from .outcomes import final_size
-from .reproduction import basic_number, effective_numbers, herd_immunity
+from .reproduction import basic_number, herd_immunity
 from .setup import Setup
 from .system import Derived
 from .trajectory import Trajectory, continuous_trajectory, discrete_trajectory
@@ -61,8 +62,8 @@ def outbreak_of(setup: Setup, horizon: float, dt: float | None) -> Outbreak:
 def long_run(outbreak: Outbreak) -> LongRun:
     model, states = outbreak.setup.model, outbreak.trajectory.states
     endemic = reachable_endemic(equilibria(outbreak.setup.system(), outbreak.dt), model, states)
-    if stable := [found for found in endemic if found.stable]:
-        return LongRun(sum(stable[0].state[name] for name in model.infected))
+    if (stable := [found for found in endemic if found.stable]) and not has_implicit_susceptibles(model):
+        return LongRun(sum(stable[0].state[model.compartments[index]] for index in cases_of(model)))
     has_every_strain = bool((states[:, roles(model).infected].max(axis=0) > 0).all())
     is_unstable = any(found.stable is False for found in endemic)
     return LongRun(None, is_unstable and (outbreak.r0.value or 0) > 1 and has_every_strain)

@@ -14,7 +14,7 @@ from ..engines import discrete
 from ..engines.runs import Solution, run_many
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.roles import death_flows, disease_death_flows, has_vectors, renewals, roles, without_reservoirs
+from ..model.roles import death_flows, disease_death_flows, has_vectors, people_in, renewals, roles
 from ..model.values import Flags, Floats
 from ..translation import _
 from .system import Derived, System
@@ -66,7 +66,7 @@ def infections(model: Model, moved: Floats) -> Floats:
 
 def attack_rate(model: Model, start: Floats, new_cases: Floats) -> Floats:
     """First cases and new ones, per head of the starting population. Whoever is infected again counts again."""
-    people = without_reservoirs(model, start)
+    people = people_in(model, start)
     return (people[..., roles(model).infected].sum(axis=-1) + new_cases) / np.maximum(people.sum(axis=-1), 1e-300)
 
 
@@ -108,7 +108,8 @@ def final_sizes(system: System, r0: Floats, dt: float | None = None) -> Floats:
     while len(rows):
         horizon = max(4 * horizon, horizons[rows].min())
         early, late = _infections_by_half(system, rows, horizon, dt).T
-        is_over = (late <= 1e-12 * early) & (horizon >= horizons[rows])
+        # After a delay, the solver's own error is left behind as a trace of cases.
+        is_over = (late <= (1e-7 if system.has_delays else 1e-12) * early) & (horizon >= horizons[rows])
         sizes[rows[is_over]] = attack_rate(system.model, system.start[rows], early + late)[is_over]
         rows = rows[~is_over & ~np.isnan(late) & (horizon < _LONGEST_RUN * horizons[rows])]
     return sizes
@@ -118,9 +119,11 @@ def _why_no_final_size(system: System) -> str:
     if not system.roles.infections:
         return _("There is no final size: no flow infects anyone.")
     if system.changes_with_time:
-        return _("The final size is not derived for rates that change with time.")
+        return _("The final size is not derived for rates that change with time, or with events.")
     if has_vectors(system.model):
         return _("One population infects another here, so there is no single final size.")
+    if system.is_implicit:
+        return _("The final size is not derived where the susceptible have no compartment of their own.")
     return ""
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..engines.simulation import check_model
 from ..model.declaration import Model
-from ..model.values import Overrides, checked_positive, initial_state, parameter_values
+from ..model.roles import corrected, population_warnings
+from ..model.values import Overrides, checked_positive, values_of
 from .equilibria import Equilibrium, equilibria, why_missing
 from .outcomes import final_size
 from .reproduction import basic_number, herd_immunity
@@ -18,7 +19,8 @@ class Report:
     Attributes
     ----------
     r0 : float or None
-        The spectral radius of the next-generation matrix, where a wholly susceptible population settles.
+        The cases that a case causes where a wholly susceptible population settles, over a whole cycle if rates
+        repeat. It is None unless a few cases, when the model is run, grow exactly if it is above 1.
     equilibria : tuple of Equilibrium
         The disease-free one, then the endemic ones.
     final_size : float or None
@@ -26,7 +28,9 @@ class Report:
     herd_immunity : float or None
         The immune share above which cases decline.
     notes : dict
-        Under each of those names, why it is None or what it rests on.
+        Under each of those names, why it is None or what it rests on. Under "N", what N wrongly counts as people.
+    corrected : Model or None
+        If "N" has a note, the model with only people in N.
 
     Examples
     --------
@@ -40,6 +44,7 @@ class Report:
     final_size: float | None
     herd_immunity: float | None
     notes: dict[str, str]
+    corrected: Model | None = None
 
 
 def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *, dt: float | None = None) -> Report:
@@ -66,6 +71,8 @@ def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *
     ----------
     van den Driessche and Watmough (2002), Reproduction numbers and sub-threshold endemic equilibria for compartmental
     models of disease transmission. Mathematical Biosciences 180.
+    Wang and Zhao (2008), Threshold dynamics for compartmental epidemic models in periodic environments.
+    J. Dyn. Diff. Equat. 20.
 
     Examples
     --------
@@ -75,7 +82,7 @@ def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *
     """
     check_model(model)
     step = None if dt is None else checked_positive(dt, "dt")
-    system = System(model, parameter_values(model, params), initial_state(model, initial))
+    system = System(model, *values_of(model, params, initial))
     r0 = basic_number(system)
     size, herd = final_size(system, r0, step), herd_immunity(system, r0)
     found = equilibria(system, step)
@@ -84,5 +91,8 @@ def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *
         "equilibria": why_missing(system, found),
         "final_size": size.note,
         "herd_immunity": herd.note,
+        "N": " ".join(population_warnings(model)),
     }
-    return Report(r0.value, found, size.value, herd.value, {key: note for key, note in notes.items() if note})
+    return Report(
+        r0.value, found, size.value, herd.value, {key: note for key, note in notes.items() if note}, corrected(model)
+    )

@@ -1,83 +1,154 @@
-"""Reproduction numbers, from the next-generation matrix."""
+"""R0 and what follows from it. It is given only where the model's own behaviour bears it out."""
 
 import math
 from contextlib import suppress
 
 import numpy as np
 
+from ..errors import quote
 from ..formatting import number
-from ..model.roles import has_vectors, reservoirs, wholly_susceptible
+from ..model import guesses
+from ..model.periodicity import background
+from ..model.roles import cases_of, has_vectors
 from ..model.values import Floats
 from ..translation import _
+from .invasion import few_cases_grow
+from .next_generation import delayed_transitions, infection_matrices, numbers_at, population_growth, spectral_radius
+from .periodic import periodic_numbers, why_no_periodic_number
 from .system import Derived, System
 from .unmarked import unmarked_infected, unmarked_warnings
 
-_NUMBERS_PER_BATCH = 2_000_000
+# Within this of 1, a run cannot tell the side.
+_AT_THRESHOLD = 1e-6
 
 
 def basic_number(system: System) -> Derived:
-    """R0, with any caveat on how it was found."""
+    """R0 for one parameter set, with any caveat on how it was found."""
     if not system.roles.infections:
         return Derived(None, _("R0 does not exist: no flow leads from an uninfected into an infected compartment."))
     if reasons := unmarked_warnings(system.model):
         return Derived(None, reasons[0])
-    value = float(basic_numbers(system)[0])
+    steady = system.background
+    if _repeats(steady) and (reason := why_no_periodic_number(steady)):
+        return Derived(None, reason)
+    value = float(_unchecked_numbers(steady)[0])
+    if math.isnan(value) and _repeats(steady):
+        return Derived(None, _("R0 cannot be derived: without the disease, the population settles to no cycle."))
     if math.isnan(value):
         return Derived(None, _("R0 cannot be derived: the rates have no usable slope when nobody is infected."))
-    if not value and system.changes_with_time:
+    if not value and not background(system.model).is_whole:
         return Derived(
             None, _("R0 cannot be derived: the rates change with time, and at time 0 no case infects anyone.")
         )
-    notes = []
-    if math.isinf(value):
-        notes.append(_("R0 is infinite: a case never stops being infectious."))
-    if system.changes_with_time:
-        notes.append(_("The rates change with time. R0 is for the rates at time 0."))
-    if not system.disease_free[1][0]:
+    if abs(value - 1) > _AT_THRESHOLD and few_cases_grow(steady) == (value < 1):
+        grow = _("R0 is withheld: the flows give a number below 1, yet a few cases grow when the model is run.")
+        fade = _("R0 is withheld: the flows give a number above 1, yet a few cases fade when the model is run.")
+        remedy = _("Check which flows are infections, and any condition or delay on the infected.")
+        return Derived(None, f"{grow if value < 1 else fade} {remedy}")
+    return Derived(
+        value, " ".join([*_on_timing(system), *_on_the_population(system, value), *_on_cases(system, value)])
+    )
+
+
+def basic_numbers(system: System) -> Floats:
+    """R0 for each of the system's parameter sets, and NaN where there is none.
+
+    So many are checked against the growth of the linearised model. Check one of them with `basic_number`.
+    """
+    steady = system.background
+    if unmarked_infected(system.model):
+        return np.full(len(system.parameters), np.nan)
+    values = _unchecked_numbers(steady)
+    if _repeats(steady) or steady.has_delays or not (rows := np.flatnonzero(~np.isnan(values))).size:
+        return values
+    new, transitions = infection_matrices(steady, steady.disease_free[0])
+    growth = np.linalg.eigvals((new - transitions)[rows]).real.max(axis=1)
+    is_clear = np.abs(growth) > _AT_THRESHOLD * np.abs(transitions[rows]).max(axis=(1, 2))
+    values[rows[is_clear & ((growth > 0) != (values[rows] > 1))]] = np.nan
+    return values
+
+
+def _repeats(steady: System) -> bool:
+    return background(steady.model).cycle(steady.parameters[0]) is not None
+
+
+def _unchecked_numbers(steady: System, states: Floats | None = None) -> Floats:
+    if _repeats(steady):
+        return periodic_numbers(steady, states)
+    return numbers_at(steady, steady.disease_free[0] if states is None else states)
+
+
+def _on_timing(system: System) -> list[str]:
+    timing, notes = background(system.model), []
+    if cycle := timing.cycle(system.parameters[0]):
+        message = _("The rates repeat every {period} {units}. R0 is for a whole cycle.")
+        notes.append(message.format(period=number(cycle[1]), **system.model.calendar.words))
+    if not timing.is_whole:
+        once = _("What changes only once is taken as at time 0.")
+        notes.append(once if cycle else _("The rates change with time. R0 is for the rates at time 0."))
+    if timing.has_campaign:
+        notes.append(_("It is taken before the campaign protects anyone."))
+    return notes
+
+
+def _on_the_population(system: System, r0: float) -> list[str]:
+    model, steady, notes = system.model, system.background, []
+    if not steady.disease_free[1][0]:
         notes.append(_("The population settles to no disease-free state. R0 is for the starting population."))
-    if (unprotected := _unprotected_number(system, value)) > value:
+    if (unprotected := _unprotected_number(system, r0)) > r0:
         message = _(
             "R0 is for the state that the population settles to without the disease. Before any protection it is {r}."
         )
         notes.append(message.format(r=number(unprotected, 3)))
-    people = set(system.model.infected) - reservoirs(system.model)
-    if any(
-        not flow.source and flow.target in people and system.model.inputs_of(flow.rate) & people
-        for flow in system.model.flows
+    if not (model.r0_of_shares or _repeats(steady)) and (growth := population_growth(steady)).any():
+        of_shares = spectral_radius(*infection_matrices(steady, steady.disease_free[0], discounts=growth))[0]
+        if 0 < of_shares < math.inf and not math.isclose(of_shares, r0, rel_tol=1e-3):
+            message = _(
+                "The population changes in size. R0 counts cases; for the infected share of it, the number is {r}."
+            )
+            notes.append(message.format(r=number(of_shares, 3)))
+    present = {model.compartments[index] for index in system.roles.susceptible if system.untouched[0, index]}
+    sources = guesses.routes([model.flows[index] for index in system.roles.infections], is_upstream=True)
+    if model.susceptible is None and (
+        mixed := next((own for ill in sources.values() if len(own := ill & present) > 1), None)
     ):
+        message = _(
+            "{names} are all taken as susceptible, in their starting shares. If some are protected, state their role."
+        )
+        notes.append(message.format(names=", ".join(sorted(mixed)[:6])))
+    return notes
+
+
+def _on_cases(system: System, r0: float) -> list[str]:
+    model, notes = system.model, []
+    people = {model.compartments[index] for index in cases_of(model)}
+    others = [flow for index, flow in enumerate(model.steady_flows) if index not in system.roles.infections]
+    if math.isinf(r0):
+        notes.append(_("R0 is infinite: a case never stops being infectious."))
+    if any(not flow.source and flow.target in people and model.inputs_of(flow.rate) & people for flow in others):
         notes.append(
             _("Those born infected count as prolonging their parent's case. That changes R0, but not its side of 1.")
         )
+    for flow in [flow for flow in others if flow.source not in (None, *model.infected) and flow.target in people][:1]:
+        notes.append(
+            _("Flow {name} leads to infection but is not listed as one, which changes R0.", name=quote(flow.name))
+        )
     if imports_cases(system):
         notes.append(_("Cases arise even when nobody is infected. R0 counts only those caused by other cases."))
-    return Derived(value, " ".join(notes))
-
-
-def basic_numbers(system: System) -> Floats:
-    """R0 for each of the system's parameter sets, and NaN where there is none."""
-    if unmarked_infected(system.model):
-        return np.full(len(system.parameters), np.nan)
-    return spectral_radius(*infection_matrices(system, system.disease_free[0]))
-
-
-def next_generation(system: System, state: Floats) -> Floats | None:
-    """The cases that arise in a row's infected compartment from one in a column's. None if a case lasts for ever."""
-    new, transitions = (matrices[0] for matrices in infection_matrices(system, state[None]))
-    try:
-        matrix = new @ np.linalg.inv(transitions)
-    except np.linalg.LinAlgError:
-        return None
-    return matrix if np.isfinite(matrix).all() else None
+    return notes
 
 
 def infectious_periods(system: System) -> Floats:
     """For each parameter set, the mean time that a typical new case spends infectious. NaN where there is none."""
     periods = np.full(len(system.parameters), np.nan)
-    if not system.roles.infections:
+    if not system.roles.infections or delayed_transitions(system.model):
         return periods
     infectious = np.isin(system.roles.infected, system.roles.infectious)
     # Infected newborns and what a case sheds add nothing to its own time.
-    arrivals = system.stoichiometry[:, system.roles.infected] * (system.stoichiometry.sum(axis=1) > 0)[:, None]
+    is_birth = [
+        not flow.source and index not in system.roles.infections for index, flow in enumerate(system.model.flows)
+    ]
+    arrivals = system.stoichiometry[:, system.roles.infected] * np.array(is_birth)[:, None]
     offspring = np.zeros(len(periods))
     if arrivals.any():
         offspring = arrivals.T @ system.linearise(system.disease_free[0], system.roles.infected, True)[1]
@@ -89,24 +160,10 @@ def infectious_periods(system: System) -> Floats:
     return periods
 
 
-def effective_numbers(system: System, times: Floats, states: Floats, latches: Floats | None = None) -> Floats:
-    """The cases that one more case would cause if the state stayed as it is at each time."""
-    batch = max(1, _NUMBERS_PER_BATCH // (len(system.model.flows) * max(1, len(system.roles.infected))))
-    parts = [slice(first, first + batch) for first in range(0, len(times), batch)]
-    return np.concatenate(
-        [
-            spectral_radius(
-                *infection_matrices(system, states[part], times[part], None if latches is None else latches[part])
-            )
-            for part in parts
-        ]
-    )
-
-
 def growth_rate(system: System) -> Derived:
     """The exponential rate at which the first few cases grow."""
-    if not system.roles.infections or system.has_delays:
-        return Derived(None, _("The early growth rate is derived only for infections without delays."))
+    if not system.roles.infections or system.has_delays or _repeats(system.background):
+        return Derived(None, _("The early growth rate is derived only for infections without delays or cycles."))
     new, transitions = infection_matrices(system, system.disease_free[0])
     if not np.isfinite(new - transitions).all():
         return Derived(None, _("The rates have no usable slope when nobody is infected."))
@@ -131,50 +188,14 @@ def herd_immunity(system: System, r0: Derived) -> Derived:
 
 def _unprotected_number(system: System, r0: float) -> float:
     """The reproduction number before any flow such as vaccination protects people. `r0`, unless it is clearly more."""
-    resting, start = system.disease_free[0][0], wholly_susceptible(system.model, system.start[0])
-    state = start * resting.sum() / (start.sum() or 1.0)
-    value = float(spectral_radius(*infection_matrices(system, state[None]))[0])
+    steady = system.background
+    resting, start = steady.disease_free[0][0], steady.untouched[0]
+    state = start * (resting @ steady.people) / (start @ steady.people or 1.0)
+    if not steady.model.events and np.allclose(state, resting, rtol=1e-9, atol=0):
+        return r0
+    value = float(_unchecked_numbers(steady, state[None])[0])
     return value if value > 1.01 * r0 else r0
 
 
 def imports_cases(system: System) -> bool:
     return bool((system.rates(system.disease_free[0]) @ system.stoichiometry)[:, system.roles.infected].any())
-
-
-def infection_matrices(
-    system: System, states: Floats, times: Floats | None = None, latches: Floats | None = None
-) -> tuple[Floats, Floats]:
-    """F (new infections) and V (all other changes among the infected), by (point, into, from)."""
-    infected, infections = system.roles.infected, system.roles.infections
-    jacobian = system.linearise(states, infected, True, times, latches)[1]
-    stoichiometry = system.stoichiometry[:, infected].T
-    others = np.ones(len(system.model.flows), dtype=bool)
-    others[infections] = False
-    with np.errstate(all="ignore"):
-        dilution = np.nan_to_num(system.field(system.disease_free[0]).growth)[:, None, None] * np.eye(len(infected))
-        return stoichiometry[:, infections] @ jacobian[:, infections], dilution - stoichiometry[:, others] @ jacobian[
-            :, others
-        ]
-
-
-def spectral_radius(new: Floats, transitions: Floats) -> Floats:
-    radii = np.full(len(new), np.nan)
-    size = new.shape[1]
-    usable = np.isfinite(new).all(axis=(1, 2)) & np.isfinite(transitions).all(axis=(1, 2))
-    if not size or not usable.any():
-        return radii
-    new, transitions = new[usable], transitions[usable]
-
-    # A stage that never leads to an infection, such as a chronic one, may last for ever without harm.
-    spreads = np.asarray(new.any(axis=1))
-    while (wider := spreads | (spreads[:, :, None] & (transitions != 0)).any(axis=1)).sum() > spreads.sum():
-        spreads = wider
-    pace = np.abs(transitions).max(axis=(1, 2))
-    scale = np.where(pace > 0, pace, 1.0)[:, None, None]
-    transitions = np.where(spreads[:, :, None] & spreads[:, None, :], transitions, scale * np.eye(size))
-
-    finite = np.linalg.eigvals(transitions).real.min(axis=1) > 1e-14 * pace
-    values = np.full(len(new), np.inf)
-    values[finite] = np.abs(np.linalg.eigvals(np.linalg.solve(transitions[finite], new[finite]))).max(axis=1)
-    radii[usable] = values
-    return radii

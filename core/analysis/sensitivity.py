@@ -9,7 +9,8 @@ from ..engines.runs import TOLERANCE, Runs, run_many
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
 from ..model.roles import death_flows, disease_death_flows, has_vectors, renewals, roles, watched
-from ..model.values import Floats, initial_state, parameter_values
+from ..model.terms import as_flows
+from ..model.values import Floats, initial_state, initial_states, parameter_values
 from ..progress import each
 from ..translation import _
 from . import outcomes
@@ -78,17 +79,25 @@ class QuantityOfInterest:
 
     def run(self, sets: Floats, points: int = 2, tolerance: float = _TOLERANCE) -> Runs:
         times = np.linspace(0, self.days, points)
-        return run_many(self.model, sets, initial_state(self.model), times, tolerance, self.watched)
+        return run_many(self.model, sets, initial_states(self.model, sets), times, tolerance, self.watched)
 
     def r0(self, sets: Floats) -> Floats:
-        if not roles(self.model).infections:
+        if not roles(as_flows(self.model)).infections:
             return np.full(len(sets), np.nan)
-        batches, state = np.array_split(sets, 1 + len(sets) // _R0_BATCH), initial_state(self.model)
-        return np.concatenate(each(lambda batch: basic_numbers(System(self.model, batch, state)), batches))
+
+        def numbers(batch: Floats) -> Floats:
+            return basic_numbers(System(self.model, batch, initial_states(self.model, batch)))
+
+        values = np.concatenate(each(numbers, np.array_split(sets, 1 + len(sets) // _R0_BATCH)))
+        # The lowest and the highest are run, since they are the clearest on their sides of 1.
+        for row in {np.nanargmin(values), np.nanargmax(values)} if not np.isnan(values).all() else ():
+            if basic_number(System(self.model, sets[row], initial_state(self.model, None, sets[row]))).value is None:
+                return np.full(len(sets), np.nan)
+        return values
 
     def answers(self, sets: Floats, tolerance: float = _TOLERANCE, runs: Runs | None = None) -> Floats:
         """The outcome for each parameter set, and NaN where it does not exist. Their `runs` may be at hand."""
-        model, start = self.model, initial_state(self.model)
+        model, start = self.model, initial_states(self.model, sets)
         if self.outcome == "r0":
             return self.r0(sets)
         if self.outcome == "final_size":

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from ..model.declaration import Model
-from ..model.values import initial_state, parameter_values
+from ..model.roles import people_in
+from ..model.stays import with_infectious_period
+from ..model.values import initial_state, values_of
 from .system import System
 
 
@@ -20,7 +22,13 @@ class Setup:
 
     @property
     def population(self) -> float:
-        return sum(self.initial.values())
+        return float(people_in(self.model, initial_state(self.model, self.initial)).sum())
+
+    def with_infectious_period(self, stages: int | None) -> "Setup":
+        """For a textbook model: in so many stages, or with None of a fixed length."""
+        model = with_infectious_period(self.model, stages)
+        sizes = initial_state(model, self.initial).tolist()
+        return Setup(model, self.params, dict(zip(model.compartments, sizes, strict=True)))
 
     def system(self) -> System:
-        return System(self.model, parameter_values(self.model, self.params), initial_state(self.model, self.initial))
+        return System(self.model, *values_of(self.model, self.params, self.initial))

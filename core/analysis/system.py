@@ -1,7 +1,7 @@
 """A model with its values filled in, seen as a vector field."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,10 @@ import numpy as np
 from ..engines.rates import Rates
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.roles import roles, wholly_susceptible
+from ..model.guesses import populations
+from ..model.periodicity import background, without_history
+from ..model.roles import has_implicit_susceptibles, people_in, roles, wholly_susceptible
+from ..model.terms import as_flows
 from ..model.values import Flags, Floats
 from ..translation import _
 
@@ -33,6 +36,16 @@ class Field(NamedTuple):
     growth: Floats
 
 
+@lru_cache(maxsize=64)
+def _only_records(model: Model) -> Flags:
+    """Counters and the dead, where no rate depends on them. They never rest, and no equilibrium waits for them."""
+    records = np.isin(np.arange(len(model.compartments)), [*roles(model).people, *roles(model).infected], invert=True)
+    if records.any():
+        used = set().union(*(model.inputs_of(flow.rate) for flow in model.flows))
+        records &= ~np.isin(model.compartments, [*used, *(model.counted if "N" in used else ())])
+    return records
+
+
 class System:
     """One set of parameters and initial state, or a stack of sets that are worked on together.
 
@@ -42,25 +55,46 @@ class System:
     """
 
     def __init__(self, model: Model, parameters: Floats, state: Floats) -> None:
-        self.model = model
-        self._rates = Rates(model)
+        self.model = model = as_flows(model)
+        self._rates = Rates(without_history(model))
         self.roles = roles(model)
         self.parameters = np.array(parameters, ndmin=2, order="C")
         self.start = np.array(np.broadcast_to(state, (len(self.parameters), len(model.compartments))))
-        self.population = self.start.sum(axis=1)
+        self.people = people_in(model, np.ones(len(model.compartments)))
+        self.population = self.start @ self.people
+        self.is_implicit = has_implicit_susceptibles(model)
         if not self.population.all():
             raise InputError(_("The population is empty. Put some people in a compartment."))
         self.size = len(model.compartments)
         self.uninfected = [index for index in range(self.size) if index not in self.roles.infected]
-        self.stoichiometry = model.stoichiometry
+        self.stoichiometry = model.stoichiometry * ~_only_records(model)
 
     @property
     def changes_with_time(self) -> bool:
-        return self._rates.change_with_time
+        return self._rates.change_with_time or bool(self.model.events)
+
+    @cached_property
+    def background(self) -> "System":
+        """The system whose R0 this one has: what changes once is as at time 0, and what repeats is kept."""
+        model = background(self.model).model
+        return self if model == self.model else System(model, self.parameters, self.start)
+
+    def row(self, index: int) -> "System":
+        return self if len(self.parameters) == 1 else System(self.model, self.parameters[index], self.start[index])
+
+    def delays(self, row: int = 0) -> Floats:
+        return self._rates.delays(self.parameters[row])
+
+    def stops(self, row: int, start: float, end: float) -> Floats:
+        return self._rates.stops(self.parameters[row], start, end)
+
+    @property
+    def is_forced(self) -> bool:
+        return self._rates.is_forced
 
     @cached_property
     def has_delays(self) -> bool:
-        return bool(len(self._rates.delays(self.parameters[0])))
+        return bool(self.model.calls("lag")) and any(len(self.delays(row)) for row in range(len(self.parameters)))
 
     def linearise(
         self,
@@ -69,9 +103,26 @@ class System:
         hold_populations: bool = False,
         times: Floats | None = None,
         latches: Floats | None = None,
+        discounts: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """The rates by (point, flow), and their Jacobian by (point, flow, compartment in `along`)."""
-        return self._rates.linearise(self.parameters, states, along, hold_populations, times, latches)
+        sets = self.parameters
+        sets = sets if len(sets) in (1, len(states)) else sets.repeat(max(len(states) // len(sets), 1), axis=0)
+        rates, jacobian = self._rates.linearise(sets, states, along, hold_populations, times, latches, discounts)
+        return rates, np.where(self.vacant[along], 0.0, jacobian) if self.vacant.any() else jacobian
+
+    @cached_property
+    def vacant(self) -> Flags:
+        """The compartments of a group that has nobody, and that nobody enters. A case there would be 0/0 of it."""
+        model, vacant = self.model, np.zeros(self.size, dtype=bool)
+        for members in populations(model) if not self.start.all() else ():
+            columns = [model.compartment_index[name] for name in members]
+            if not self.start[:, columns].any() and set(columns) & set(self.roles.susceptible):
+                probe = np.ones((len(self.parameters), self.size))
+                probe[:, columns] = 0.0
+                arrivals = self._rates.linearise(self.parameters, probe, [])[0] @ model.stoichiometry[:, columns]
+                vacant[columns] = not arrivals.any()
+        return vacant
 
     def rates(self, states: Floats) -> Floats:
         return self.linearise(states, [])[0]
@@ -83,7 +134,7 @@ class System:
     @cached_property
     def present(self) -> Flags:
         """False for a compartment that starts empty and that nothing can fill, such as P without any control."""
-        present = (self.start[0] > 0) | np.isin(np.arange(self.size), self.roles.infected)
+        present = (self.start[0] > 0) | np.isin(np.arange(self.size), self.roles.infected) & ~self.vacant
         while True:
             rates = self.rates(self.random_states(4) * present)
             wider = present | ((rates != 0) @ (self.stoichiometry > 0)).any(axis=0)
@@ -96,16 +147,19 @@ class System:
         states = self.population[:, None] * self.random_states(1) / self.population[0]
         rates = self.rates(states)
         scaled = [self.rates(states * factor) / factor for factor in (2.0**-30, 2.0**30)]
-        return np.asarray(np.isclose(scaled, rates, rtol=1e-10, atol=0).all(axis=(0, 2)))
+        return np.asarray(np.isclose(scaled, rates, rtol=1e-10, atol=0).all(axis=(0, 2)) & (not self.is_implicit))
+
+    def shares(self, states: Floats) -> Floats:
+        """Per head of the people. Where the susceptible have no compartment, their number is not known: as they are."""
+        return states if self.is_implicit else states / np.maximum(states @ self.people, 1e-300)[..., None]
 
     def field(self, states: Floats) -> Field:
         rates, jacobian = self.linearise(states, list(range(self.size)))
-        arrivals, total = self.stoichiometry.sum(axis=1), states.sum(axis=1)
+        arrivals, total = self.stoichiometry @ self.people, states @ self.people
         with np.errstate(all="ignore"):
             growth = np.where(self.scale_free, rates @ arrivals / total, 0.0)
-            growth_gradient = (
-                np.where(self.scale_free[:, None], arrivals @ jacobian - growth[:, None], 0.0) / total[:, None]
-            )
+            slope = (arrivals @ jacobian - growth[:, None] * self.people) / total[:, None]
+            growth_gradient = np.where(self.scale_free[:, None], slope, 0.0)
             dilution = growth[:, None, None] * np.eye(self.size) + states[:, :, None] * growth_gradient[:, None, :]
             gross_growth = np.where(self.scale_free, np.abs(rates) @ np.abs(arrivals) / total, 0.0)
             return Field(
@@ -118,15 +172,19 @@ class System:
     @cached_property
     def disease_free(self) -> tuple[Floats, Flags]:
         """Where a wholly susceptible population settles, and whether it does. If not, that population itself."""
-        start = np.array([wholly_susceptible(self.model, state) for state in self._distinct_starts])
-        start = np.array(np.broadcast_to(start, self.start.shape))
-        settled, converged = self.settle(start, self.uninfected)
-        converged &= settled.any(axis=1)
-        return np.where(converged[:, None], settled, start), converged
+        if self.background is not self:
+            return self.background.disease_free
+        settled, converged = self.settle(self.untouched, self.uninfected)
+        converged &= settled.any(axis=1) | self.is_implicit
+        return np.where(converged[:, None], settled, self.untouched), converged
 
-    @property
-    def _distinct_starts(self) -> Floats:
-        return self.start[:1] if (self.start == self.start[0]).all() else self.start
+    @cached_property
+    def untouched(self) -> Floats:
+        """The starting population, wholly susceptible."""
+        distinct = self.start[:1] if (self.start == self.start[0]).all() else self.start
+        return np.array(
+            np.broadcast_to([wholly_susceptible(self.model, state) for state in distinct], self.start.shape)
+        )
 
     def settle(self, states: Floats, moving: list[int]) -> tuple[Floats, Flags]:
         """Follow the field in the `moving` compartments to rest, by ever longer implicit steps.

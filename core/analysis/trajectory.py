@@ -10,8 +10,8 @@ from ..engines.simulation import underflow
 from ..errors import InputError
 from ..model.values import Floats
 from ..translation import _
+from .next_generation import effective_numbers
 from .outcomes import Peak, peak, peak_of_steps
-from .reproduction import effective_numbers
 from .system import System
 
 _EVEN_POINTS = 1000
@@ -25,7 +25,7 @@ class Trajectory:
     incidence: Floats  # new infections per unit time
     infections: Floats  # in the whole run, by flow that infects
     peak: Peak
-    latches: Floats | None
+    latches: Floats
     warnings: tuple[str, ...]
 
 
@@ -60,9 +60,8 @@ def discrete_trajectory(system: System, horizon: float, dt: float) -> Trajectory
     new = steps.moved[1 : len(times) + 1, roles.infections].sum(axis=1)
     incidence = np.append(new, np.full(len(times) - len(new), np.nan)) / dt
     top = peak_of_steps(times, states[:, roles.infectious].sum(axis=1))
-    return Trajectory(
-        times, states, incidence, steps.moved[1 : len(times), roles.infections].sum(axis=0), top, None, tuple(warnings)
-    )
+    infections = steps.moved[1 : len(times), roles.infections].sum(axis=0)
+    return Trajectory(times, states, incidence, infections, top, steps.latches[: len(times)], tuple(warnings))
 
 
 def drawing_times(solution: Solution, landmarks: list[float]) -> Floats:
@@ -72,11 +71,15 @@ def drawing_times(solution: Solution, landmarks: list[float]) -> Floats:
     even = discrete.step_times(start, spacing, int((end - start) / spacing))
     fine = solution.fine_times(3)
     fine = fine[:-1][(np.diff(fine) < spacing) & (fine[:-1] > start + 1e-3 * spacing)]
-    return np.unique(np.concatenate([even[even < end], fine[:: 1 + len(fine) // _MOST_POINTS], landmarks, [end]]))
+    # An event is a step of no length, and is drawn upright.
+    jumps = solution.knots[1:][np.diff(solution.knots) < 1e-9 * spacing] if solution.model.events else []
+    return np.unique(
+        np.concatenate([even[even < end], fine[:: 1 + len(fine) // _MOST_POINTS], jumps, landmarks, [end]])
+    )
 
 
 def effective_along(system: System, trajectory: Trajectory) -> tuple[Floats, Floats]:
     """Times, and the effective reproduction number at each."""
     rows = slice(None, None, 1 + len(trajectory.times) * len(system.roles.infected) ** 2 // _MOST_POINTS)
-    latches = None if trajectory.latches is None else np.ascontiguousarray(trajectory.latches[rows])
+    latches = np.ascontiguousarray(trajectory.latches[rows])
     return trajectory.times[rows], effective_numbers(system, trajectory.times[rows], trajectory.states[rows], latches)

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.declaration import Model
+from ..model.evaluation import generic_parameters
 from ..model.roles import roles
 from ..translation import _
 from .system import System
@@ -24,7 +25,7 @@ def unmarked_infected(model: Model) -> list[str]:
 def _latent_stages(model: Model) -> set[str]:
     """Those that people enter through contact with cases, and leave by falling ill without any."""
     infected = set(model.infected)
-    routes = [(flow.source, flow.target, bool(model.inputs_of(flow.rate) & infected)) for flow in model.flows]
+    routes = [(flow.source, flow.target, bool(model.inputs_of(flow.rate) & infected)) for flow in model.steady_flows]
     filled = {target for source, target, by_cases in routes if by_cases and source and source not in infected}
     leading = {source for source, target, by_cases in routes if target in infected and not by_cases}
     return {name for name in filled & leading if name and name not in infected}
@@ -37,8 +38,7 @@ def _sources_of_cases(model: Model) -> set[str]:
     suspects = sorted(filled & used)
     if not suspects:
         return set()
-    # A rate that happens to be zero now may not be in a fit or a sweep.
-    parameters = np.array([item.value or min(item.max, 0.37) for item in model.parameters], dtype=float)
+    parameters = np.array(generic_parameters(model), dtype=float)
     healthy = np.array([100.0 * (name not in filled and name not in model.infected) for name in model.compartments])
     states = np.vstack([healthy, healthy + np.eye(len(healthy))[[model.compartment_index[name] for name in suspects]]])
     without, *with_each = System(model, parameters, healthy + 1).rates(states)[:, role.infections]
@@ -50,9 +50,10 @@ def _filled_by_cases(model: Model) -> set[str]:
     reached, inputs = set(model.infected), [model.inputs_of(flow.rate) for flow in model.flows]
     while True:
         fed = {
-            flow.target
+            name
             for flow, names in zip(model.flows, inputs, strict=True)
-            if flow.target and (flow.source in reached if flow.source else names & reached)
+            for name, change in flow.changes.items()
+            if change > 0 and (flow.source in reached if flow.source and name == flow.target else names & reached)
         }
         if fed - susceptible <= reached:
             return reached - set(model.infected)

@@ -11,7 +11,8 @@ from ..errors import InputError
 from ..model.declaration import Model
 from ..model.editing import with_values
 from ..model.library import load_model
-from ..model.values import Floats, checked_positive, checked_whole, initial_state, parameter_values
+from ..model.roles import population_warnings
+from ..model.values import Floats, checked_positive, checked_whole, parameter_values, values_of
 from ..progress import watched
 from ..translation import _
 from . import batch, common
@@ -38,7 +39,7 @@ def add_commands(add: common.AddParser) -> None:
 def _model(options: argparse.Namespace) -> Model:
     model = load_model(options.model)
     params, initial = common.numbers(options.param), common.numbers(options.initial)
-    return with_values(model, parameter_values(model, params), initial_state(model, initial))
+    return with_values(model, *values_of(model, params, initial))
 
 
 def _simulate(options: argparse.Namespace) -> int:
@@ -59,7 +60,9 @@ def _simulate(options: argparse.Namespace) -> int:
         return 0
     seed = 1 if options.seed is None else options.seed
     with watched(common.progress_teller()):
-        values = simulate_ensemble(model, times, runs=runs, seed=seed, method=options.method, dt=options.dt).values
+        ensemble = simulate_ensemble(model, times, runs=runs, seed=seed, method=options.method, dt=options.dt)
+    common.tell(*ensemble.warnings)
+    values = ensemble.values
     table = pd.DataFrame(values.reshape(-1, values.shape[2]), columns=list(model.compartments))
     table.insert(0, "t", np.tile(times, runs))
     table.insert(0, "run", np.arange(1, runs + 1).repeat(len(times)), allow_duplicates=True)
@@ -71,7 +74,7 @@ def _sweep(options: argparse.Namespace) -> int:
     from ..analysis.unmarked import unmarked_warnings
 
     model, axes = _model(options), {}
-    common.tell(*unmarked_warnings(model))
+    common.tell(*population_warnings(model), *unmarked_warnings(model))
     for name, span in common.pairs(options.vary):
         parts = [common.number(part, name) for part in span.split(":")]
         if len(parts) != 3:

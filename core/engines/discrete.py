@@ -11,10 +11,11 @@ from ..model.declaration import Model
 from ..translation import _
 from .compiler import schedule
 from .compiler.lowering import lower
+from .kernels import runge_kutta as rk
 from .kernels.iteration import iterate
 from .kernels.machine import Floats
 from .ode.integration import MAX_NUMBERS, MAX_WORK
-from .ode.solver import blow_up, undefined_rate
+from .ode.solver import bad_event, blow_up, endless_switching, undefined_rate
 
 MAX_STEPS = 1_000_000
 
@@ -26,6 +27,7 @@ class Steps:
     times: Floats
     states: Floats
     moved: Floats
+    latches: Floats
     failure: str  # why the run ended early, if it did
 
 
@@ -61,23 +63,29 @@ def step_times(start: float, dt: float, count: int) -> Floats:
 def run_steps(model: Model, parameters: Floats, state: Floats, start: float, dt: float, count: int) -> Steps:
     program = lower(model)
     size, flows = len(state), len(model.flows)
-    if count * (size + flows) > MAX_NUMBERS or count * len(program.tape.code) > 10 * MAX_WORK:
+    if (
+        count * (size + flows + len(program.tape.relays)) > MAX_NUMBERS
+        or count * len(program.tape.code) > 10 * MAX_WORK
+    ):
         raise InputError(_("This takes too many steps for a model so large. Use a longer time step or a shorter run."))
     registers = program.registers(parameters)
-    if len(program.tape.lags):
-        schedule.delays(program, registers)
     times = step_times(start, dt, count)
+    schedule.delays(program, registers)
+    schedule.event_times(program, registers, times[-1])
     states, moved = np.empty((count + 1, size)), np.zeros((count + 1, flows))
     states[0] = state
-    finite = iterate(program.tape, registers, times, dt, states, moved, np.empty(size + flows))
+    latches = np.zeros((count + 1, len(program.tape.relays)))
+    status, finite = iterate(program.tape, registers, times, dt, states, moved, latches, np.empty(size + flows))
     failure = ""
-    if finite <= count:
+    if status in (rk.BAD_EVENT, rk.FLIPPING):
+        failure = (bad_event if status == rk.BAD_EVENT else endless_switching)(times[finite - 1])
+    elif finite <= count:
         last = np.abs(states[finite - 1])
         if last.max() > 1e6 * np.abs(state).max() or np.isfinite(moved[finite]).all():
             failure = blow_up(model.compartments[int(last.argmax())], times[finite])
         else:
             failure = undefined_rate(model.flows[int(np.isfinite(moved[finite]).argmin())].name, times[finite - 1])
-    return Steps(times[:finite], states[:finite], moved[:finite], failure)
+    return Steps(times[:finite], states[:finite], moved[:finite], latches[:finite], failure)
 
 
 def sample_steps(model: Model, parameters: Floats, state: Floats, times: Floats, dt: float) -> tuple[Steps, Steps]:
@@ -87,13 +95,14 @@ def sample_steps(model: Model, parameters: Floats, state: Floats, times: Floats,
     if steps.failure:
         raise InputError(" ".join([*negative_values(model, steps.times, steps.states), steps.failure]))
     moved = np.add.reduceat(steps.moved, np.concatenate([[0], rows[:-1] + 1]))
-    return steps, Steps(times, steps.states[rows], moved, "")
+    return steps, Steps(times, steps.states[rows], moved, steps.latches[rows], "")
 
 
 def negative_values(model: Model, times: Floats, states: Floats) -> list[str]:
     """A sentence on the first compartment to fall below zero by more than rounding, if any does."""
     if states.min() >= 0:
         return []
-    below = np.argwhere(states < -1e-12 * np.abs(states).sum(axis=1, keepdims=True))
+    # What leaves after a delay matches what entered only to the solver's tolerance.
+    below = np.argwhere(states < -(1e-8 if model.calls("lag") else 1e-12) * np.abs(states).sum(axis=1, keepdims=True))
     message = _("{name} turns negative at time {time}: more people leave it than it holds.")
     return [message.format(name=model.compartments[column], time=number(times[row])) for row, column in below[:1]]

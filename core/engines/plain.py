@@ -4,17 +4,13 @@ It takes fixed steps, so it suits gentle rates only, and it knows neither time n
 """
 
 import math
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from ..model.declaration import Model
-from ..model.expression import Expression, Name, Number
-from ..model.operators import OPERATORS
+from ..model.evaluation import Scope, evaluate
 from ..model.values import Floats
-
-Scope = Mapping[str, float]
 
 
 def run(model: Model, params: Scope, days: float, steps: int) -> tuple[Floats, Floats]:
@@ -45,20 +41,11 @@ def basic_number(model: Model, params: Scope) -> float:
 
 
 def _rates(model: Model, params: Scope) -> Callable[[Floats], Floats]:
-    functions, scope = [_function(flow.rate) for flow in model.flows], dict(params)
+    trees, scope = [flow.rate for flow in model.flows], dict(params)
 
     def rates(state: Floats) -> Floats:
         sizes = state.tolist()
         scope.update(zip(model.compartments, sizes, strict=True), N=sum(sizes))
-        return np.array([function(scope) for function in functions])
+        return np.array([evaluate(tree, scope) for tree in trees])
 
     return rates
-
-
-def _function(tree: Expression) -> Callable[[Scope], float]:
-    if isinstance(tree, Number):
-        return lambda _scope: tree.value
-    if isinstance(tree, Name):
-        return operator.itemgetter(tree.name)
-    apply, operands = OPERATORS[tree.function], [_function(argument) for argument in tree.arguments]
-    return lambda scope: apply(*[operand(scope) for operand in operands])

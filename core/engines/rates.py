@@ -1,5 +1,7 @@
 """A model's rates at given states, their derivatives, and how they depend on time."""
 
+from itertools import islice
+
 import numpy as np
 
 from ..model.declaration import Model
@@ -12,6 +14,7 @@ from .kernels.derivatives import linearise
 class Rates:
     def __init__(self, model: Model) -> None:
         self._program = lower(model)
+        self._events = model.events
 
     @property
     def is_forced(self) -> bool:
@@ -30,6 +33,11 @@ class Rates:
         """Rising times after `start`, the last being `end`, between which no rate jumps."""
         return schedule.stops(self._program, self._program.registers(parameters), start, end)
 
+    def event_times(self, parameters: Floats, end: float) -> list[Floats]:
+        """For each event, its times up to `end`. One with a condition has none."""
+        found = iter(schedule.event_times(self._program, self._program.registers(parameters), end))
+        return [np.concatenate([np.empty(0), *islice(found, len(event.at))]) for event in self._events]
+
     def linearise(
         self,
         parameters: Floats,
@@ -38,10 +46,12 @@ class Rates:
         hold_populations: bool = False,
         times: Floats | None = None,
         latches: Floats | None = None,
+        discounts: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """The rates by (point, flow), and their Jacobian by (point, flow, compartment in `along`).
 
         `parameters` has one row, or one per point. `hold_populations` takes sums such as N for constants.
+        With `discounts`, a rate for each point, a slope that acts after a delay d is multiplied by exp(-rate × d).
         """
         program, points = self._program, len(states)
         flows = len(program.tape.flows)
@@ -52,9 +62,10 @@ class Rates:
             parameters,
             np.zeros(points) if times is None else np.ascontiguousarray(times),
             np.ascontiguousarray(states),
-            np.zeros((points, len(program.tape.relays))) if latches is None else latches,
+            np.full((points, len(program.tape.relays)), np.nan) if latches is None else latches,
             np.array(along, dtype=np.uint32),
             program.populations & hold_populations,
+            np.zeros(points) if discounts is None else np.ascontiguousarray(discounts),
             np.zeros_like(program.blank_registers),
             rates,
             jacobian,

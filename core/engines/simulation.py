@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, check_choice, quote
 from ..formatting import number
 from ..model.declaration import MAX_VALUE, Model
-from ..model.roles import roles
-from ..model.values import Floats, Overrides, checked_positive, initial_state, parameter_values
+from ..model.roles import population_warnings, roles
+from ..model.values import Floats, Overrides, checked_positive, values_of
 from ..translation import _
 from .discrete import negative_values, sample_steps
 from .kernels.runge_kutta import TINY
@@ -31,13 +31,13 @@ class Run:
     Attributes
     ----------
     frame : pandas.DataFrame
-        People in each compartment, indexed by the times or dates asked for.
+        People in each compartment, indexed by the times or dates asked for. Stages are followed by their totals.
     values : numpy.ndarray
-        The same, by (time, compartment).
+        The same without those totals, by (time, compartment).
     flows : pandas.DataFrame
-        People that each flow moved since the previous time. The first row is zero.
+        People that each flow or event moved since the previous time. The first row is zero.
     warnings : list of str
-        Where a compartment turns negative, or the infected fall too low to be represented.
+        Where N counts what is not people, a compartment turns negative, or the infected fall too low to be represented.
 
     Examples
     --------
@@ -60,11 +60,17 @@ class Run:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self._states, self._index, list(self._model.compartments))
+        return self._with_totals(pd.DataFrame(self._states, self._index, list(self._model.compartments)))
 
     @cached_property
     def flows(self) -> pd.DataFrame:
-        return pd.DataFrame(self._moved, self._index, list(self._model.flow_index))
+        return self._with_totals(pd.DataFrame(self._moved, self._index, list(self._model.flow_index)))
+
+    def _with_totals(self, table: pd.DataFrame) -> pd.DataFrame:
+        for whole, parts in self._model.stages:
+            if parts[0] in table:
+                table[whole] = table[list(parts)].sum(axis=1)
+        return table
 
     @property
     def _index(self) -> pd.Index:
@@ -75,7 +81,8 @@ class Run:
     @cached_property
     def warnings(self) -> list[str]:
         times, states = np.append(self._steps[0], self._times[-1]), np.vstack([self._steps[1], self._states[-1]])
-        return negative_values(self._model, times, states) + underflow(self._model, times, states)
+        found = negative_values(self._model, times, states) + underflow(self._model, times, states)
+        return population_warnings(self._model) + found
 
 
 def simulate(
@@ -124,7 +131,7 @@ def simulate(
     check_model(model)
     check_choice(method, METHODS, "method")
     grid, is_dated = checked_times(model, times, len(model.compartments) + len(model.flows))
-    parameters, state = parameter_values(model, params), initial_state(model, initial)
+    parameters, state = values_of(model, params, initial)
     if dt is not None and method == "ode":
         raise InputError(_('dt is the step of method="discrete". Leave it out, or choose that method.'))
     if len(grid) == 1:

@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 from ..errors import InputError, quote
 from ..model.declaration import Model
 from ..model.roles import main_compartment, seed_compartment, transmission_parameter
+from ..model.values import values_of
 from ..tables.preparation import corrections
 from ..tables.series import USUAL_COMPARTMENTS, Series, main_columns
 from ..translation import _
@@ -29,8 +30,8 @@ def observations(model: Model, series: Series) -> dict[str, str]:
     if not filled:
         raise InputError(_("There are no data to fit. Give the result of read_series."))
     # A usual compartment counts even if this model lacks it, so that the lack is pointed out.
-    named = {name.casefold(): name for name in (*USUAL_COMPARTMENTS, *model.compartments)}
-    columns = filled if series.is_chosen else main_columns(filled, model.compartments)
+    named = {name.casefold(): name for name in (*USUAL_COMPARTMENTS, *model.starting_places)}
+    columns = filled if series.is_chosen else main_columns(filled, model.starting_places)
     return {name: named.get(str(name).casefold(), series.meanings[name]) for name in columns}
 
 
@@ -76,7 +77,12 @@ def completed(
 
 def as_written(given: Specification, model: Model, frame: pd.DataFrame) -> Specification:
     """`given`, which says what is observed and estimated, with the model's own values for the rest."""
-    initial = dict(zip(model.compartments, model.initial, strict=True))
+    sizes = model.initial
+    if model.initial_formulas:
+        params = {name: value for name, value in given.params.items() if name in model.parameter_index}
+        own = {name: value for name, value in given.initial.items() if name in model.starting_places}
+        sizes = tuple(values_of(model, params, own)[1].tolist())
+    initial = dict(zip(model.compartments, sizes, strict=True))
     if given.population:
         del initial[main_compartment(model)]
     clock = Clock.of(frame.index, model.calendar)
@@ -108,7 +114,7 @@ def _proposed(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> 
     """Settings under which a first fit is likely to be meaningful."""
     values = pd.DataFrame({column: checked_column(frame, column) for column in observe})
     targets = {column: str(target_for(model, meaning)) for column, meaning in observe.items()}
-    levels = {target: values[column] for column, target in targets.items() if target in (*model.compartments, "R")}
+    levels = {target: values[column] for column, target in targets.items() if target in (*model.starting_places, "R")}
     remainder, seed = main_compartment(model), seed_compartment(model)
     if remainder in levels:
         population, free = _population_from_sums(pd.DataFrame(levels)), []
@@ -123,7 +129,8 @@ def _proposed(model: Model, frame: pd.DataFrame, observe: Mapping[str, str]) -> 
     initial[seed] = min(initial.get(seed) or 1.0, population)
     free += [f"{name}0" for name, value in initial.items() if value > 0]
     counts_only, clock = not levels, Clock.of(frame.index, model.calendar)
-    rates = [parameter.name for parameter in model.parameters if parameter.value]
+    used = set().union(*map(model.inputs_of, model.expressions))
+    rates = [parameter.name for parameter in model.parameters if parameter.value and parameter.name in used]
     params = _in_unit_of(clock, model, assumes_recovery=counts_only and "gamma" in rates)
     free = (rates[:1] if counts_only else rates) + free
     start, times = None, clock.times(frame.index)

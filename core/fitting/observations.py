@@ -28,7 +28,7 @@ class Observation:
     column: str
     target: str
     kind: Kind
-    position: int  # of the compartment or flow in the model
+    positions: tuple[int, ...]  # of the compartment or flow in the model, or of its stages
     edges: Floats
     values: Floats
     used: NDArray[np.bool_]
@@ -40,8 +40,12 @@ class Observation:
     def expected(self, rows: NDArray[np.intp], states: Floats, moved: Floats) -> Floats:
         """The model's values, given its run on a grid in which `edges` are at `rows`."""
         if self.kind == "compartment":
-            return states[rows, self.position]
-        return np.add.reduceat(moved[: rows[-1] + 1, self.position], rows[:-1] + 1)
+            return self.of(states)[rows]
+        return np.add.reduceat(self.of(moved)[: rows[-1] + 1], rows[:-1] + 1)
+
+    def of(self, table: Floats) -> Floats:
+        """Its own column of a run's states or flows."""
+        return table[:, self.positions[0]] if len(self.positions) == 1 else table[:, self.positions].sum(axis=1)
 
 
 def checked_series(series: object) -> Series:
@@ -63,15 +67,14 @@ def checked_series(series: object) -> Series:
     return replace(known, frame=frame, meanings=meanings, doubts=known.doubts | doubts)
 
 
-def parse_target(model: Model, target: str) -> tuple[Kind, int]:
+def parse_target(model: Model, target: str) -> tuple[Kind, tuple[int, ...]]:
     """What an entry of `observe` refers to."""
     if isinstance(target, str):
-        if target in model.compartment_index:
-            return "compartment", model.compartment_index[target]
-        if target in model.flow_index:
-            return "flow", model.flow_index[target]
-        if (total := re.fullmatch(r"\s*cumulative\((.*)\)\s*", target)) and total[1].strip() in model.flow_index:
-            return "total", model.flow_index[total[1].strip()]
+        if (parts := model.parts_of(target))[0] in model.compartment_index:
+            return "compartment", tuple(model.compartment_index[part] for part in parts)
+        total = None if parts[0] in model.flow_index else re.fullmatch(r"\s*cumulative\((.*)\)\s*", target)
+        if (parts := model.parts_of(total[1].strip()) if total else parts)[0] in model.flow_index:
+            return "total" if total else "flow", tuple(model.flow_index[part] for part in parts)
     known = [*model.compartments, *model.flow_index, *(f"cumulative({name})" for name in model.flow_index)]
     message = _("The model has no compartment or flow {name}. {remedy}")
     raise InputError(message.format(name=quote(target), remedy=suggest(target, known)))
@@ -83,7 +86,7 @@ def bind(
     """The observations, and warnings on whatever had to be left out."""
     observations, warnings = [], []
     for column, target in observe.items():
-        kind, position = parse_target(model, target)
+        kind, positions = parse_target(model, target)
         edges, values = _intervals(kind, times, checked_column(frame, column), start)
         used = ~np.isnan(values)
         name = quote(column)
@@ -107,7 +110,7 @@ def bind(
             warnings.append(message.format(count=negative, column=name))
         if not used.any():
             raise InputError(_("{column} has no usable values. Choose another column or window.", column=name))
-        observations.append(Observation(column, target, kind, position, edges, values, used))
+        observations.append(Observation(column, target, kind, positions, edges, values, used))
     return observations, warnings
 
 

@@ -53,7 +53,7 @@ class Specification:
             if not isinstance(getattr(self, argument), Mapping):
                 raise InputError(_("{argument} must be a dictionary from names to numbers.", argument=argument))
         parameters = [REPORTED, *(name for model in models for name in model.parameter_index)]
-        compartments = [name for model in models for name in model.compartments]
+        compartments = [name for model in models for name in model.starting_places]
         _check_names(self.params, parameters, _("The model has no parameter {name}. {remedy}"))
         _check_names(self.initial, compartments, _("The model has no compartment {name}. {remedy}"))
         unknowns = [name for model in models for name in estimable(model)]
@@ -75,10 +75,15 @@ class Specification:
     def for_model(self, model: Model) -> "Specification":
         """A complete specification in one model's own terms. Names that only its rivals have are passed over."""
         remainder, known = main_compartment(model), estimable(model)
-        initial = {name: self.initial.get(name, 0.0) for name in model.compartments}
+        places = model.starting_places
+        initial = dict.fromkeys(model.compartments, 0.0)
+        initial |= {model.compartments[places[name]]: size for name, size in self.initial.items() if name in places}
         if remainder not in self.initial:
             del initial[remainder]
-            initial = fill_population(self.population or 0.0, initial, remainder)
+            people = {
+                name: size for name, size in initial.items() if model.compartment_index[name] in roles(model).people
+            }
+            initial |= fill_population(self.population or 0.0, people, remainder)
         return replace(
             self,
             observe={column: target_for(model, meaning) for column, meaning in (self.observe or {}).items()},
@@ -90,18 +95,18 @@ class Specification:
 
 
 def estimable(model: Model) -> list[str]:
-    return [REPORTED, *model.parameter_index, *(f"{name}0" for name in model.compartments)]
+    return [REPORTED, *model.parameter_index, *(f"{name}0" for name in model.starting_places)]
 
 
 def target_for(model: Model, meaning: str) -> str:
     """The compartment or flow that a column of this meaning measures in this model."""
     role = roles(model)
-    if meaning not in list(MEANINGS) or meaning in (*model.compartments, *model.flow_index) or not role.infectious:
+    if meaning not in list(MEANINGS) or meaning in (*model.starting_places, *model.flow_index) or not role.infectious:
         return meaning
     ill = model.compartments[role.infectious[0]]
-    onsets = [flow.name for flow in model.flows if flow.target == ill]
+    onsets = [flow.name for flow in model.steady_flows if flow.target == ill]
     if meaning == "current" or not onsets:
-        return ill
+        return model.whole_of(ill)
     return onsets[0] if meaning == "new" else f"cumulative({onsets[0]})"
 
 

@@ -8,18 +8,18 @@ from typing import Literal
 import numpy as np
 
 from ..analysis import outcomes
+from ..analysis.next_generation import echoed_infections, next_generation
 from ..analysis.outcomes import Peak
 from ..analysis.positivity import Condition
-from ..analysis.reproduction import basic_number, next_generation
+from ..analysis.reproduction import basic_number
 from ..analysis.system import System
 from ..engines.discrete import negative_values, sample_steps, step_count
 from ..engines.runs import solve
 from ..engines.simulation import underflow
 from ..engines.stochastic.ensemble import expected_events, simulate_ensemble
 from ..errors import InputError
-from ..model.declaration import Model
+from ..model.declaration import MAX_COMPARTMENTS, Model
 from ..model.editing import unused_name
-from ..model.formats.reader import MAX_COMPARTMENTS
 from ..model.roles import has_vectors, main_compartment, roles
 from ..model.stratification import grouped
 from ..model.values import Floats, initial_state, parameter_values
@@ -63,6 +63,8 @@ class Community:
             raise InputError(_("No flow of this model infects anyone, so groups cannot mix. Choose another model."))
         if has_vectors(base):
             raise InputError(_("Groups need a model in which people infect each other directly. Choose another model."))
+        if echoed_infections(base):
+            raise InputError(_("Groups cannot follow a fixed time from infection. Use stages for that stay."))
         if base.calendar.days != 1:
             message = _("The groups' rates are per day, but this model's are per {unit}. Write the model in days.")
             raise InputError(message.format(**base.calendar.words))
@@ -135,7 +137,9 @@ class Community:
 
     def with_r0(self, wanted: float) -> "Community":
         if not self.r0 or math.isinf(self.r0):
-            raise InputError(_("R0 is zero or infinite here, whatever the matrix is multiplied by. Leave R0 empty."))
+            raise InputError(
+                _("R0 is zero, infinite or withheld here, whatever the matrix is multiplied by. Leave R0 empty.")
+            )
         return replace(self, scale=self.scale * wanted / self.r0)
 
 

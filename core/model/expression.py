@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from ..errors import InputError, quote, suggest
 from ..translation import _
-from .operators import FUNCTIONS, OPERATORS
+from .operators import COMPARISONS, FUNCTIONS, OPERATORS
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 50
@@ -37,6 +38,35 @@ class Call:
 
 
 Expression = Number | Name | Call
+
+
+ZERO, ONE = Number(0.0), Number(1.0)
+
+
+def call(function: str, *arguments: Expression) -> Call:
+    return Call(function, arguments)
+
+
+def literal(value: float) -> Expression:
+    return Number(float(value) + 0.0) if value >= 0 else call("neg", Number(-float(value)))
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    terms = tuple(terms)
+    return Call("+", terms) if len(terms) > 1 else terms[0] if terms else ZERO
+
+
+def product(factors: Iterable[Expression]) -> Expression:
+    first, *rest = [factor for factor in factors if factor != ONE] or [ONE]
+    return reduce(lambda a, b: call("*", a, b), rest, first)
+
+
+def difference(first: Expression, second: Expression) -> Expression:
+    return call("+", first, call("neg", second))
+
+
+def calls_in(expression: Expression, *functions: str) -> list[Call]:
+    return [node for node in walk(expression) if isinstance(node, Call) and node.function in functions]
 
 
 def walk(expression: Expression) -> Iterator[Expression]:
@@ -69,7 +99,7 @@ def constant_value(text: str) -> float:
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<name>{NAME.pattern})|(?P<symbol>\*\*|\S)"
+    rf"|(?P<name>{NAME.pattern})|(?P<symbol>\*\*|[<>=!]=|\S)"
 )
 
 
@@ -97,7 +127,7 @@ class _Parser:
         return self.parse_term().tree
 
     def parse_term(self) -> _Term:
-        term = self.sum()
+        term = self.comparison()
         if self.next.kind != "end":
             self.refuse_next()
         return term
@@ -112,6 +142,17 @@ class _Parser:
             return None
         self.cursor += 1
         return token
+
+    def comparison(self) -> _Term:
+        """A chain such as 10 <= t < 20 holds if each of its links does."""
+        left, chain = self.sum(), None
+        while sign := self.take(*COMPARISONS):
+            right = self.sum()
+            link = self.call(sign.text, [left, right], sign)
+            if chain and calls_in(left.tree, *COMPARISONS):
+                self.refuse(sign, _("a comparison stands inside a chain of others. Give it a definition."))
+            left, chain = right, self.call("*", [chain, link], sign) if chain else link
+        return chain or left
 
     def sum(self) -> _Term:
         first = self.next
@@ -143,7 +184,7 @@ class _Parser:
     def atom(self) -> _Term:
         token = self.next
         if self.take("("):
-            term = self.sum()
+            term = self.comparison()
             self.close(token)
             return term
         if token.kind not in ("number", "name"):
@@ -172,9 +213,9 @@ class _Parser:
         if name.text not in FUNCTIONS:
             remedy = _("To multiply, write *.") if name.text in self.known else suggest(name.text, FUNCTIONS)
             self.refuse(name, _("{name} is not a function. {remedy}", name=quote(name.text), remedy=remedy))
-        arguments = [self.sum()]
+        arguments = [self.comparison()]
         while self.take(","):
-            arguments.append(self.sum())
+            arguments.append(self.comparison())
         self.close(bracket)
         least, most = FUNCTIONS[name.text].arity
         if not least <= len(arguments) <= most:
@@ -217,6 +258,8 @@ class _Parser:
             self.refuse(token, _("the expression ends too early. Add a number or a name."))
         if token.kind != "symbol" or token.text == "(":
             self.refuse(token, _("an operator is missing before {text}. To multiply, write *.", text=quote(token.text)))
+        if token.text == "=":
+            self.refuse(token, _("to compare two values, write ==."))
         message = _("{text} cannot stand here. Use numbers, names, + - * / ^ and brackets.", text=quote(token.text))
         self.refuse(token, message)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..errors import InputError, quote, suggest
 from ..translation import _
 from .declaration import Model
-from .formats.reader import MAX_TEXT, parse_model
+from .formats.reader import MAX_TEXT, model_of, parse_model, read_toml
 
 _FOLDER = Path(__file__).parent / "builtin"
 BUILT_IN = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
@@ -68,7 +68,13 @@ def load_model(source: str | os.PathLike[str]) -> Model:
     except (OSError, ValueError):
         message = _("{name} is neither a built-in model nor a file that can be opened. {remedy}")
         raise InputError(message.format(name=quote(source, 200), remedy=suggest(source, BUILT_IN))) from None
-    return parse_model(decoded(content))
+    document = read_toml(decoded(content))
+    if isinstance(document.get("tables"), dict):
+        # The reader of data files is slow to import, and few models need it.
+        from .formats.table_files import with_files_read
+
+        document["tables"] = with_files_read(document["tables"], Path(source).parent)
+    return model_of(document)
 
 
 def decoded(content: bytes) -> str:

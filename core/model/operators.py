@@ -4,6 +4,7 @@ numba compiles the functions in it too, so they use only floats, `math` and NumP
 """
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -13,7 +14,7 @@ import numpy as np
 
 Value = Callable[[float, float], float]
 Enclosure = Callable[[float, float, float, float], tuple[float, float]]
-ATOM = 5
+COMPARISON, ATOM = 0, 5
 
 
 class Form(NamedTuple):
@@ -26,14 +27,15 @@ class Form(NamedTuple):
 
 @dataclass(frozen=True)
 class Operator:
-    """A function of one operand is given it twice. One of more than two is folded from the left."""
+    """A function of one operand is given it twice. One of any number is folded from the left."""
 
     arity: tuple[int, int]
     # From SymPy, a term's value in a worked example, and the terms. The example settles which branch applies.
     algebra: Callable[[Any, Callable[[Any], float], Sequence[Any]], Any]
     # None for one that depends on the past, which only an engine knows.
-    value: Value | None = None
-    # From (a, b, value, da, db). None for arithmetic, which has instructions of its own in the kernels.
+    value: Callable[..., float] | None = None
+    # From (a, b, value, da, db). None for arithmetic, which has instructions of its own in the kernels,
+    # and for an operator that the engines spell out in others.
     derivative: Callable[[float, float, float, float, float], float] | None = None
     # Bounds from (a low, a high, b low, b high). None for one that never decreases in an operand.
     enclosure: Enclosure | None = None
@@ -47,7 +49,9 @@ class Operator:
     def __call__(self, *operands: float) -> float:
         if self.value is None:
             raise TypeError("This operator has no value outside a run.")
-        return self.value(operands[0], operands[0]) if self.arity[1] == 1 else reduce(self.value, operands)
+        if self.arity[0] == self.arity[1]:
+            return self.value(*operands * (2 if len(operands) == 1 else 1))
+        return reduce(self.value, operands)
 
 
 def _power_derivative(a: float, b: float, value: float, da: float, db: float) -> float:
@@ -80,7 +84,31 @@ def _elementary(name: str, derivative: Callable[[float, float, float, float, flo
     )  # fmt: skip
 
 
+def _comparison(sign: str, holds: Callable[[float, float], bool], text: str, latex: str) -> Operator:
+    """Worth 1 or 0."""
+    return Operator(
+        (2, 2), lambda sympy, at, x: sympy.S(int(holds(at(x[0]), at(x[1])))), lambda a, b: float(holds(a, b)),
+        source=Form(f"{{}} {sign} {{}}", COMPARISON, (1,)), text=Form(f"{{}} {text} {{}}", COMPARISON, (1,)),
+        latex=Form(rf"\left[{{}} {latex} {{}}\right]", ATOM, (1,)),
+    )  # fmt: skip
+
+
+def _gate_enclosure(a0: float, a1: float, b0: float, b1: float) -> tuple[float, float]:
+    if a0 == a1:
+        return (b0, b1) if a0 else (0.0, 0.0)
+    return min(b0, 0.0), max(b1, 0.0)
+
+
+COMPARISONS = {
+    "<": _comparison("<", operator.lt, "＜", "<"),
+    "<=": _comparison("<=", operator.le, "≤", r"\le"),
+    ">": _comparison(">", operator.gt, "＞", ">"),
+    ">=": _comparison(">=", operator.ge, "≥", r"\ge"),
+    "==": _comparison("==", operator.eq, "=", "="),
+    "!=": _comparison("!=", operator.ne, "≠", r"\ne"),
+}
 OPERATORS = {
+    **COMPARISONS,
     "+": Operator(
         (2, 10_000), lambda sympy, _at, x: sympy.Add(*x), lambda a, b: a + b,
         source=Form(" + ", 1, (2,)), text=Form(" + ", 1), latex=Form(" + ", 1),
@@ -121,8 +149,32 @@ OPERATORS = {
         "sin", lambda a, _b, _value, da, _db: np.cos(a) * da, enclosure=_wave_enclosure(np.sin, 0.5 * math.pi)
     ),
     "cos": _elementary("cos", lambda a, _b, _value, da, _db: -np.sin(a) * da, enclosure=_wave_enclosure(np.cos, 0.0)),
-    "lag": Operator((2, 2), lambda _sympy, _at, x: x[0], latex=Form("{}(t - {})", ATOM, (0, 2))),
+    "tanh": _elementary("tanh", lambda _a, _b, value, da, _db: (1.0 - value * value) * da),
+    "floor": Operator(
+        (1, 1), lambda sympy, at, x: sympy.S(math.floor(at(x[0]))), lambda a, _b: np.floor(a),
+        lambda _a, _b, _value, _da, _db: 0.0, script="from numpy import floor", latex=Form(r"\lfloor {} \rfloor"),
+    ),
+    "abs": Operator(
+        (1, 1), lambda _sympy, at, x: -x[0] if at(x[0]) < 0 else x[0], lambda a, _b: abs(a),
+        latex=Form(r"\left|{}\right|"),
+    ),
+    "mod": Operator(
+        (2, 2), lambda _sympy, at, x: x[0] - x[1] * math.floor(at(x[0]) / at(x[1])),
+        lambda a, b: a - b * np.floor(a / b), script="from numpy import mod",
+    ),
+    "if": Operator(
+        (3, 3), lambda _sympy, at, x: x[1] if at(x[0]) else x[2], lambda holds, a, b: a if holds else b,
+    ),
+    # Half of an "if": unlike a product, it is 0 even where the side not taken is undefined.
+    "gate": Operator(
+        (2, 2), lambda _sympy, at, x: x[1] if at(x[0]) else 0, lambda a, b: 0.0 if a == 0.0 else a * b,
+        lambda a, _b, _value, _da, db: 0.0 if a == 0.0 else db, _gate_enclosure, source=Form("if({}, {}, 0)"),
+    ),
+    "lag": Operator((2, 3), lambda _sympy, _at, x: x[0], latex=Form("{}(t - {})", ATOM, (ATOM, 2))),
+    # Reading a model file turns these two into compartments and delays.
+    "staged": Operator((3, 3), lambda _sympy, _at, x: x[0] / x[1], script=None),
+    "fixed": Operator((2, 2), lambda _sympy, _at, x: x[0] / x[1], script=None),
     "relay": Operator((3, 3), lambda sympy, at, x: sympy.S(int(at(x[0]) >= at(x[2]))), script=None),
 }  # fmt: skip
 # Those that a rate calls by name.
-FUNCTIONS = {name: operator for name, operator in OPERATORS.items() if operator.source is None}
+FUNCTIONS = {name: entry for name, entry in OPERATORS.items() if entry.source is None}

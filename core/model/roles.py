@@ -1,15 +1,19 @@
-"""What each flow and compartment does in an epidemic, read off the model's structure."""
+"""What each flow and compartment does in an epidemic: as the model states it, or else as its flows suggest."""
 
-import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from ..translation import _
+from . import guesses
 from .declaration import Model
 from .editing import substitute
-from .expression import Call, Expression, Name, names_in
+from .expression import Call, Expression, Name, calls_in, names_in
+from .guesses import nearest, populations, routes
+from .operators import FUNCTIONS
+from .terms import as_flows
 from .values import Floats
 
 
@@ -21,40 +25,87 @@ class Roles:
     infected: list[int]
     infectious: list[int]
     susceptible: list[int]
-    # For each compartment, the nearest susceptible compartments upstream of it.
-    origins: list[list[int]]
+    # All but counters, reservoirs and the dead.
+    people: list[int]
 
 
 @lru_cache(maxsize=64)
 def roles(model: Model) -> Roles:
-    index = model.compartment_index
-    infected = set(model.infected)
-    routes = [(flow.source, flow.target) for flow in model.flows if flow.source and flow.target]
-    infections = [
-        flow for flow in model.flows if flow.source and flow.source not in infected and flow.target in infected
-    ]
-    upstream: dict[str, set[str]] = defaultdict(set)
-    for source, target in routes:
-        upstream[target].add(source)
-
-    at_risk = {flow.source for flow in infections if flow.source}
-    # Those who can catch it again after recovering are not "wholly susceptible", unless nobody else is.
-    never_infected = {name for name in at_risk if not upstream[name] & infected}
-    susceptible = never_infected | {name for name in at_risk if not _nearest(name, never_infected, upstream)}
-    spreading = _spreaders(model, [flow.rate for flow in infections])
-    people = infected - reservoirs(model)
+    index, infected = model.compartment_index, set(model.infected)
+    stated = [flow for flow in model.flows if flow.name in (model.infections or ())]
+    infections = guesses.infections(model) if model.infections is None else stated
+    susceptible = guesses.susceptible(model, infections) if model.susceptible is None else model.susceptible
+    people = set(index).difference(
+        guesses.tallies_and_reservoirs(model) if model.not_people is None else model.not_people
+    )
+    spreading, cases = _spreaders(model, [flow.rate for flow in infections]), infected & people
     return Roles(
         infections=[model.flow_index[flow.name] for flow in infections],
         infected=sorted(index[name] for name in infected),
-        infectious=sorted(index[name] for name in spreading & people or people),
+        infectious=sorted(index[name] for name in spreading & cases or cases or infected),
         susceptible=sorted(index[name] for name in susceptible),
-        origins=[sorted(index[origin] for origin in _nearest(name, susceptible, upstream)) for name in index],
+        people=sorted(index[name] for name in people),
     )
+
+
+@lru_cache(maxsize=64)
+def origins(model: Model) -> list[list[int]]:
+    """For each compartment, the susceptible ones that its people would be in, had nothing ever happened to them."""
+    role, index = roles(model), model.compartment_index
+    susceptible = {model.compartments[place] for place in role.susceptible}
+    upstream, onward = routes(model.flows, is_upstream=True), routes(model.flows)
+    found = {name: nearest(name, susceptible, upstream) for name in index}
+    strays = [name for name in index if not found[name] and index[name] in role.people]
+    if strays and susceptible:
+        sums = [{term.name for term in node.arguments if isinstance(term, Name)} for node in model.calls("+")]
+        used = set().union(*(model.inputs_of(model.flows[flow].rate) for flow in role.infections))
+        home = {name: members for members in populations(model) for name in members}
+        for name in strays:
+            # Such as those vaccinated beforehand: they belong with whoever they are counted with.
+            company = min((names for names in sums if name in names and names & susceptible), key=len, default=set())
+            found[name] = company & susceptible or nearest(name, susceptible, onward) or susceptible & home[name]
+            if not (found[name] or name in used or has_vectors(model)):
+                found[name] = susceptible
+    return [sorted(index[origin] for origin in found[name]) if index[name] in role.people else [] for name in index]
+
+
+def miscounted(model: Model) -> tuple[str, ...]:
+    """The counters and reservoirs that the rates of a model of format 1 take for people, through N."""
+    if model.not_people is not None or not guesses.tallies_and_reservoirs(model):
+        return ()
+    uses_total = any("N" in names_in(tree) for tree in model.expressions)
+    return guesses.not_people(model, with_the_dead=False) if uses_total else ()
+
+
+def corrected(model: Model) -> Model | None:
+    """The model with only people in N, if it has others there."""
+    return replace(model, not_people=miscounted(model)) if miscounted(model) else None
+
+
+def why_miscounted(model: Model) -> str:
+    message = _(
+        "N counts {names} as people, but nobody moves there: it is a counter or a reservoir. That distorts every rate "
+        "that uses N, and so the results."
+    )
+    return message.format(names=", ".join(miscounted(model))) if miscounted(model) else ""
+
+
+def population_warnings(model: Model) -> list[str]:
+    """With the remedy for someone who has the file."""
+    line = "not_people = [" + ", ".join(f'"{name}"' for name in miscounted(model)) + "]"
+    remedy = _("To correct it, add this line below the list of compartments: {line}", line=line)
+    return [f"{why_miscounted(model)} {remedy}"] if miscounted(model) else []
+
+
+def has_implicit_susceptibles(model: Model) -> bool:
+    """Whether the susceptible have no compartment, as where a rate has 1 - x for them."""
+    role = roles(model := as_flows(model))
+    return bool(role.infections) and not any(model.flows[flow].source for flow in role.infections)
 
 
 def main_compartment(model: Model) -> str:
     """Where people start unless something else is said of them: the largest susceptible compartment."""
-    candidates = roles(model).susceptible or range(len(model.compartments))
+    candidates = roles(as_flows(model)).susceptible or roles(model).people
     return model.compartments[max(candidates, key=lambda index: model.initial[index])]
 
 
@@ -65,7 +116,7 @@ def watched(model: Model) -> list[int]:
 
 def seed_compartment(model: Model) -> str:
     """Where first cases go unless something else is said of them."""
-    return model.compartments[watched(model)[0]]
+    return model.whole_of(model.compartments[watched(model)[0]])
 
 
 def transmission_parameter(model: Model) -> str | None:
@@ -77,36 +128,36 @@ def transmission_parameter(model: Model) -> str | None:
 
 def wholly_susceptible(model: Model, state: Floats) -> Floats:
     """`state` with everyone returned to the susceptible compartment that they came from."""
-    role = roles(model)
-    result = np.zeros_like(state)
-    for compartment, origins in enumerate(role.origins):
-        if origins:
-            weights = state[origins] if state[origins].any() else np.ones(len(origins))
-            result[origins] += state[compartment] * (weights / weights.sum())
-        elif compartment not in role.infected:
+    result, cleared = np.zeros_like(state), _left_by_infection(model)
+    for compartment, homes in enumerate(origins(model)):
+        if homes:
+            weights = state[homes] if state[homes].any() else np.ones(len(homes))
+            result[homes] += state[compartment] * (weights / weights.sum())
+        elif model.compartments[compartment] not in cleared:
             result[compartment] += state[compartment]
     return result
 
 
-def _nearest(start: str, goals: set[str], upstream: dict[str, set[str]]) -> set[str]:
-    frontier, seen = {start}, {start}
-    while frontier and not frontier & goals:
-        frontier = set().union(*(upstream[name] for name in frontier)) - seen
-        seen |= frontier
-    return frontier & goals
-
-
 @lru_cache(maxsize=64)
-def reservoirs(model: Model) -> frozenset[str]:
-    """Compartments that nobody moves into from another or out of into another, such as bacteria in water."""
-    joined = {end for flow in model.flows if flow.source and flow.target for end in (flow.source, flow.target)}
-    shed = {flow.target for flow in model.flows if flow.target and model.inputs_of(flow.rate) & set(model.infected)}
-    return frozenset(shed - joined if joined & set(model.infected) else ())
+def _left_by_infection(model: Model) -> set[str]:
+    return guesses.reached(model.infected, routes(model.flows)) | guesses.tallies_and_reservoirs(model)
 
 
-def without_reservoirs(model: Model, state: Floats) -> Floats:
-    """The people in `state`."""
-    return state * ~np.isin(model.compartments, list(reservoirs(model)))
+def people_in(model: Model, state: Floats) -> Floats:
+    """`state` without its counters, reservoirs and dead."""
+    return state * np.isin(np.arange(len(model.compartments)), roles(model).people)
+
+
+def is_reservoir(model: Model, name: str) -> bool:
+    """Infected and not people, so that it has a unit of its own."""
+    role, index = roles(model), model.starting_places[name]
+    return index in role.infected and index not in role.people and index not in role.infectious
+
+
+def cases_of(model: Model) -> list[int]:
+    """The infected compartments that hold people."""
+    role = roles(model)
+    return [index for index in role.infected if index in role.people] or role.infected
 
 
 def renewals(model: Model) -> list[int]:
@@ -121,14 +172,12 @@ def renewals(model: Model) -> list[int]:
 @lru_cache(maxsize=64)
 def has_vectors(model: Model) -> bool:
     """Whether some population, which no flow joins to the rest, is infected only by others, as mosquitoes are."""
-    populations = {name: {name} for name in model.compartments}
-    for flow in model.flows:
-        if flow.source and flow.target and populations[flow.source] is not populations[flow.target]:
-            joined = populations[flow.source] | populations[flow.target]
-            populations |= dict.fromkeys(joined, joined)
+    home = {name: members for members in populations(model) for name in members}
+    people = {model.compartments[index] for index in roles(model).people}
     sources: dict[frozenset[str], set[str]] = defaultdict(set)
     for flow in (model.flows[index] for index in roles(model).infections):
-        sources[frozenset(populations[flow.target or ""])] |= _spreaders(model, [flow.rate]) - reservoirs(model)
+        if flow.target in people:
+            sources[home[flow.target]] |= _spreaders(model, [flow.rate]) & people
     return any(cases and not cases & own for own, cases in sources.items())
 
 
@@ -145,14 +194,25 @@ def _numerator_names(tree: Expression) -> set[str]:
     if not isinstance(tree, Call):
         return names_in(tree)
     last = tree.arguments[-1]
+    if tree.function == "+" and _is_remainder(tree):
+        return names_in(tree.arguments[0])
     if tree.function == "^" and isinstance(last, Call) and last.function == "neg":
         return names_in(last)
     return set().union(*map(_numerator_names, tree.arguments[: 1 if tree.function == "/" else None]))
 
 
+def _is_remainder(tree: Call) -> bool:
+    """Such as 1 - x - y or 1 - I / K, which counts those who are not cases."""
+    first, *rest = tree.arguments
+    return not isinstance(first, Call) and all(
+        isinstance(term, Call) and term.function == "neg" and not calls_in(term, *FUNCTIONS, "^", "*") for term in rest
+    )
+
+
 def death_flows(model: Model) -> list[int]:
-    """Those named so, whatever the cause."""
-    return [index for index, flow in enumerate(model.flows) if re.search("death|muert", flow.name, re.IGNORECASE)]
+    """Whatever the cause."""
+    names = [flow.name for flow in guesses.deaths(model)] if model.deaths is None else model.deaths
+    return sorted(model.flow_index[name] for name in names)
 
 
 def disease_death_flows(model: Model) -> list[int]:

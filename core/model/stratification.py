@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from .declaration import Definition, Flow, Model
+from .declaration import Definition, Event, Flow, Model
 from .editing import substitute
-from .expression import Call, Expression, Name, Number
+from .expression import Call, Expression, Name, Number, total
+from .operators import COMPARISONS
 from .roles import roles
 from .values import Floats
 
@@ -20,29 +21,53 @@ def grouped(model: Model, mixing: Floats, initial: Floats, own: Mapping[str, Seq
     In group i's new infections, each infected compartment I stands for the sum of mixing[i, k] * I of group k, and N
     for the size of group i. `initial` is by (group, compartment). `own` gives parameters a value per group.
     """
-    own, groups, infections = own or {}, range(len(mixing)), roles(model).infections
+    groups, infections = range(len(mixing)), roles(model).infections
+    # Each group has its own events, so it has its own copy of what they set.
+    settings = {
+        item.name: [item.value] * len(groups)
+        for item in model.parameters
+        if any(e.sets == item.name for e in model.events)
+    }
+    own = settings | dict(own or {})
     definitions: list[Definition] = []
     flows: list[Flow] = []
+    events: list[Event] = []
     for group in groups:
         copy = _Copy(model, group, mixing[group], own)
         for index, flow in enumerate(model.flows):
             source, target = (end and member(end, group) for end in (flow.source, flow.target))
-            rate = copy.felt(flow.rate) if index in infections else substitute(flow.rate, copy.names)
-            flows.append(Flow(member(flow.name, group), source, target, rate))
+            # A counter of new cases repeats their rate.
+            is_felt = any(flow.rate == model.flows[infection].rate for infection in infections) and not flow.source
+            rate = copy.felt(flow.rate) if index in infections or is_felt else copy.own(flow.rate)
+            others = tuple((member(name, group), change) for name, change in flow.others)
+            flows.append(Flow(member(flow.name, group), source, target, rate, others))
+        events += map(copy.event, model.events)
         definitions += copy.definitions
     parameters = [parameter for parameter in model.parameters if parameter.name not in own]
     for parameter in model.parameters:
         values = own.get(parameter.name, ())
         parameters += [replace(parameter, name=member(parameter.name, i), value=float(v)) for i, v in enumerate(values)]
+
+    def everywhere(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(member(name, group) for group in groups for name in names)
+
+    outside = tuple(name for index, name in enumerate(model.compartments) if index not in roles(model).people)
     return Model(
         model.name,
-        tuple(member(name, group) for group in groups for name in model.compartments),
-        tuple(member(name, group) for group in groups for name in model.infected),
+        everywhere(model.compartments),
+        everywhere(model.infected),
         tuple(parameters),
         tuple(initial.ravel().tolist()),
         tuple(flows),
         tuple(definitions),
         calendar=model.calendar,
+        tables=model.tables,
+        events=tuple(events),
+        not_people=everywhere(outside),
+        susceptible=everywhere(tuple(model.compartments[index] for index in roles(model).susceptible)),
+        infections=everywhere(tuple(model.flows[index].name for index in infections)),
+        deaths=model.deaths and everywhere(model.deaths),
+        r0_of_shares=model.r0_of_shares,
     )
 
 
@@ -54,26 +79,31 @@ class _Copy:
         self.weights = [(other, weight) for other, weight in enumerate(weights.tolist()) if weight]
         renamed = ("N", *model.compartments, *own, *(item.name for item in model.definitions))
         self.names: dict[str, Expression] = {name: Name(member(name, group)) for name in renamed}
-        size = _sum([self.names[name] for name in model.compartments])
+        size = total([self.names[name] for name in model.counted])
         self.definitions = [Definition(member("N", group), size)]
         self.definitions += [
             Definition(member(d.name, group), substitute(d.value, self.names)) for d in model.definitions
         ]
         self.felt_names: dict[str, Expression] = {}
 
+    def own(self, tree: Expression) -> Expression:
+        return substitute(tree, self.names)
+
+    def event(self, event: Event) -> Event:
+        every, until, when = (tree and self.own(tree) for tree in (event.every, event.until, event.when))
+        name, sets = member(event.name, self.group), event.sets and member(event.sets, self.group)
+        return Event(name, self.own(event.amount), sets, tuple(map(self.own, event.at)), every, until, when)
+
     def felt(self, tree: Expression) -> Expression:
         """`tree` with the infected of all groups in place of this group's own."""
         if isinstance(tree, Name):
             return self._felt_name(tree.name)
-        if not isinstance(tree, Call) or tree.function in ("step", "relay"):
-            return substitute(tree, self.names)
+        if not isinstance(tree, Call) or tree.function in ("step", "relay", *COMPARISONS):
+            return self.own(tree)
         first, *rest = tree.arguments
-        if tree.function == "lag" and isinstance(first, Name) and first.name in self.model.infected:
-            delay = substitute(rest[0], self.names)
-            return self._weighted([Call("lag", (Name(member(first.name, k)), delay)) for k, _weight in self.weights])
         if tree.function in ("/", "lag"):
             # A divisor such as S + I + R is the group's own size.
-            return Call(tree.function, (self.felt(first), substitute(rest[0], self.names)))
+            return Call(tree.function, (self.felt(first), *map(self.own, rest)))
         return Call(tree.function, tuple(map(self.felt, tree.arguments)))
 
     def _felt_name(self, name: str) -> Expression:
@@ -86,8 +116,6 @@ class _Copy:
         return self.felt_names.get(name) or self.names.get(name, Name(name))
 
     def _weighted(self, terms: Sequence[Expression]) -> Expression:
-        return _sum([Call("*", (Number(weight), term)) for (_k, weight), term in zip(self.weights, terms, strict=True)])
-
-
-def _sum(terms: Sequence[Expression]) -> Expression:
-    return Call("+", tuple(terms)) if len(terms) > 1 else terms[0] if terms else Number(0.0)
+        return total(
+            [Call("*", (Number(weight), term)) for (_k, weight), term in zip(self.weights, terms, strict=True)]
+        )

@@ -1,7 +1,8 @@
 """Checks on the numbers that users give, and their overrides of a model's own."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from numbers import Real
 
 import numpy as np
@@ -10,7 +11,9 @@ from numpy.typing import NDArray
 from ..errors import InputError, quote, suggest
 from ..formatting import exact
 from ..translation import _
-from .declaration import MAX_VALUE, Model
+from .declaration import MAX_VALUE, Definition, Model
+from .evaluation import evaluate, scope_at
+from .expression import constant_value
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -57,15 +60,41 @@ def parameter_values(model: Model, params: Overrides = None) -> Floats:
     return np.array(values, dtype=np.float64)
 
 
-def initial_state(model: Model, initial: Overrides = None) -> Floats:
-    state = list(model.initial)
+def initial_state(model: Model, initial: Overrides = None, parameters: Floats | None = None) -> Floats:
+    """A compartment with a formula follows the `parameters` and the other compartments, unless it is in `initial`."""
+    state, given = np.array(model.initial, dtype=np.float64), set()
     for name, value in _as_mapping(initial, "initial").items():
-        index = model.compartment_index.get(name)
+        index = model.starting_places.get(name)
         if index is None:
-            remedy = suggest(name, model.compartments)
+            remedy = suggest(name, model.starting_places)
             raise InputError(_("The model has no compartment {name}. {remedy}", name=quote(name), remedy=remedy))
         state[index] = checked(value, f"{name}(0)")
-    return np.array(state, dtype=np.float64)
+        given.add(model.compartments[index])
+    formulas = [item for item in model.initial_formulas if item.name not in given]
+    return by_formulas(model, formulas, state, parameters) if formulas else state
+
+
+def by_formulas(model: Model, formulas: Sequence[Definition], state: Floats, parameters: Floats | None) -> Floats:
+    """`state` with these of the model's initial formulas applied."""
+    state, scope = state.copy(), scope_at(model, state, parameters)
+    for item in formulas:
+        # Rounding must not turn 0.07 * 100 into a count that random runs refuse.
+        value = float(f"{evaluate(item.value, scope):.15g}")
+        scope[item.name] = state[model.compartment_index[item.name]] = checked(value, f"{item.name}(0)")
+    return state
+
+
+def initial_states(model: Model, sets: Floats) -> Floats:
+    """One for each parameter set, or one for all where there are no formulas."""
+    return (
+        np.array([initial_state(model, None, own) for own in sets]) if model.initial_formulas else initial_state(model)
+    )
+
+
+def values_of(model: Model, params: Overrides = None, initial: Overrides = None) -> tuple[Floats, Floats]:
+    """The parameters and the initial state."""
+    parameters = parameter_values(model, params)
+    return parameters, initial_state(model, initial, parameters)
 
 
 def fill_population(population: float, others: Mapping[str, float], remainder: str) -> dict[str, float]:
@@ -91,3 +120,21 @@ def _as_mapping(overrides: Overrides, argument: str) -> Mapping[str, float]:
 
 def _limit(value: float) -> str:
     return exact(value) if abs(value) < 1e7 else f"{value:.10g}".replace("e+", "e")
+
+
+def typed_number(typed: str, what: str) -> float:
+    """A number as people type it: 0.3, 0,3, 1.923e-5, 47 615 034 or 1/7."""
+    typed = typed.strip().replace("−", "-")
+    if not typed:
+        raise InputError(_("{what} is empty. Type a number.", what=what))
+    # Nobody pads a decimal as in 1.000 or 12.500, but many write thousands so.
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}|[1-9]\.000|[1-9][0-9]{1,2}\.[0-9]{2}0", typed):
+        readings = {"large": re.sub("[.,]", "", typed), "small": exact(float(typed.replace(",", ".")))}
+        raise InputError(_("{what}: {typed} is unclear. Type {large} or {small}.", what=what, typed=typed, **readings))
+    if re.fullmatch(r"[1-9][0-9]{0,2}(?:([ ,.])[0-9]{3})(?:\1[0-9]{3})+|[1-9][0-9]{0,2} [0-9]{3}", typed):
+        typed = re.sub(r"[ ,.]", "", typed)
+    try:
+        return constant_value(typed.replace(",", ".")[:200])
+    except InputError:
+        message = _("{what}: {typed} is not a usable number. Type one such as 0.3, 2e-5 or 1/7.")
+        raise InputError(message.format(what=what, typed=quote(typed))) from None

@@ -35,7 +35,9 @@ def textbook_name(model: Model) -> str | None:
     """That of the textbook model with the same equations. An edited model may keep a name that no longer fits it."""
 
     def structure(which: Model) -> tuple[object, ...]:
-        return which.compartments, which.infected, list(which.parameter_index), which.flows, which.definitions
+        stated = which.not_people or (), which.susceptible, which.infections, which.deaths, which.r0_of_shares
+        parts = which.flows, which.definitions, which.events, which.initial_formulas
+        return which.compartments, which.infected, list(which.parameter_index), parts, stated
 
     return next((name for name in TEXTBOOK if structure(built_in(name)) == structure(model)), None)
 

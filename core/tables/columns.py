@@ -129,7 +129,7 @@ class ColumnReader:
             self.notes[_("footnote marks on numbers ignored")] = None
             distinct = pc.replace_substring_regex(distinct, numbers.FOOTNOTE, r"\1")
         mark = self.spelling.decimal or self._decimal_mark(name, distinct)
-        values, unreadable = numbers.parse_numbers(distinct, mark)
+        values, unreadable = numbers.typed_numbers(distinct, mark)
         return values[codes], unreadable[codes]
 
     def _decimal_mark(self, name: str, distinct: pa.Array) -> Mark:

@@ -76,7 +76,7 @@ def likely_mark(cells: list[str], separator: str) -> Mark | None:
     return None
 
 
-def parse_numbers(cells: pa.Array, mark: Mark) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+def typed_numbers(cells: pa.Array, mark: Mark) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """Trimmed cells as numbers (NaN where missing), and which of them are neither a number nor missing."""
     native = pc.ends_with(cells, NATIVE)
     valid = pc.or_(pc.match_substring_regex(cells, _PATTERNS[mark]), native)

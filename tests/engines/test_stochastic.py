@@ -202,7 +202,7 @@ def test_people_are_whole_positive_and_kept(name, method, beta, susceptible):
         (SIS, {"seed": -1}, "seed"),
         (SIS, {"runs": 10**6, "times": range(1000)}, "fewer"),
         (one_compartment("lag(X, 1)"), {}, "lag"),
-        (one_compartment("step(X - t)"), {}, "step"),
+        (one_compartment("step(X - t)"), {}, "one condition on both"),
         (one_compartment("5", "X", ""), {}, "empty"),
         (one_compartment("-1"), {}, "negative"),
         (one_compartment("X^2"), {"method": "tau"}, "too"),

@@ -6,6 +6,7 @@ import math
 import subprocess
 import sys
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from core.analysis import formulas
 from core.control.results import run_scenario
 from core.control.scenario import Scenario
 from core.engines.kernels import runge_kutta
-from core.model.formats import notation, sheets
+from core.model.formats import notation
 from core.model.library import BUILT_IN, GALLERY, model_file
 from core.packing import pack, unpack
 from core.study.exports import scipy_script
@@ -29,17 +30,19 @@ from ..twins import one_compartment
 KNOWN = {
     "sir": "beta / gamma",
     "sis": "beta / (gamma + mu)",
-    "sirs": "beta / (gamma + nu)",
+    "sirs": "beta / (gamma + mu)",
     "seir": "beta / gamma",
     "kermack-mckendrick": "beta * people / gamma",
     "sirpq": "beta * nu / (nu + tau) / (gamma1 + mu1 + delta + nu)",
     "hospital": "beta / gamma",
-    "measles": "beta * sigma / (sigma + mu) / (gamma + mu)",
+    "cholera": "a * people * xi / (K * gamma * delta)",
     "vaccination": "beta / gamma * (omega + (1 - epsilon) * psi) / (omega + psi)",
     "vector": "(a * a * b * c * mosquitoes / people / (gamma * mu)) ** 0.5",
     "erlang": "beta / gamma",
     "migration": "beta / (gamma + m)",
 }
+# tests/analysis/test_periodic.py has these.
+CYCLING = ("measles", "school-terms", "pulses")
 SIR = model_file("sir")
 
 
@@ -61,7 +64,7 @@ def test_r0_is_the_known_formula_as_a_number_and_as_a_formula(name):
 
 
 def test_every_model_with_a_finite_r0_is_checked():
-    assert set(KNOWN) == {*BUILT_IN, *GALLERY} - {"si"}
+    assert set(KNOWN) == {*BUILT_IN, *GALLERY} - {"si", *CYCLING, "strains"}
 
 
 def test_a_derivation_that_runs_long_is_stopped(monkeypatch):
@@ -78,6 +81,11 @@ AWKWARD = (
 )
 SCRIPTS = {name: model_file(name) for name in (*BUILT_IN, *GALLERY)} | {
     "awkward": AWKWARD,
+    "every key": (Path(__file__).parents[1] / "frozen" / "model_format_2.toml").read_text(),
+    "fixed": SIR.replace("gamma * I", "fixed(I, 10)")
+    + 'birth = "-> S : 20 * (mod(t, 7) < 5)"\nexit = "I -> : 0.1 * I"',
+    "triggered": SIR
+    + '[events]\ncull = { when = "I > 100", do = "I -> R : abs(I - 20)" }\nback = { at = 90, do = "S = 900" }',
     "delayed": SIR.replace("S * I / N", "S * lag(I, 3.5) / N * (1 - step(t - 20) / 2)"),
 }
 
@@ -88,27 +96,7 @@ def test_the_script_reproduces_the_run_on_its_own(name, tmp_path):
     (tmp_path / "run.py").write_text(scipy_script(model, 200))
     output = subprocess.run([sys.executable, "-I", "run.py"], cwd=tmp_path, capture_output=True, check=True).stdout
     table = pd.read_csv(io.BytesIO(output), index_col="t")
-    np.testing.assert_allclose(table, core.simulate(model, table.index).frame, rtol=1e-6, atol=1e-20)
-
-
-@pytest.mark.parametrize("name", [*BUILT_IN, *GALLERY])
-def test_the_tables_hold_the_whole_model(name):
-    model = named(name)
-    again = core.parse_model(sheets.text_of(sheets.sheets_of(model), model))
-    assert (again.parameters, again.initial, again.flows, dict(again.labels)) == (
-        model.parameters, model.initial, model.flows, dict(model.labels),
-    )  # fmt: skip
-
-
-def test_a_mistake_is_located():
-    model = named("sir")
-    tables = sheets.sheets_of(model)
-    tables["flows"][1][3] = "gama * I"
-    text = sheets.text_of(tables, model)
-    with pytest.raises(core.InputError) as refusal:
-        core.parse_model(text)
-    assert sheets.locate(str(refusal.value), tables) == ("flows", 2)
-    assert "gama" in sheets.locate_line(str(refusal.value), text)[1]
+    np.testing.assert_allclose(table, core.simulate(model, table.index).values, rtol=1e-6, atol=1e-20)
 
 
 @pytest.mark.parametrize(

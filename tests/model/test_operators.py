@@ -28,12 +28,16 @@ CASES = {
     "min": ("min(X, 2, 9)", lambda x: min(x, 2)),
     "max": ("max(X, 2)", lambda x: max(x, 2)),
     "step": ("step(X - 2)", lambda x: float(x >= 2)),
-    **{name: (f"{name}(X)", getattr(math, name)) for name in ("exp", "log", "sqrt", "sin", "cos")},
+    **{name: (f"{name}(X)", getattr(math, name)) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "floor")},
+    **{sign: (f"X {sign} 2", eval(f"lambda x: float(x {sign} 2)")) for sign in ("<", "<=", ">", ">=", "==", "!=")},
+    "abs": ("abs(X - 2.2)", lambda x: abs(x - 2.2)),
+    "mod": ("mod(X - 1, 1.7)", lambda x: (x - 1) % 1.7),
+    "if": ("if(X > 2, X * X, -X)", lambda x: x * x if x > 2 else -x),
 }
 
 
 def test_every_operator_without_memory_has_a_case():
-    assert set(CASES) == {name for name, operator in OPERATORS.items() if operator.value}
+    assert set(CASES) == {name for name, operator in OPERATORS.items() if operator.value} - {"gate"}
 
 
 @pytest.mark.parametrize("x", [0.7, 3.1])
@@ -50,14 +54,17 @@ def test_the_evaluators_agree(name, x):
     assert float(OPERATORS[name].algebra(sympy, float, list(map(sympy.Float, operands)))) == approx(known(x))
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name != "step"])
+@pytest.mark.parametrize("name", [name for name in CASES if name not in ("step", "==", "!=")])
 def test_a_switch_inside_any_operator_is_found(name):
     text, known = CASES[name]
     level = (known(1.5) + known(2.5)) / 2
-    model = core.parse_model(one_compartment(f"step({text.replace('X', 't')} - ({level!r}))"))
+    model = core.parse_model(one_compartment(f"step(({text.replace('X', 't')}) - ({level!r}))"))
     times = np.linspace(1, 9, 80_001)
     flips = times[1:][np.diff([known(time) >= level for time in times])]
-    assert list(Rates(model).stops(np.zeros(0), 1, 9)[:-1]) == approx(list(flips), abs=2e-4)
+    stops = Rates(model).stops(np.zeros(0), 1, 9)[:-1]
+    # These jump by themselves too.
+    stops = [stop for stop in stops if name not in ("floor", "mod") or np.abs(flips - stop).min() < 2e-4]
+    assert stops == approx(list(flips), abs=2e-4)
 
 
 @pytest.mark.parametrize(
@@ -76,11 +83,11 @@ def test_the_printers(text, diagram, latex):
 
 def test_an_unknown_operation_is_never_taken_for_another():
     model = core.parse_model(one_compartment("X"))
-    unknown = Call("tanh", (Name("X"),))
+    unknown = Call("erf", (Name("X"),))
     for attempt in (printing.source, lambda rate: Rates(replace(model, flows=(replace(model.flows[0], rate=rate),)))):
         with pytest.raises(KeyError):
             attempt(unknown)
     none = np.zeros((0, 3), np.uint32)
-    tape = machine.Tape(np.array([[99, 1, 0, 0, 0]], np.uint32), 1, 1, 0, none, none, np.zeros((0, 4), np.uint32))
+    tape = machine.Tape(np.array([[99, 1, 0, 0, 0]], np.uint32), 1, 1, 0, none, none, none, none, none, 2)
     machine.prepare(tape, registers := np.zeros(2))
     assert math.isnan(registers[1])

@@ -1,14 +1,19 @@
 """Runs a page without a browser."""
 
 import re
+from functools import cache
 from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pyarrow as pa
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from core.ui.runtime import shell
 from core.ui.widgets.data_source import Upload
+
+# Each AppTest reads the metadata of every installed package, which takes longer than most pages do.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def open_page(name, entries=None, session=None):

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.declaration import Model, Parameter
 from ...model.editing import rewritten
 from ...model.expression import Call, Expression, Name
-from ..kernels import machine
+from ..kernels import events, machine
 from ..kernels.functions import MUL, MUL3
 from ..kernels.machine import Floats, Tape
 from .lowering import Program, lower
@@ -18,20 +18,21 @@ from .lowering import Program, lower
 _SIZE, _PER_HEAD = "(N)", "(1/N)"
 
 
-def is_closed(model: Model) -> bool:
-    return all(flow.source and flow.target for flow in model.flows)
+@lru_cache(maxsize=64)
+def _counted(model: Model) -> Floats:
+    return np.isin(model.compartments, model.counted).astype(float)
 
 
 def prepared(model: Model, parameters: Floats, state: Floats) -> tuple[Program, Floats]:
     """The program and its registers for a run from `state`."""
-    population = sum(state.tolist())
+    population = sum((state * _counted(model) if model.not_people else state).tolist())
     program, takes_size = _tuned(model, population > 1e-100)
     return program, program.registers([*parameters.tolist(), population, 1 / population] if takes_size else parameters)
 
 
 def prepared_stack(model: Model, sets: Floats, states: Floats) -> tuple[Program, Floats]:
     """The program, and for each run its registers with only the parameters filled in."""
-    populations = states.sum(axis=1, keepdims=True)
+    populations = (states * _counted(model)).sum(axis=1, keepdims=True)
     program, takes_size = _tuned(model, bool(populations.min() > 1e-100))
     values = np.hstack([sets, populations, 1 / populations]) if takes_size else sets
     registers = np.tile(program.blank_registers, (len(sets), 1))
@@ -41,7 +42,7 @@ def prepared_stack(model: Model, sets: Floats, states: Floats) -> tuple[Program,
 
 @lru_cache(maxsize=64)
 def _tuned(model: Model, is_inhabited: bool) -> tuple[Program, bool]:
-    takes_size = is_inhabited and is_closed(model)
+    takes_size = is_inhabited and not (model.stoichiometry @ _counted(model)).any()
     if takes_size:
         parameters = (*model.parameters, Parameter(_SIZE, 0.0), Parameter(_PER_HEAD, 0.0))
         model = replace(rewritten(model, _with_constant_size), parameters=parameters)
@@ -63,7 +64,8 @@ def _fused(program: Program) -> Tape:
     tape = program.tape
     rows = tape.code.tolist()
     reads = Counter(register for row in rows for register in set(row[2:]))
-    reads.update([*tape.flows[:, 0].tolist(), *tape.relays.ravel().tolist(), *program.definitions.values()])
+    reads.update([*tape.flows[:, 0].tolist(), *tape.relays[:, :4].ravel().tolist(), *program.definitions.values()])
+    reads.update(tape.events[:, events.TRIGGER :].ravel().tolist())
     code = rows[: tape.moving]
     for operation, result, a, b, c in rows[tape.moving :]:
         last = code[-1] if len(code) > tape.moving else [None, None]

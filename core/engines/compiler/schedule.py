@@ -1,9 +1,13 @@
 """The times at which a solver must stop: switches in the rates, and their delayed echoes."""
 
+import math
+
 import numpy as np
 
 from ...errors import InputError
+from ...model.declaration import MAX_VALUE
 from ...translation import _
+from ..kernels import events
 from ..kernels.interval_arithmetic import find_switches
 from ..kernels.machine import Floats
 from .lowering import Program
@@ -22,11 +26,26 @@ def delays(program: Program, registers: Floats) -> Floats:
     return np.unique(values[values > 0])
 
 
+def event_times(program: Program, registers: Floats, end: float) -> list[Floats]:
+    """Up to `end`, for each timed row of the events. Those before a run count too, since what they set is replayed."""
+    found, count = [], 0.0
+    for row in program.tape.events[program.tape.events[:, events.IS_TIMED] == 1]:
+        first, every, until = registers[row[events.TRIGGER : events.UNTIL + 1]].tolist()
+        if not (abs(first) <= MAX_VALUE and every > 0 and until == until):
+            raise InputError(_("An event's time is undefined, or its every is not above 0. Correct it."))
+        repeats = max((min(end, until) - first) / every * (1 + events.SAME_TIME), -1.0)
+        if (count := count + repeats + 1) > MAX_SWITCHES:
+            message = _("The events happen more than {limit:,} times. Shorten the run, or use a flow.")
+            raise InputError(message.format(limit=MAX_SWITCHES))
+        found.append(first + (every if repeats >= 1 else 0.0) * np.arange(math.floor(repeats) + 1))
+    return found
+
+
 def stops(program: Program, registers: Floats, start: float, end: float) -> Floats:
-    """Rising times after `start`, the last being `end`, between which no step in time flips."""
+    """Rising times after `start`, the last being `end`, between which nothing in time switches or happens."""
     # Whole numbers would make numba compile every kernel a second time.
     tape, start, end = program.tape, float(start), float(end)
-    if not program.switches_in_time and not len(tape.lags):
+    if not program.has_stops:
         return np.array([end])
     times = np.empty(0)
     if program.switches_in_time:
@@ -35,11 +54,16 @@ def stops(program: Program, registers: Floats, start: float, end: float) -> Floa
         count = find_switches(tape, registers.copy(), registers.copy(), start, end, found, tries)
         if count < 0:
             message = _(
-                "The step(...) terms switch more than {limit:,} times, or are undefined. "
-                "Shorten the run or check what is inside them."
+                "The rates switch more than {limit:,} times, or a condition on time is undefined. "
+                "Shorten the run or check the conditions."
             )
             raise InputError(message.format(limit=MAX_SWITCHES))
         times = found[:count]
+    planned = np.unique(np.concatenate([np.empty(0), *event_times(program, registers, end)]))
+    if len(planned := planned[planned > start]):
+        # A switch that is found a rounding error before an event would set it off early.
+        following = planned[np.searchsorted(planned, times).clip(max=len(planned) - 1)]
+        times = np.union1d(times[np.abs(following - times) > 2 * events.SAME_TIME * np.abs(times)], planned)
     lags = delays(program, registers)
     echoes = np.append(times, start)
     for _pass in range(_ECHOES):

@@ -8,9 +8,10 @@ from ...model.operators import OPERATORS, Enclosure, Value
 from . import helper, inlined
 
 # The machine's own arithmetic. MUL3 is a product of three, which only `execute` knows.
-MUL, ADD, DIV, MULADD, SUB, MUL3 = range(6)
+# PLACE finds a table's piece at a time, and FETCH reads a number of that piece.
+MUL, ADD, DIV, MULADD, SUB, MUL3, PLACE, FETCH = range(8)
 _TABLE = {name: operator for name, operator in OPERATORS.items() if operator.derivative}
-CODES = {name: code for code, name in enumerate(_TABLE, MUL3 + 1)}
+CODES = {name: code for code, name in enumerate(_TABLE, FETCH + 1)}
 VALUES = {name: inlined(operator.value) for name, operator in _TABLE.items() if operator.value}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import helper, kernel
 from . import machine as m
-from .functions import ADD, DIV, MUL, MULADD, SUB, enclosure_of
+from .functions import ADD, DIV, FETCH, MUL, MULADD, PLACE, SUB, enclosure_of
 from .machine import Floats, Indices, Tape
 
 
@@ -35,6 +35,10 @@ def bound(code: Indices, first: int, last: int, lows: Floats, highs: Floats) -> 
             low, high = _span(m.divide(a0, b0), m.divide(a0, b1), m.divide(a1, b0), m.divide(a1, b1))
             if b0 < 0.0 <= b1:
                 low, high = -math.inf, math.inf
+        elif operation == PLACE:
+            low, high = m.place(lows, a0, b0), m.place(lows, a1, b0)
+        elif operation == FETCH:
+            low, high = (lows[int(a0 + b0)], lows[int(a0 + b0)]) if a0 == a1 else (-math.inf, math.inf)
         else:
             low, high = enclosure_of(operation, (a0, a1, b0, b1))
             low, high = _span(low, low, high, high)
@@ -46,18 +50,20 @@ def _may_switch(tape: Tape, lows: Floats, highs: Floats, start: float, end: floa
     lows[m.SWITCH_TIME], highs[m.SWITCH_TIME] = start, end
     bound(tape.code, tape.switched, tape.moving, lows, highs)
     for row in range(tape.switched, tape.moving):
-        if tape.code[row, 0] == m.STEP and lows[tape.code[row, 1]] != highs[tape.code[row, 1]]:
+        operation = np.int64(tape.code[row, 0])
+        if operation in (m.STEP, m.FLOOR, PLACE) and lows[tape.code[row, 1]] != highs[tape.code[row, 1]]:
             return True
     return False
 
 
 @kernel
 def find_switches(tape: Tape, lows: Floats, highs: Floats, start: float, end: float, found: Floats, work: int) -> int:
-    """Fill `found` with every time at which a step in time flips, however briefly.
+    """Fill `found` with every time at which a switch in time flips, however briefly.
 
     Returns their number, or -1 if there are too many for `found` or for `work` tries.
     """
     count, time, width = 0, start, end - start
+    lows[m.START] = highs[m.START] = start
     for _ in range(work):
         following = np.nextafter(time, math.inf)
         reach = min(max(time + width, following), end)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import helper, inlined, kernel
+from . import events, helper, inlined, kernel
 from . import machine as m
 from .draws import Bits, exponential, poisson, uniform
 from .interval_arithmetic import bound
 from .machine import Floats, Tape
 
 CTMC, DTMC, TAU = range(3)
-FINE, BAD_RATE, EMPTY_SOURCE, STEP_TOO_LONG, OUT_OF_WORK, TOO_MANY, GOING = range(7)
+FINE, BAD_RATE, EMPTY_SOURCE, STEP_TOO_LONG, OUT_OF_WORK, TOO_MANY, GOING, BAD_EVENT, ENDLESS = range(9)
 # Entries of a run's tally. ILL and INFECTED are current sums; CULPRIT is the flow behind a failure.
 ILL, INFECTED, INFECTIONS, PEAK, ENDED, CLOCK, WORK_LEFT, CULPRIT = range(8)
 TALLY_SIZE = 8
@@ -30,6 +30,7 @@ class Rules(NamedTuple):
     horizon: float
     smooth: bool
     timed: bool
+    watchful: bool
     effects: Floats  # what each flow adds to ILL, INFECTED and INFECTIONS
 
 
@@ -83,10 +84,40 @@ def _fire(tape: Tape, registers: Floats, rules: Rules, tally: Floats, mark: floa
         registers[np.uint32(m.STATE) + source] -= 1.0
     if target < tape.size:
         registers[np.uint32(m.STATE) + target] += 1.0
+    for other in range(len(tape.others)):
+        if tape.others[other, 0] == row:
+            registers[m.STATE + tape.others[other, 1]] += registers[tape.others[other, 2]]
+            if registers[m.STATE + tape.others[other, 1]] < 0.0:
+                tally[CULPRIT] = chosen
+                return False
     for entry in range(3):
         tally[entry] += rules.effects[row, entry]
     _note(tally, time)
     return True
+
+
+@helper
+def _declared_events(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, time: float) -> int:
+    """Carry out the model's events that are due. A fraction of a person is one with that chance."""
+    registers[m.TIME] = time
+    for _round in range(events.MAX_ROUNDS):
+        m.settle(tape, registers)
+        due = events.mark_due(tape, registers, time)
+        if due != events.DUE:
+            return FINE if due == events.NONE else BAD_EVENT
+        tally[WORK_LEFT] -= 1.0
+        for row in range(len(tape.events)):
+            amount = registers[tape.events[row, events.PENDING]]
+            if amount == amount and tape.events[row, events.ACTION] == events.SET:
+                events.act(tape, registers, row, amount)
+            elif amount == amount:
+                people = events.act(tape, registers, row, np.floor(amount + uniform(bits)))
+                for entry in range(3):
+                    tally[entry] += people * rules.effects[tape.events[row, events.WHERE], entry]
+                if people * rules.effects[tape.events[row, events.WHERE], INFECTED] > 0.0:
+                    tally[ENDED] = math.inf
+        _note(tally, time)
+    return ENDLESS
 
 
 @inlined
@@ -131,7 +162,7 @@ def _paired_events(
 @helper
 def _ceiling(tape: Tape, registers: Floats, room: Floats, end: float) -> float:
     """A total rate that is not exceeded from now until `end`, while the state stays."""
-    for index in range(len(registers)):
+    for index in range(tape.working):
         room[0, index] = room[1, index] = registers[index]
     room[1, m.TIME] = end
     bound(tape.code, tape.moving, len(tape.code), room[0], room[1])
@@ -183,6 +214,9 @@ def _steps(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bit
         tally[CLOCK] = registers[m.TIME] = rules.start + step * rules.dt
         if rules.timed:
             m.set_switches(tape, registers, tally[CLOCK] + 1e-7 * rules.dt)
+        status = _declared_events(tape, registers, rules, tally, bits, tally[CLOCK]) if len(tape.events) else FINE
+        if status != FINE:
+            return status
         total = _update_rates(tape, registers)
         if not total < math.inf:
             return _blame(tape, registers, tally)
@@ -211,6 +245,10 @@ def _leap_length(tape: Tape, registers: Floats, room: Floats) -> float:
         drift[tape.flows[flow, 1]] -= rate
         drift[tape.flows[flow, 2]] += rate
         outflow[tape.flows[flow, 1]] += rate
+    for other in range(len(tape.others)):
+        rate = registers[tape.flows[tape.others[other, 0], 0]] * registers[tape.others[other, 2]]
+        drift[tape.others[other, 1]] += rate
+        outflow[tape.others[other, 1]] += max(-rate, 0.0)
     length = math.inf
     for index in range(tape.size):
         size, traffic = registers[m.STATE + index], drift[index] + 2.0 * outflow[index]
@@ -226,7 +264,7 @@ def _leap_length(tape: Tape, registers: Floats, room: Floats) -> float:
 def _leap(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, length: float, room: Floats) -> bool:
     """Poisson counts at the rates of the leap's midpoint. False, with nothing changed, if they overdraw anyone."""
     middle, after, sums = room[1], room[2], room[3]
-    for index in range(len(registers)):
+    for index in range(tape.working):
         middle[index] = registers[index]
     middle[m.TIME] += 0.5 * length
     for index in range(tape.size):
@@ -241,6 +279,9 @@ def _leap(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits
         count = poisson(bits, mean) if mean > 0.0 else 0.0
         after[tape.flows[flow, 1]] -= count
         after[tape.flows[flow, 2]] += count
+        for other in range(len(tape.others)):
+            if tape.others[other, 0] == flow:
+                after[tape.others[other, 1]] += count * registers[tape.others[other, 2]]
         for entry in range(3):
             sums[entry] += count * rules.effects[flow, entry]
     for index in range(tape.size):
@@ -259,6 +300,10 @@ def _advance(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: B
         time, most = tally[CLOCK], 100_000
         if tally[WORK_LEFT] <= 0.0:
             return OUT_OF_WORK
+        if len(tape.events):
+            status = _declared_events(tape, registers, rules, tally, bits, time)
+            if status != FINE:
+                return status
         if rules.method == TAU:
             registers[m.TIME] = time
             total, most = _update_rates(tape, registers), 50
@@ -275,6 +320,8 @@ def _advance(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: B
                 for index in range(tape.size):
                     if registers[m.STATE + index] > _LARGEST:
                         return TOO_MANY
+        # Any move may make an event's condition true.
+        most = 1 if rules.watchful else most
         if rules.smooth:
             status = _varying_events(tape, registers, rules, tally, bits, until, most, room)
         else:
@@ -295,11 +342,12 @@ def simulate_runs(
         for lane in range(count):
             for index in range(len(blank)):
                 lanes[lane, index] = blank[index]
+            events.begin(tape, lanes[lane], rules.start)
         for stop in stops:
             for lane in range(count):
                 m.set_switches(tape, lanes[lane], 0.5 * (tallies[first + lane, CLOCK] + stop))
             statuses = (GOING, GOING)
-            if count == 2 and rules.method == CTMC and not rules.smooth and stop > rules.start:
+            if count == 2 and rules.method == CTMC and not (rules.smooth or len(tape.events)) and stop > rules.start:
                 statuses = _paired_events(tape, lanes, rules, tallies[first:], streams[first:], stop)
             for lane in range(count):
                 run, status, registers = first + lane, statuses[lane], lanes[lane]

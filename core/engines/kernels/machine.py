@@ -6,18 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import helper, inlined, kernel
-from .functions import ADD, CODES, DIV, MUL, MUL3, MULADD, SUB, VALUES, value_of
+from .functions import ADD, CODES, DIV, FETCH, MUL, MUL3, MULADD, PLACE, SUB, VALUES, value_of
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
 
-MIN, MAX, STEP = CODES["min"], CODES["max"], CODES["step"]
+MIN, MAX, STEP, FLOOR = CODES["min"], CODES["max"], CODES["step"], CODES["floor"]
 _minimum, _maximum = VALUES["min"], VALUES["max"]
 
-# Registers: the two clocks, the compartments from STATE on, the parameters, then working values.
+# Registers: the two clocks, the run's start, the compartments from STATE on, the parameters, working values, tables.
 # Switches in time read SWITCH_TIME, which an engine holds still between two switches.
-TIME, SWITCH_TIME, STATE = range(3)
+TIME, SWITCH_TIME, START, STATE = range(4)
+# What a latch holds: 1 or 0, the floor of its signal, or a parameter that events set, which starts as its signal.
+RELAY, STAIRS, SETTING = range(3)
 
 
 class Tape(NamedTuple):
@@ -29,13 +31,30 @@ class Tape(NamedTuple):
     size: int  # compartments
     flows: Indices  # (rate, source, target); an end equal to `size` is the outside world
     lags: Indices  # (result, compartment, delay)
-    relays: Indices  # (latch, signal, off below, on from)
+    relays: Indices  # (latch, signal, off below, on from, kind)
+    others: Indices  # (flow, compartment, change): what a move does besides
+    events: Indices  # see `events`
+    working: int  # the registers before the tables
 
 
 @inlined
 def divide(a: float, b: float) -> float:
     # An empty population has no flows: 0/0 is 0.
     return 0.0 if a == 0.0 else a / b
+
+
+@helper
+def place(registers: Floats, time: float, table: float) -> float:
+    """How many of a table's pieces have begun. Its registers are their count, then their times."""
+    first = int(table)
+    low, high = 0, int(registers[first])
+    while low < high:
+        middle = (low + high + 1) // 2
+        if registers[first + middle] <= time:
+            low = middle
+        else:
+            high = middle - 1
+    return float(low)
 
 
 @inlined
@@ -65,6 +84,10 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
             result = _minimum(a, b)
         elif operation == MAX:
             result = _maximum(a, b)
+        elif operation == PLACE:
+            result = place(registers, a, b)
+        elif operation == FETCH:
+            result = registers[int(a + b)]
         else:
             result = value_of(operation, (a, b))
         registers[code[row, 1]] = result
@@ -75,6 +98,9 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
 def prepare(tape: Tape, registers: Floats) -> None:
     """Work out what depends on parameters alone."""
     execute(tape.code, 0, tape.switched, registers)
+    for relay in range(len(tape.relays)):
+        if tape.relays[relay, 4] == SETTING:
+            registers[tape.relays[relay, 0]] = registers[tape.relays[relay, 1]]
 
 
 @helper
@@ -92,8 +118,12 @@ def evaluate(tape: Tape, registers: Floats) -> None:
 @inlined
 def relay_margin(tape: Tape, registers: Floats, relay: int) -> float:
     """How far a relay is from flipping. Negative when it is due."""
-    signal = registers[tape.relays[relay, 1]]
-    if registers[tape.relays[relay, 0]] == 1.0:
+    latch, signal, kind = registers[tape.relays[relay, 0]], registers[tape.relays[relay, 1]], tape.relays[relay, 4]
+    if kind == SETTING:
+        return 1.0
+    if kind == STAIRS:
+        return -1.0 if np.floor(signal) != latch else min(signal - latch, latch + 1.0 - signal)
+    if latch == 1.0:
         return signal - registers[tape.relays[relay, 2]]
     margin = registers[tape.relays[relay, 3]] - signal
     return -1e-300 if margin == 0.0 else margin
@@ -105,8 +135,8 @@ def settle(tape: Tape, registers: Floats) -> None:
     evaluate(tape, registers)
     for relay in range(len(tape.relays)):
         if relay_margin(tape, registers, relay) < 0.0:
-            latch = tape.relays[relay, 0]
-            registers[latch] = 1.0 - registers[latch]
+            latch, signal = tape.relays[relay, 0], registers[tape.relays[relay, 1]]
+            registers[latch] = np.floor(signal) if tape.relays[relay, 4] == STAIRS else 1.0 - registers[latch]
             evaluate(tape, registers)
 
 
@@ -123,3 +153,5 @@ def net_change(tape: Tape, registers: Floats, change: Floats) -> None:
             change[tape.flows[flow, 1]] -= rate
         if tape.flows[flow, 2] < size:
             change[tape.flows[flow, 2]] += rate
+    for row in range(np.uint32(len(tape.others))):
+        change[tape.others[row, 1]] += registers[tape.others[row, 2]] * change[size + tape.others[row, 0]]

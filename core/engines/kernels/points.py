@@ -1,5 +1,7 @@
 """A model's rates at many states."""
 
+import math
+
 from . import kernel
 from . import machine as m
 from .machine import Floats, Tape
@@ -7,7 +9,7 @@ from .machine import Floats, Tape
 
 @kernel
 def rates_at(tape: Tape, registers: Floats, time: float, states: Floats, rates: Floats) -> None:
-    registers[m.TIME] = time
+    registers[m.TIME], registers[m.START] = time, -math.inf
     m.set_switches(tape, registers, time)
     for row in range(len(states)):
         for index in range(tape.size):

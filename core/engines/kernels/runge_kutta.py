@@ -5,12 +5,12 @@ import math
 import numpy as np
 from scipy.integrate import DOP853
 
-from . import inlined, kernel
+from . import events, inlined, kernel
 from . import machine as m
-from .dense_output import DenseOutput, fill_lags, first_flip, value_at
+from .dense_output import TERMS, DenseOutput, fill_lags, first_flip, value_at
 from .machine import Floats, Tape
 
-DONE, FULL, STUCK, FLIPPING = range(4)
+DONE, FULL, STUCK, FLIPPING, BAD_EVENT, JUMPED = range(6)
 
 # Below TINY a compartment is taken as empty, and above HUGE as unbounded.
 TINY, HUGE = 1e-290, 1e300
@@ -55,6 +55,35 @@ def restart(tape: Tape, registers: Floats, dense: DenseOutput, count: int, stop:
     derivative(tape, registers, dense, count, time, work[CURRENT], work[0])
     m.settle(tape, registers)
     m.net_change(tape, registers, work[0])
+
+
+@kernel
+def jump(tape: Tape, registers: Floats, dense: DenseOutput, count: int, work: Floats, control: Floats) -> int:
+    """After a restart, carry out the events that are due as a segment of their own, as short as time can be."""
+    time = dense.knots[count]
+    due = events.mark_due(tape, registers, time)
+    if due != events.DUE:
+        return DONE if due == events.NONE else BAD_EVENT
+    for relay in range(len(tape.relays)):
+        dense.latches[count, relay] = registers[tape.relays[relay, 0]]
+    for column in range(work.shape[1]):
+        work[TRIAL, column] = 0.0
+    events.act_all(tape, registers, work[TRIAL, tape.size :])
+    for column in range(work.shape[1]):
+        terms = dense.terms[count, column]
+        for term in range(TERMS):
+            terms[term] = 0.0
+        if column < tape.size:
+            terms[0], work[CURRENT, column] = work[CURRENT, column], registers[m.STATE + column]
+            terms[1] = work[CURRENT, column] - terms[0]
+        else:
+            terms[1] = work[TRIAL, column]
+            work[CURRENT, column] += terms[1]
+    dense.knots[count + 1] = max(np.nextafter(time, math.inf), time + TINY)
+    dense.widths[count] = dense.knots[count + 1] - time
+    is_chained = count > 0 and time - dense.knots[count - 1] <= events.SAME_TIME * abs(time) + 4.0 * TINY
+    control[QUICK_FLIPS], control[STEP] = control[QUICK_FLIPS] + 1.0 if is_chained else 0.0, 0.0
+    return FLIPPING if control[QUICK_FLIPS] > MAX_QUICK_FLIPS else JUMPED
 
 
 @inlined
@@ -170,6 +199,10 @@ def advance(
 ) -> tuple[int, int]:
     """Add segments until the last of `stops`, landing on each. Returns a status and the new count."""
     tolerance, span = control[TOLERANCE], stops[-1] - dense.knots[0]
+    if count == 0:
+        for index in range(tape.size):
+            registers[m.STATE + index] = work[CURRENT, index]
+        events.begin(tape, registers, dense.knots[0])
     for stop in stops:
         stale, rejected = True, False
         while dense.knots[count] < stop:
@@ -177,6 +210,12 @@ def advance(
                 return FULL, count
             if stale:
                 restart(tape, registers, dense, count, stop, work)
+                status = jump(tape, registers, dense, count, work, control) if len(tape.events) else DONE
+                if status == JUMPED:
+                    count += 1
+                    continue
+                if status != DONE:
+                    return status, count
                 stale = False
             if control[STEP] == 0.0:
                 control[STEP] = _first_step(tape.size, work, span)

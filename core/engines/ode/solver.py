@@ -62,11 +62,9 @@ def longest_step(program: Program, registers: Floats, span: float) -> float:
 def _failure(model: Model, run: Integration, status: int) -> str:
     time = number(run.time)
     if status == rk.FLIPPING:
-        return _(
-            "From time {time}, a step(...) of the state switches on and off without end. "
-            "Use relay(x, off, on) with a gap between off and on, or a smooth function.",
-            time=time,
-        )
+        return endless_switching(run.time)
+    if status == rk.BAD_EVENT:
+        return bad_event(run.time)
     if status == rk.FULL:
         return _(
             "The run needs too many steps: it reached only time {time}. "
@@ -81,6 +79,18 @@ def _failure(model: Model, run: Integration, status: int) -> str:
     rates = np.abs(run.work[:13, size:])
     broken = np.argwhere(~np.isfinite(rates))
     return undefined_rate(model.flows[broken[0, 1] if len(broken) else rates[0].argmax()].name, run.time)
+
+
+def endless_switching(time: float) -> str:
+    return _(
+        "From time {time}, a condition on the state switches on and off without end. Use relay(x, off, on) with a gap "
+        "between off and on, or a smooth function such as min(doses, 10 * S).",
+        time=number(time),
+    )
+
+
+def bad_event(time: float) -> str:
+    return _("Near time {time}, an event's amount is negative or undefined. Correct what it does.", time=number(time))
 
 
 def blow_up(compartment: str, time: float) -> str:

@@ -58,6 +58,13 @@ class _Stepper:
         """Step to `stop`, or until a relay flips or a tolerance changes, which needs a fresh solver."""
         run, size = self.run, self.size
         rk.restart(run.tape, run.registers, run.dense, run.count, stop, run.work)
+        if len(run.tape.events):
+            if run.count == len(run.dense.widths) and not run.grow():
+                return rk.FULL
+            status = rk.jump(run.tape, run.registers, run.dense, run.count, run.work, run.control)
+            run.count += status == rk.JUMPED
+            if status != rk.DONE:
+                return rk.DONE if status == rk.JUMPED else status
         floors = run.work[rk.FLOOR, :size].copy()
         # The solver counts time from here, so that a fast transient is not lost in rounding.
         origin = run.time
@@ -66,7 +73,7 @@ class _Stepper:
             0.0,
             run.work[rk.CURRENT, :size].copy(),
             stop - origin,
-            first_step=min(run.control[rk.STEP], stop - origin),
+            first_step=min(run.control[rk.STEP] or 1e-9 * (stop - origin), stop - origin),
             max_step=run.control[rk.LONGEST_STEP],
             rtol=max(0.1 * run.control[rk.TOLERANCE], 1e-13),
             atol=floors,

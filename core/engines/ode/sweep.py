@@ -51,7 +51,7 @@ def run_many(
     def solve_chunk(first: int) -> None:
         rows = slice(first, first + chunk)
         program, registers = prepared_stack(model, sets[rows], starts[rows])
-        varies = program.switches_in_time or len(program.tape.lags)
+        varies = program.has_stops
         ready = [prepared(model, sets[row], starts[row])[1] for row in range(count)[rows][: None if varies else 1]]
         schedules = [schedule.stops(program, own, start, end) for own in ready]
         stops = np.full((len(registers), max(map(len, schedules))), end)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ...errors import InputError, check_choice, quote
 from ...formatting import number
 from ...model.declaration import Model
-from ...model.roles import roles
-from ...model.values import Floats, Overrides, checked_positive, checked_whole, initial_state, parameter_values
+from ...model.roles import population_warnings, roles
+from ...model.values import Floats, Overrides, checked_positive, checked_whole, values_of
 from ...progress import in_parallel
 from ...translation import _
 from ..compiler import schedule
@@ -49,9 +49,12 @@ class Ensemble:
     infections : numpy.ndarray
         For each run, the new ones, without the first cases.
     extinction_times : numpy.ndarray
-        For each run, when nobody was infected for the first time. Infinite if that never came.
+        For each run, when nobody was infected for the first time since the last event that brought cases. Infinite if
+        that never came.
     dt : float or None
         The step of "dtmc".
+    warnings : list of str
+        Where N counts what is not people.
 
     Examples
     --------
@@ -65,6 +68,7 @@ class Ensemble:
     infections: Floats
     extinction_times: Floats
     dt: float | None
+    warnings: list[str]
 
 
 def simulate_ensemble(
@@ -130,7 +134,7 @@ def simulate_ensemble(
     if runs * len(grid) * len(model.compartments) > MAX_VALUES:
         message = _("Runs × times × compartments is over {limit:,}. Ask for fewer runs or times.")
         raise InputError(message.format(limit=MAX_VALUES))
-    parameters, state = parameter_values(model, params), initial_state(model, initial)
+    parameters, state = values_of(model, params, initial)
     markov.check_chain(model, state)
     start, end = float(grid[0]), float(grid[-1])
     if dt is not None and method != "dtmc":
@@ -138,18 +142,20 @@ def simulate_ensemble(
     step = _checked_step(model, parameters, state, start, end, dt) if method == "dtmc" else None
 
     program, blank = prepared(model, parameters, state)
-    timed = program.smooth_in_time or program.switches_in_time
+    timed = program.smooth_in_time or program.switches_in_time or bool(model.events)
     events = (end - start) / step if step and timed else expected_events(model, parameters, state, start, end)
     allowed = min(MAX_WORK / (runs * (len(model.flows) + len(program.tape.code))), MAX_EVENTS_PER_RUN)
     if method != "tau" and events * (5 if program.smooth_in_time and not step else 1) > allowed:
         message = _("Each run would take about {events} events, which is too many. Use tau-leaping, or fewer runs.")
         raise InputError(message.format(events=number(events, 2)))
 
+    schedule.event_times(program, blank, end)
     stops = np.union1d(grid, schedule.stops(program, blank, start, end)) if end > start and not step else grid
     blank[machine.STATE :][: len(state)] = state
     effects, opening = _bookkeeping(model, state, start)
     opening[jumps.WORK_LEFT] = min(10 * allowed, 2 * MAX_EVENTS_PER_RUN) / (10 if method == "tau" else 1)
-    rules = jumps.Rules(METHODS.index(method), step or 0.0, start, end - start, program.smooth_in_time, timed, effects)
+    kinds = program.smooth_in_time, timed, any(event.when for event in model.events)
+    rules = jumps.Rules(METHODS.index(method), step or 0.0, start, end - start, *kinds, effects)
     values, tallies = np.empty((runs, len(grid), len(state))), np.tile(opening, (runs, 1))
     streams = np.random.default_rng(seed).bit_generator.random_raw((runs, 4))
     per_task = 2 * max(1, min(int(_EVENTS_PER_TASK / events / 2) if events > 1 else 4, 128))
@@ -168,7 +174,7 @@ def simulate_ensemble(
 
     in_parallel(run_some, range(0, runs, per_task), threads)
     peaks, infections, endings = tallies[:, [jumps.PEAK, jumps.INFECTIONS, jumps.ENDED]].T
-    return Ensemble(grid, values, peaks, infections, endings, step)
+    return Ensemble(grid, values, peaks, infections, endings, step, population_warnings(model))
 
 
 def expected_events(model: Model, parameters: Floats, state: Floats, start: float, end: float) -> float:
@@ -178,10 +184,14 @@ def expected_events(model: Model, parameters: Floats, state: Floats, start: floa
 
 def longest_step(model: Model, parameters: Floats, state: Floats, start: float, end: float) -> float:
     """The largest valid Δt. With births none is sure to be, so twice the expected population is allowed for."""
-    grows = any(flow.source is None for flow in model.flows)
+    grows = _grows(model)
     room = np.ceil(2 * _deterministic(model, parameters, state, start, end)[1] - state.sum()) + 20 if grows else 0
     rate = markov.busiest_rate(model, parameters, state, start, end, room)
     return 1 / rate if rate > 0 else max(end - start, 1.0)
+
+
+def _grows(model: Model) -> bool:
+    return any(flow.source is None or flow.others for flow in model.flows)
 
 
 def _deterministic(model: Model, parameters: Floats, state: Floats, start: float, end: float) -> tuple[float, float]:
@@ -197,7 +207,7 @@ def _checked_step(model: Model, parameters: Floats, state: Floats, start: float,
     longest = longest_step(model, parameters, state, start, end)
     step = longest if dt is None else checked_positive(dt, "dt")
     # The limit as it is printed, to six digits, passes.
-    if step > longest * (1 + 5e-6) and not any(flow.source is None for flow in model.flows):
+    if step > longest * (1 + 5e-6) and not _grows(model):
         message = _(
             "Δt = {dt} is too long: the busiest state has {rate} moves per unit of time, so the chance of a move in "
             "one step would pass 1. Use {longest} or less."
@@ -218,8 +228,7 @@ def _bookkeeping(model: Model, state: Floats, start: float) -> tuple[Floats, Flo
     """What each flow does to a run's tally, and the tally at the start."""
     role, effects, tally = roles(model), np.zeros((len(model.flows), 3)), np.zeros(jumps.TALLY_SIZE)
     for entry, members in ((jumps.ILL, role.infectious), (jumps.INFECTED, role.infected)):
-        names = {model.compartments[index] for index in members}
-        effects[:, entry] = [(flow.target in names) - (flow.source in names) for flow in model.flows]
+        effects[:, entry] = model.stoichiometry[:, members].sum(axis=1)
         tally[entry] = state[members].sum()
     effects[role.infections, jumps.INFECTIONS] = 1
     tally[jumps.PEAK], tally[jumps.CLOCK], tally[jumps.CULPRIT] = tally[jumps.ILL], start, -1
@@ -228,6 +237,8 @@ def _bookkeeping(model: Model, state: Floats, start: float) -> tuple[Floats, Flo
 
 
 def _failure(model: Model, status: int, tally: Floats) -> str:
+    if status in (jumps.BAD_EVENT, jumps.ENDLESS):
+        return (solver.bad_event if status == jumps.BAD_EVENT else solver.endless_switching)(tally[jumps.CLOCK])
     messages = {
         jumps.BAD_RATE: _("Near time {time} the rate of {flow} is negative, infinite or undefined. Correct that rate."),
         jumps.EMPTY_SOURCE: _(

@@ -25,15 +25,19 @@ def check_chain(model: Model, state: Floats) -> None:
             raise InputError(message.format(name=quote(name), size=exact(size)))
     tape = lower(model).tape
     if len(tape.lags):
-        raise InputError(
-            _("A random run has no memory, so it cannot follow lag(...). Use a compartment for the delay.")
-        )
+        raise InputError(_("A random run has no memory, so it cannot follow lag(...) or a fixed stay. Use stages."))
+    for flow in model.flows:
+        if any(change % 1 for _name, change in flow.others):
+            message = _(
+                "Flow {name} moves a fraction, but a random run counts whole ones. Give that part its own flow."
+            )
+            raise InputError(message.format(name=quote(flow.name)))
     timed = {machine.TIME}
     for _operation, result, *inputs in tape.code.tolist():
         timed |= {result} if timed.intersection(inputs) else set()
-    if timed.intersection(tape.relays[:, 1:].ravel().tolist()):
+    if timed.intersection(tape.relays[:, 1:4].ravel().tolist()):
         message = _(
-            "A random run cannot follow a relay(...) of t, or a step(...) of both t and the state. Separate them."
+            "A random run cannot follow a relay(...) of t, or one condition on both t and the state. Separate them."
         )
         raise InputError(message)
 
@@ -53,8 +57,8 @@ def busiest_rate(model: Model, parameters: Floats, state: Floats, start: float, 
     times = np.union1d(times, np.linspace(start, end, _TIME_SAMPLES)) if program.smooth_in_time else times
     # The last entry is the outside world. What nothing enters cannot grow, and what nothing leaves cannot shrink.
     names, first = (*model.compartments, None), np.append(state, room)
-    high = np.where([any(flow.target == name for flow in model.flows) for name in names], np.inf, first)
-    low = np.where([any(flow.source == name for flow in model.flows) for name in names], 0.0, first)
+    changes = np.column_stack([model.stoichiometry, -model.stoichiometry.sum(axis=1)])
+    high, low = np.where((changes > 0).any(axis=0), np.inf, first), np.where((changes < 0).any(axis=0), 0.0, first)
     routes = sorted({(names.index(flow.source), names.index(flow.target)) for flow in model.flows})
     pairs = (
         list(itertools.permutations(range(len(names)), 2)) if len(names) <= 12 else routes + [r[::-1] for r in routes]

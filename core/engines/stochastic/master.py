@@ -16,7 +16,6 @@ from ...model.values import Floats
 from ...progress import checkpoint, each
 from ...translation import _
 from ..compiler.lowering import lower
-from ..compiler.optimisation import is_closed
 from ..kernels.chain import mix_steps
 from .markov import flow_rates
 
@@ -106,7 +105,12 @@ class Chain:
 def chain_of(model: Model, parameters: Floats, state: Floats) -> Chain | None:
     """The model as a chain in its number infected, if it is one and is small enough."""
     population = int(state.sum())
-    if not (len(state) == 2 and len(model.infected) == 1 and is_closed(model) and _is_steady(model)):
+    if not (
+        len(state) == 2
+        and len(model.infected) == 1
+        and all(flow.source and flow.target for flow in model.flows)
+        and _is_steady(model)
+    ):
         return None
     if population > MAX_CHAIN:
         return None
@@ -167,7 +171,7 @@ def _endings(model: Model, parameters: Floats, state: Floats, ceilings: Floats) 
 
 
 def _is_steady(model: Model) -> bool:
+    """Whether the rates depend on the state alone, and each move is of one person."""
     program = lower(model)
-    return not (
-        program.smooth_in_time or program.switches_in_time or len(program.tape.lags) or len(program.tape.relays)
-    )
+    has_memory = len(program.tape.lags) or len(program.tape.relays) or model.events
+    return not (program.smooth_in_time or program.switches_in_time or has_memory or len(program.tape.others))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.reproduction import basic_numbers, infectious_periods
+from ...analysis.reproduction import basic_number, basic_numbers, infectious_periods
 from ...analysis.system import System
+from ...model.declaration import Model
 from ...model.values import Floats
 from ...progress import each
 from .intervals import LikelihoodProfile, Quantity
@@ -39,6 +40,7 @@ def derived_estimates(profile: LikelihoodProfile) -> dict[str, Estimate]:
     problem = profile.problem
     periods = range(len(problem.changes.rates) if problem.changes else 1)
     quantities = {f"r0_{p + 1}" if p else "r0": _logarithm(problem, basic_numbers, p) for p in periods}
+    quantities = {} if why_r0_is_withheld(profile) else quantities
     quantities["infectious_period"] = _logarithm(problem, infectious_periods, 0)
     centres = {name: quantity(profile.best.point) for name, quantity in quantities.items()}
     names = [name for name, centre in centres.items() if math.isfinite(centre)]
@@ -49,16 +51,31 @@ def derived_estimates(profile: LikelihoodProfile) -> dict[str, Estimate]:
         }
 
 
+def why_r0_is_withheld(profile: LikelihoodProfile) -> list[str]:
+    """At the best fit, where it is checked against a run. A model without infections needs no reason."""
+    system = _system(profile.problem, profile.best.point, 0)
+    r0 = basic_number(system) if system.roles.infections else None
+    return [r0.note] if r0 and r0.value is None else []
+
+
 def _logarithm(problem: Problem, measure: Callable[[System], Floats], period: int) -> Quantity:
-    changes = problem.changes
-    model = problem.from_start(changes.steady if changes else problem.model)
+    model = _steady_model(problem)
 
     def quantity(point: Floats) -> float:
-        parameters, state, _reported = problem.fill(problem.values(point))
-        if changes:
-            index = problem.model.parameter_index
-            parameters[index[changes.rates[0]]] = parameters[index[changes.rates[period]]]
-        value = float(measure(System(model, parameters[: len(model.parameters)], state))[0])
+        value = float(measure(_system(problem, point, period, model))[0])
         return math.log(value) if value > 0 else math.nan
 
     return quantity
+
+
+def _steady_model(problem: Problem) -> Model:
+    return problem.from_start(problem.changes.steady if problem.changes else problem.model)
+
+
+def _system(problem: Problem, point: Floats, period: int, model: Model | None = None) -> System:
+    model, changes = model or _steady_model(problem), problem.changes
+    parameters, state, _reported = problem.fill(problem.values(point))
+    if changes:
+        index = problem.model.parameter_index
+        parameters[index[changes.rates[0]]] = parameters[index[changes.rates[period]]]
+    return System(model, parameters[: len(model.parameters)], state)

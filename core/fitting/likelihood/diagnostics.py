@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import chdtrc
 
-from ...analysis.unmarked import unmarked_warnings
 from ...engines.discrete import negative_values
 from ...formatting import number, percent
 from ...model.formats.printing import symbol
-from ...model.roles import main_compartment, roles
+from ...model.roles import main_compartment, population_warnings, roles
 from ...model.values import Floats
 from ...translation import _
+from .derived import why_r0_is_withheld
 from .intervals import LikelihoodProfile
 from .problem import Problem, Unknown
 
@@ -32,6 +32,7 @@ def diagnose(profile: LikelihoodProfile, intervals: Intervals) -> list[str]:
     problem = profile.problem
     states = problem.run(problem.values(profile.best.point), problem.grid)[0]
     return [
+        *population_warnings(problem.model),
         *_population(profile, states),
         *_search(profile),
         *_unknowns(profile, intervals),
@@ -39,7 +40,7 @@ def diagnose(profile: LikelihoodProfile, intervals: Intervals) -> list[str]:
         *_residuals(profile),
         *(list(_coverage(profile)) or _depletion(problem, states)),
         *negative_values(problem.model, problem.grid, states),
-        *unmarked_warnings(problem.model),
+        *why_r0_is_withheld(profile),
     ]
 
 
@@ -135,7 +136,7 @@ def _coverage(profile: LikelihoodProfile) -> Iterator[str]:
     for item, curve, seen in zip(problem.observations, curves, problem.split(problem.observed), strict=True):
         if item.kind != "compartment":
             curve, seen = np.array([curve, seen]) / np.diff(item.edges)[item.used]
-        elif item.target not in problem.model.infected:
+        elif problem.model.parts_of(item.target)[0] not in problem.model.infected:
             continue
         steps = np.diff(curve)
         if len(steps) > 1 and curve[-1] == curve.max() and steps[-1] > 0.3 * steps.max():
@@ -173,9 +174,9 @@ def _population(profile: LikelihoodProfile, states: Floats) -> Iterator[str]:
 def _late_start(problem: Problem, state: Floats) -> Iterator[str]:
     """Many first cases imply earlier ones, who have recovered. Leaving those out lowers R0."""
     model, role = problem.model, roles(problem.model)
-    removed = [index for index in range(len(state)) if index not in (*role.infected, *role.susceptible)]
+    removed = [index for index in role.people if index not in (*role.infected, *role.susceptible)]
     estimated = {unknown.position for unknown in problem.unknowns if unknown.kind == "initial"}
-    seen = {item.position for item in problem.observations if item.kind == "compartment"}
+    seen = {index for item in problem.observations if item.kind == "compartment" for index in item.positions}
     if not removed or state[removed].any() or (estimated | seen) & set(removed) or seen & set(role.susceptible):
         return
     infected = state[role.infected].sum()

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from ...engines.runs import TOLERANCE, run
 from ...errors import InputError
-from ...model.declaration import MAX_VALUE, Model
-from ...model.editing import counted_from, with_calendar
+from ...model.declaration import MAX_VALUE, Definition, Model
+from ...model.editing import counted_from, formulas_in_force, with_calendar
 from ...model.formats.printing import symbol
-from ...model.roles import roles
-from ...model.values import Floats, checked
+from ...model.roles import origins
+from ...model.values import Floats, by_formulas, checked
 from ...translation import _
 from ..clock import Clock
 from ..likelihoods import Likelihood
@@ -119,6 +119,8 @@ class Problem:
                     state[donor] -= value - self.state[unknown.position]
             else:
                 reported = value
+        if self._formulas:
+            state = by_formulas(self.model, self._formulas, state, parameters)
         return parameters, state, reported
 
     def run(self, values: Floats, times: Floats, tolerance: float | None = None) -> tuple[Floats, Floats]:
@@ -157,8 +159,15 @@ class Problem:
     def donors(self) -> dict[int, int]:
         """For each free initial value, the susceptible compartment that makes up for it, so that N stays as given."""
         free = [unknown.position for unknown in self.unknowns if unknown.kind == "initial"]
-        origins = roles(self.model).origins
-        return {index: origins[index][0] for index in free if origins[index] and origins[index][0] not in free}
+        homes = origins(self.model)
+        return {index: homes[index][0] for index in free if homes[index] and homes[index][0] not in free}
+
+    @cached_property
+    def _formulas(self) -> list[Definition]:
+        """The initial values that follow the unknowns: those with a formula, unless given or free themselves."""
+        free = {self.model.compartments[unknown.position] for unknown in self.unknowns if unknown.kind == "initial"}
+        formulas = formulas_in_force(self.model, self.state, self.parameters) if self.model.initial_formulas else ()
+        return [item for item in formulas if item.name not in free]
 
     @cached_property
     def _rows(self) -> list[NDArray[np.intp]]:
@@ -183,7 +192,7 @@ def name_unknowns(
 ) -> tuple[Unknown, ...]:
     """The unknowns that `free` names, before their search ranges are set."""
     known = {REPORTED: Unknown(REPORTED, "share", 0, reported, (0.0, 1.0))}
-    for name, index in model.compartment_index.items():
+    for name, index in model.starting_places.items():
         known[f"{name}0"] = Unknown(f"{name}0", "initial", index, float(state[index]), (0.0, MAX_VALUE))
     for index, item in enumerate(model.parameters):
         known[item.name] = Unknown(item.name, "parameter", index, float(parameters[index]), (item.min, item.max))

@@ -59,7 +59,7 @@ def summarise(fit: Fit) -> Summary:
     problem, point, model = fit._profile.problem, fit._profile.best.point, fit.model
     times, clock = problem.changes.times if problem.changes else (), problem.clock
     values = {REPORTED: problem.reported} | {parameter.name: parameter.value for parameter in model.parameters}
-    values |= {f"{name}0": size for name, size in zip(model.compartments, model.initial, strict=True)}
+    values |= {f"{name}0": model.initial[parts[0]] for name, parts in model.wholes.items()}
     quantities = []
     for unknown in problem.unknowns:
         estimate = Estimate(fit.estimates[unknown.name], *fit.intervals[unknown.name])

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import expm
 
-from ...analysis.reproduction import basic_number, infection_matrices, spectral_radius
+from ...analysis.next_generation import infection_matrices, spectral_radius
+from ...analysis.reproduction import basic_number
 from ...analysis.system import System
 from ...analysis.unmarked import unmarked_warnings
 from ...engines.runs import run, run_many
@@ -14,7 +15,8 @@ from ...errors import InputError
 from ...model.declaration import Definition, Flow, Model, Parameter
 from ...model.editing import unused_name, with_values
 from ...model.expression import Call, Name
-from ...model.roles import has_vectors, roles, wholly_susceptible, without_reservoirs
+from ...model.roles import has_implicit_susceptibles, has_vectors, people_in, roles, wholly_susceptible
+from ...model.terms import as_flows
 from ...model.values import Floats, initial_state, parameter_values
 from ...progress import checkpoint
 from ...translation import _
@@ -33,8 +35,8 @@ class DrivenModel:
     @classmethod
     def of(cls, model: Model, population: float, origin: float) -> "DrivenModel":
         """The model with this many people, none of them infected, and as large a share immune as it had."""
-        _check(model)
-        people = without_reservoirs(model, initial_state(model))
+        _check(model := as_flows(model))
+        people = people_in(model, initial_state(model))
         cases = people * np.isin(np.arange(len(people)), roles(model).infected)
         healthy = people - cases + wholly_susceptible(model, cases)
         return cls(with_values(model, parameter_values(model), healthy * population / healthy.sum()), origin)
@@ -154,8 +156,10 @@ class DrivenModel:
 
 def _check(model: Model) -> None:
     if model.calls("lag") or model.calls("relay"):
-        raise InputError(_("A model with lag(...) or relay(...) cannot be tracked. Use a compartment for the delay."))
-    if has_vectors(model):
+        raise InputError(_("A model with lag(...), relay(...) or a fixed stay cannot be tracked. Use stages."))
+    if any(event.when or event.sets in model.parameter_index for event in model.events):
+        raise InputError(_("An event that has a condition or sets a value cannot be tracked. Use if(...) or a table."))
+    if has_vectors(model) or has_implicit_susceptibles(model):
         raise InputError(_("Tracking needs a model in which people infect each other. Choose another model."))
     if not roles(model).infections or unmarked_warnings(model):
         raise InputError(basic_number(System(model, parameter_values(model), initial_state(model))).note)

@@ -8,7 +8,7 @@ from ...formatting import exact
 from ..expression import Call, Expression, Name, Number
 from ..operators import ATOM, OPERATORS, Form, Operator
 
-_GREEK = dict(
+GREEK = dict(
     zip(
         "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega "
         "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
@@ -25,13 +25,13 @@ def symbol(name: str) -> str:
     """A name as plain text: "gamma1" is "γ₁"."""
     stem, subscript = _split(name)
     if subscript.isdecimal():
-        return _GREEK.get(stem, stem) + subscript.translate(_SUBSCRIPTS)
-    return _GREEK.get(stem, stem) + (f"_{subscript}" if subscript else "")
+        return GREEK.get(stem, stem) + subscript.translate(_SUBSCRIPTS)
+    return GREEK.get(stem, stem) + (f"_{subscript}" if subscript else "")
 
 
 def latex_symbol(name: str) -> str:
     stem, subscript = _split(name)
-    base = _LATEX_LETTERS.get(stem, "\\" + stem) if stem in _GREEK else _latex_word(stem)
+    base = _LATEX_LETTERS.get(stem, "\\" + stem) if stem in GREEK else _latex_word(stem)
     return f"{base}_{{{_latex_word(subscript)}}}" if subscript else base
 
 
@@ -45,9 +45,9 @@ def plain(tree: Expression) -> str:
     return _TEXT.write(tree)
 
 
-def latex(tree: Expression) -> str:
+def latex(tree: Expression, needed: int = 0) -> str:
     # A space alone would join two numbers into one.
-    return re.sub(r"\\, (?=[0-9])", r"\\cdot ", _LATEX.write(tree))
+    return re.sub(r"\\, (?=[0-9])", r"\\cdot ", _LATEX.write(tree, needed))
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,8 @@ class _Style:
 
     def _call(self, tree: Call) -> tuple[str, int]:
         form = self.form(OPERATORS[tree.function])
-        if form is None:
+        # A form has no place for an optional operand.
+        if form is None or (tree.function == "lag" and len(tree.arguments) > 2):
             operands = ", ".join(map(self.write, tree.arguments))
             return self.function.format(tree.function) + self.brackets.format(operands), ATOM
         if tree.function == "+":

@@ -2,8 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -11,22 +10,25 @@ from typing import Any
 from ...errors import InputError, check_choice, quote, suggest
 from ...time_units import DAYS_IN
 from ...translation import _
+from .. import guesses
 from ..calendar import Calendar
-from ..declaration import MAX_VALUE, Definition, Flow, Model, Parameter
-from ..expression import NAME, Call, Expression, Name, parse_expression, walk
-from ..values import checked, checked_positive
+from ..declaration import MAX_COMPARTMENTS, MAX_VALUE, Model, Parameter
+from ..editing import with_values
+from ..expression import NAME
+from ..stays import spelled_out
+from ..values import checked_positive, initial_state
+from . import timing
+from .fields import check_keys, compartment, inside, names_under, number, prose, table_under
+from .scope import MAX_NAME, Scope
 
-FORMAT = 1
+FORMAT = 2
 MAX_TEXT = 200_000
-MAX_COMPARTMENTS = 500
-MAX_ENTRIES = 2_000
-MAX_NAME = 60
-MAX_PROSE = 5_000
+SECTIONS = ("parameters", "initial", "definitions", "flows", "events", "tables")
 
 _BUILT_IN_NAMES = ("N", "t", "pi")
 _KEYS = (
-    "format", "name", "description", "time_unit", "start_date", "compartments", "infected", "labels",
-    "parameters", "initial", "definitions", "flows",
+    "format", "name", "description", "time_unit", "start_date", "compartments", "infected", "susceptible",
+    "not_people", "infections", "deaths", "r0_of_shares", "labels", "stages", *SECTIONS,
 )  # fmt: skip
 _PARAMETER_KEYS = ("value", "min", "max", "label", "unit", "help", "slider_max")
 # The TOML reader takes quadratic time and memory over a key of thousands of dotted parts.
@@ -55,7 +57,7 @@ def parse_model(text: str) -> Model:
     Examples
     --------
     >>> model = core.parse_model('''
-    ... format = 1
+    ... format = 2
     ... time_unit = "week"
     ... compartments = ["S", "I"]
     ... infected = ["I"]
@@ -66,98 +68,98 @@ def parse_model(text: str) -> Model:
     >>> round(core.analyse(model).r0, 6)
     4.0
     """
-    document = _read_toml(text)
+    return model_of(read_toml(text))
+
+
+def model_of(document: dict[str, Any]) -> Model:
+    """The model that a file's tables describe, ready to run."""
+    model = spelled_out(as_declared(document))
+    if model.not_people is None and document["format"] > 1:
+        model = replace(model, not_people=guesses.not_people(model))
+    return model
+
+
+def as_declared(document: dict[str, Any]) -> Model:
+    """With its stays not yet spelled out, and no role guessed."""
     _check_format(document)
-    _check_keys(document, _KEYS)
-    compartments = _names(document, "compartments")
+    check_keys(document, _KEYS)
+    compartments = names_under(document, "compartments")
     if not 0 < len(compartments) <= MAX_COMPARTMENTS:
         message = _('A model needs 1 to {limit} compartments, listed as in compartments = ["S", "I"].')
         raise InputError(message.format(limit=MAX_COMPARTMENTS))
-    tables = {key: _table(document, key) for key in ("labels", "parameters", "initial", "definitions", "flows")}
-    _check_symbols([*compartments, *tables["parameters"], *tables["definitions"]])
-    infected = _names(document, "infected")
-    for key, names in (("infected", infected), ("initial", tables["initial"]), ("labels", tables["labels"])):
-        with _inside(key):
+    tables = {key: table_under(document, key) for key in ("labels", "stages", *SECTIONS)}
+    _check_symbols([*compartments, *tables["parameters"], *tables["definitions"], *tables["tables"]])
+    listed = {key: names_under(document, key) for key in ("infected", "susceptible", "not_people") if key in document}
+    labelled = [name for name in tables["labels"] if name not in tables["stages"]]
+    for key, names in (*listed.items(), ("initial", tables["initial"]), ("labels", labelled)):
+        with inside(key):
             for name in names:
-                _compartment(name, compartments)
+                compartment(name, compartments)
     if not tables["flows"]:
         raise InputError(_('The model has no flows. Under [flows], add one such as recovery = "I -> R : gamma * I".'))
 
-    scope = _Scope(compartments, tables["parameters"])
-    return Model(
-        name=_prose(document.get("name", _("Model")), "name"),
-        description=_prose(document.get("description", ""), "description"),
+    calendar = _calendar(document.get("start_date"), document.get("time_unit"))
+    scope = Scope(compartments, listed.get("not_people", ()), tables)
+    flows = [scope.flow(name, entry) for name, entry in tables["flows"].items()]
+    events = [timing.event(name, entry, scope, calendar) for name, entry in tables["events"].items()]
+    sizes, formulas = scope.initial_values(tables["initial"])
+    model = Model(
+        name=prose(document.get("name", _("Model")), "name"),
+        description=prose(document.get("description", ""), "description"),
         compartments=compartments,
-        infected=infected,
-        labels=tuple((name, _prose(label, name)) for name, label in tables["labels"].items()),
+        infected=listed.get("infected", ()),
+        labels=tuple((name, prose(label, name)) for name, label in tables["labels"].items()),
         parameters=tuple(_parameter(name, entry) for name, entry in tables["parameters"].items()),
-        initial=tuple(checked(tables["initial"].get(name, 0), f"{name}(0)") for name in compartments),
-        definitions=tuple(scope.define(name, entry) for name, entry in tables["definitions"].items()),
-        flows=tuple(scope.flow(name, entry) for name, entry in tables["flows"].items()),
-        calendar=_calendar(document.get("start_date"), document.get("time_unit")),
+        initial=sizes,
+        definitions=scope.definitions,
+        flows=(*flows, *(flow for _event, flow in events if flow)),
+        calendar=calendar,
+        tables=timing.tables(tables["tables"], calendar),
+        events=tuple(event for event, _flow in events),
+        initial_formulas=formulas,
+        not_people=listed.get("not_people"),
+        susceptible=listed.get("susceptible"),
+        infections=names_under(document, "infections") if "infections" in document else None,
+        deaths=names_under(document, "deaths") if "deaths" in document else None,
+        stages=tuple((name, names_under(tables["stages"], name)) for name in tables["stages"]),
+        r0_of_shares=_switch(document, "r0_of_shares"),
     )
+    _check_roles(model)
+    scope.check_memory(model)
+    return with_values(model, [p.value for p in model.parameters], initial_state(model)) if formulas else model
 
 
-class _Scope:
-    """The names that expressions may use, growing with each definition."""
-
-    def __init__(self, compartments: tuple[str, ...], parameters: Collection[str]) -> None:
-        self.compartments = compartments
-        self.constants = {*parameters, "pi"}
-        self.known = dict.fromkeys([*parameters, *compartments, "N", "t"])
-
-    def define(self, name: str, text: object) -> Definition:
-        with _inside(_("Definition {name}", name=quote(name))):
-            if not isinstance(text, str):
-                raise InputError(_("write it in quotation marks, or move it to [parameters]."))
-            value = self.expression(text, 0)
-        self.known[name] = None
-        if self.is_constant(value):
-            self.constants.add(name)
-        return Definition(name, value)
-
-    def flow(self, name: str, text: object) -> Flow:
-        with _inside(_("Flow {name}", name=quote(name))):
-            if not name.strip() or len(name) > MAX_NAME or not name.isprintable():
-                raise InputError(_("give it a name of 1 to {limit} printable characters.", limit=MAX_NAME))
-            if name in self.compartments:
-                raise InputError(_("a compartment has this name. Rename the flow."))
-            if not isinstance(text, str) or ":" not in text or text.partition(":")[0].count("->") != 1:
-                raise InputError(_('write it as "SOURCE -> TARGET : rate", leaving out an end for births or deaths.'))
-            route = text.partition(":")[0]
-            source, target = (
-                _compartment(end.strip(), self.compartments) if end.strip() else None for end in route.split("->")
+def _check_roles(model: Model) -> None:
+    for key, names in (("infections", model.infections), ("deaths", model.deaths)):
+        for name in names or ():
+            if name not in model.flow_index:
+                remedy = suggest(name, model.flow_index)
+                raise InputError(_("{key}, {name} is not a flow. {remedy}", key=key, name=quote(name), remedy=remedy))
+    for name in model.infections or ():
+        if not any(model.flows[model.flow_index[name]].changes.get(ill, 0) > 0 for ill in model.infected):
+            message = _(
+                "Flow {name} is listed as an infection, but leads to no infected compartment. Change either role."
             )
-            if source == target:
-                raise InputError(_("it moves nobody. Give it two different ends."))
-            return Flow(name, source, target, self.expression(text, len(route) + 1))
-
-    def expression(self, text: str, start: int) -> Expression:
-        tree = parse_expression(text, self.known, start)
-        for node in walk(tree):
-            if isinstance(node, Call) and node.function == "lag":
-                lagged, delay = node.arguments
-                if not (isinstance(lagged, Name) and lagged.name in self.compartments and self.is_constant(delay)):
-                    raise InputError(_("lag takes a compartment, then a delay made of numbers and parameters."))
-        return tree
-
-    def is_constant(self, tree: Expression) -> bool:
-        return not any(
-            (isinstance(node, Name) and node.name not in self.constants)
-            or (isinstance(node, Call) and node.function == "relay")
-            for node in walk(tree)
-        )
+            raise InputError(message.format(name=quote(name)))
+    for name in set(model.susceptible or ()) & {*model.infected, *(model.not_people or ())}:
+        raise InputError(_("{name} is susceptible, so it must be people who are not infected.", name=quote(name)))
+    if not model.counted:
+        raise InputError(_("not_people lists every compartment. Leave at least one in N."))
+    for name, parts in model.stages:
+        known = model.compartments if name in (item.name for item in model.definitions) else model.flow_index
+        if not parts or not set(parts) <= set(known) or name in (*model.compartments, *model.flow_index):
+            raise InputError(
+                _("stages, {name} must name a whole and list its parts. Remove the entry.", name=quote(name))
+            )
 
 
-@contextmanager
-def _inside(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}, {error}") from None
+def _switch(document: dict[str, Any], key: str) -> bool:
+    if not isinstance(value := document.get(key, False), bool):
+        raise InputError(_("{key} must be true or false.", key=key))
+    return value
 
 
-def _read_toml(text: str) -> dict[str, Any]:
+def read_toml(text: str) -> dict[str, Any]:
     if not isinstance(text, str):
         raise InputError(_("A model must be given as text. To open a file, use load_model."))
     if len(text) > MAX_TEXT:
@@ -176,15 +178,9 @@ def _read_toml(text: str) -> dict[str, Any]:
 def _check_format(document: dict[str, Any]) -> None:
     version = document.get("format")
     if type(version) is not int or version < 1:
-        raise InputError(_("The model file must state its format. Start it with the line: format = 1"))
+        raise InputError(_("The model file must state its format. Start it with the line: format = 2"))
     if version > FORMAT:
         raise InputError(_("The model file has a newer format than this release reads. Update Brote to open it."))
-
-
-def _check_keys(table: dict[str, Any], allowed: tuple[str, ...]) -> None:
-    for key in table:
-        if key not in allowed:
-            raise InputError(_("{key} is not a known key. {remedy}", key=quote(key), remedy=suggest(key, allowed)))
 
 
 def _check_symbols(names: list[str]) -> None:
@@ -194,36 +190,11 @@ def _check_symbols(names: list[str]) -> None:
             message = _("{name} cannot be a name. Use up to {limit} letters, digits and _, starting with a letter.")
             raise InputError(message.format(name=quote(name), limit=MAX_NAME))
         if name in _BUILT_IN_NAMES:
-            message = _("{name} is built in (N is the sum of all compartments, t is time). Choose another name.")
+            message = _("{name} is built in (N is all the people, t is time). Choose another name.")
             raise InputError(message.format(name=quote(name)))
         if name in seen:
             raise InputError(_("{name} is declared twice. Rename one of them.", name=quote(name)))
         seen.add(name)
-
-
-def _names(document: dict[str, Any], key: str) -> tuple[str, ...]:
-    names = document.get(key, [])
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
-        raise InputError(_('{key} must be a list of names in quotation marks, such as ["I"].', key=key))
-    if len(set(names)) < len(names):
-        raise InputError(_("{key} lists a name twice. Remove the repeat.", key=key))
-    return tuple(names)
-
-
-def _table(document: dict[str, Any], key: str) -> dict[str, Any]:
-    table = document.get(key, {})
-    if not isinstance(table, dict):
-        raise InputError(_("{key} must be a table. Write [{key}] with one entry per line under it.", key=key))
-    if len(table) > MAX_ENTRIES:
-        raise InputError(_("[{key}] has more than {limit:,} entries. Remove some.", key=key, limit=MAX_ENTRIES))
-    return table
-
-
-def _compartment(name: str, compartments: tuple[str, ...]) -> str:
-    if name not in compartments:
-        remedy = suggest(name, compartments)
-        raise InputError(_("{name} is not a compartment. {remedy}", name=quote(name), remedy=remedy))
-    return name
 
 
 def _calendar(start: object, unit: Any) -> Calendar:
@@ -238,25 +209,18 @@ def _calendar(start: object, unit: Any) -> Calendar:
     raise InputError(_("{what} must be a date such as 2020-03-05, not {value}.", what="start_date", value=quote(start)))
 
 
-def _prose(text: object, key: str) -> str:
-    if not isinstance(text, str) or len(text) > MAX_PROSE:
-        message = _("{key} must be text in quotation marks, of at most {limit:,} characters.")
-        raise InputError(message.format(key=key, limit=MAX_PROSE))
-    return text
-
-
 def _parameter(name: str, entry: object) -> Parameter:
     fields = entry if isinstance(entry, dict) else {"value": entry}
-    with _inside(_("Parameter {name}", name=quote(name))):
-        _check_keys(fields, _PARAMETER_KEYS)
+    with inside(_("Parameter {name}", name=quote(name))):
+        check_keys(fields, _PARAMETER_KEYS)
         if "value" not in fields:
             raise InputError(_("the value is missing. Add one, as in value = 0.3."))
-        low = checked(fields.get("min", 0), "min", -MAX_VALUE)
-        high = checked(fields.get("max", MAX_VALUE), "max", low)
-        value = checked(fields["value"], "value", -MAX_VALUE, high)
+        low = number(fields.get("min", 0), "min")
+        high = number(fields.get("max", MAX_VALUE), "max", low)
+        value = number(fields["value"], "value", -MAX_VALUE, high)
         if value < low:
             raise InputError(_("the value is below min, which is 0 unless given. Raise the value or set a lower min."))
-        label, unit, help_text = (_prose(fields.get(key, ""), key) for key in ("label", "unit", "help"))
+        label, unit, help_text = (prose(fields.get(key, ""), key) for key in ("label", "unit", "help"))
         parameter = Parameter(name, value, low, high, label, unit, help_text)
         if "slider_max" in fields:
             return replace(parameter, slider_max=checked_positive(fields["slider_max"], "slider_max", high))

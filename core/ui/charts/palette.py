@@ -18,12 +18,13 @@ _BY_LETTER = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "P": PURPLE, "Q": SK
 
 
 def compartment_colours(model: Model) -> dict[str, str]:
-    colours = {name: _BY_LETTER[name] for name in model.compartments if name in _BY_LETTER}
-    for name in model.compartments:
+    """Stages have that of their whole."""
+    colours = {name: _BY_LETTER[name] for name in model.wholes if name in _BY_LETTER}
+    for name in model.wholes:
         if name not in colours:
             spare = [colour for colour in (_BY_LETTER.get(name[0]), *SERIES[::-1]) if colour not in colours.values()]
             colours[name] = next(filter(None, spare), SERIES[len(colours) % len(SERIES)])
-    return colours
+    return colours | {name: colours[model.whole_of(name)] for name in model.compartments}
 
 
 def series_colour(index: int) -> str:

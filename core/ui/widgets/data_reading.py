@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from ...errors import InputError, quote
+from ...model.values import typed_number
 from ...tables.columns import Spelling
 from ...tables.delimited import SEPARATORS
 from ...tables.extraction import Aggregate
@@ -107,7 +108,7 @@ def _open(upload: Upload, recipe: Recipe) -> Table:
 def _layout(view: View) -> tuple[int | None, str | None, str | None]:
     row = inputs.optional(
         view, "r.header", _("Row of the column names"), _("Counted from 1. Type 0 if the columns have no names."),
-        lambda typed, what: int(inputs.whole(0, 100_000)(inputs.parse_number(typed, what), what)), _("Automatic"),
+        lambda typed, what: int(inputs.whole(0, 100_000)(typed_number(typed, what), what)), _("Automatic"),
     )  # fmt: skip
     separators = {key: _(SEPARATORS[mark]) for key, mark in _SEPARATORS.items()}
     separator = _override(view, "r.separator", _("Separator"), separators)

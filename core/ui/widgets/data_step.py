@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from ...errors import InputError, quote
+from ...model.values import typed_number
 from ...study.examples import CASE_SERIES, Example
 from ...tables import meaning, preparation
 from ...tables.meaning import MEANINGS, Meaning
@@ -78,7 +79,7 @@ class Data:
 
     def moment(self, typed: str, what: str) -> Time:
         """A time as typed: a date or a number, whichever the data use."""
-        return preparation.time_in(self.frame.index, typed if self.dated else inputs.parse_number(typed, what), what)
+        return preparation.time_in(self.frame.index, typed if self.dated else typed_number(typed, what), what)
 
 
 def choose(view: View, examples: Mapping[str, Example], wants: Wants) -> Data:

@@ -10,9 +10,9 @@ import streamlit as st
 from ...errors import InputError
 from ...formatting import exact
 from ...model.formats.sheets import Rows
+from ...model.values import typed_number
 from ...translation import _
 from ..runtime import text
-from . import inputs
 
 
 @dataclass
@@ -96,7 +96,7 @@ def _parsed(row: list[Any], place: int, columns: Mapping[str, Any]) -> list[Any]
         if config["type_config"]["type"] != "number" or not isinstance(cell, str):
             return cell
         what = _("Row {row}, {column}", row=place, column=config["label"])
-        return inputs.parse_number(cell, what) if cell.strip() else None
+        return typed_number(cell, what) if cell.strip() else None
 
     return [read(cell, config) for cell, config in zip(row, columns.values(), strict=True)]
 

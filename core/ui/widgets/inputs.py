@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from ...errors import InputError, quote, suggest
+from ...errors import InputError, suggest
 from ...formatting import exact
 from ...model.declaration import MAX_VALUE
-from ...model.expression import constant_value
-from ...model.values import checked, checked_positive, checked_whole
+from ...model.values import checked, checked_positive, checked_whole, typed_number
 from ...translation import _
 from ..runtime.text import plain
 from ..runtime.view import View
@@ -25,26 +24,8 @@ Check = Callable[[float, str], float]
 _BOX_WIDTH = 92
 
 
-def parse_number(typed: str, what: str) -> float:
-    """A number as people type it: 0.3, 0,3, 1.923e-5, 47 615 034 or 1/7."""
-    typed = typed.strip().replace("−", "-")
-    if not typed:
-        raise InputError(_("{what} is empty. Type a number.", what=what))
-    # Nobody pads a decimal as in 1.000 or 12.500, but many write thousands so.
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}|[1-9]\.000|[1-9][0-9]{1,2}\.[0-9]{2}0", typed):
-        readings = {"large": re.sub("[.,]", "", typed), "small": exact(float(typed.replace(",", ".")))}
-        raise InputError(_("{what}: {typed} is unclear. Type {large} or {small}.", what=what, typed=typed, **readings))
-    if re.fullmatch(r"[1-9][0-9]{0,2}(?:([ ,.])[0-9]{3})(?:\1[0-9]{3})+|[1-9][0-9]{0,2} [0-9]{3}", typed):
-        typed = re.sub(r"[ ,.]", "", typed)
-    try:
-        return constant_value(typed.replace(",", ".")[:200])
-    except InputError:
-        message = _("{what}: {typed} is not a usable number. Type one such as 0.3, 2e-5 or 1/7.")
-        raise InputError(message.format(what=what, typed=quote(typed))) from None
-
-
 def parse_range(typed: str, what: str) -> tuple[float, float]:
-    numbers = [parse_number(part, what) for part in re.split(r"\s*;\s*|,?\s+", typed)]
+    numbers = [typed_number(part, what) for part in re.split(r"\s*;\s*|,?\s+", typed)]
     if len(numbers) != 2 or numbers[0] >= numbers[1]:
         raise InputError(_("{what}: type the lower end, a space and a higher one, such as 0.1 0.5.", what=what))
     return numbers[0], numbers[1]
@@ -80,7 +61,7 @@ def number(
     typed, value = view.entry(name, exact(default), label), math.nan
     row = None if view.is_folded else st.container(horizontal=True, vertical_alignment="center", wrap=False)
     with view.checking():
-        value = (check or between())(parse_number(typed, label), label)
+        value = (check or between())(typed_number(typed, label), label)
     if row is None:
         return value
     if slider:
@@ -117,7 +98,7 @@ def optional_number(
     view: View, name: str, label: str, explanation: str, check: Check, placeholder: str
 ) -> float | None:
     return optional(
-        view, name, label, explanation, lambda typed, what: check(parse_number(typed, what), what), placeholder
+        view, name, label, explanation, lambda typed, what: check(typed_number(typed, what), what), placeholder
     )
 
 

@@ -21,7 +21,17 @@ def _hundred(infected: int, horizon: int, beta: float, gamma: float | None = Non
     return {"N": "100", "i.I": str(infected), "days": str(horizon), **rates}
 
 
-GALLERY_DAYS = {"measles": 3650, "vaccination": 730, "migration": 730, "hospital": 250, "vector": 250}
+GALLERY_DAYS = {
+    "school-terms": 3650,
+    "pulses": 7300,
+    "cholera": 365,
+    "strains": 1460,
+    "measles": 3650,
+    "vaccination": 730,
+    "migration": 730,
+    "hospital": 250,
+    "vector": 250,
+}
 OWN_LESSON = Lesson("", {}, {})
 LESSONS = {
     "sir": Lesson(

@@ -8,6 +8,7 @@ from ...analysis.setup import Setup
 from ...formatting import number, percent
 from ...model.declaration import Model
 from ...model.formats import notation, printing
+from ...model.roles import has_implicit_susceptibles, is_reservoir, roles
 from ...translation import _
 from ..charts.palette import compartment_colours
 from ..runtime import text, work
@@ -23,8 +24,8 @@ def equations_and_diagram(model: Model, discrete: bool = False) -> None:
 def equations(model: Model, discrete: bool = False) -> None:
     """With the meaning of each symbol that has a label."""
     st.latex(notation.equations(model, discrete))
-    used = set().union(*(model.inputs_of(flow.rate) for flow in model.flows))
-    labels = {name: model.label(name) for name in model.compartments if model.label(name) != name}
+    used = set().union(*(map(model.inputs_of, model.expressions)))
+    labels = {name: model.label(name) for name in model.wholes if model.label(name) != name}
     labels |= {item.name: item.label for item in model.parameters if item.label and item.name in used}
     text.caption(" · ".join(f"{printing.symbol(name)}: {_(label)}" for name, label in labels.items()))
 
@@ -55,6 +56,14 @@ def stability(equilibrium: Equilibrium) -> str:
     return {True: _("stable"), False: _("unstable"), None: _("undecided")}[equilibrium.stable]
 
 
+def _size(model: Model, name: str, equilibrium: Equilibrium) -> str:
+    size = sum(equilibrium.state[part] for part in model.parts_of(name))
+    if has_implicit_susceptibles(model):
+        return number(size)
+    is_people = model.starting_places[name] in roles(model).people
+    return percent(size) if is_people else _("{size} a head", size=number(size)) if is_reservoir(model, name) else "-"
+
+
 def equilibria_table(setup: Setup, dt: float | None = None) -> None:
     found, reason = find_equilibria(setup, dt)
     if not found:
@@ -63,7 +72,7 @@ def equilibria_table(setup: Setup, dt: float | None = None) -> None:
     rows = [
         {
             _("Equilibrium"): equilibrium_name(equilibrium),
-            **{printing.symbol(name): percent(share) for name, share in equilibrium.state.items()},
+            **{printing.symbol(name): _size(setup.model, name, equilibrium) for name in setup.model.wholes},
             _("Stability"): stability(equilibrium),
         }
         for equilibrium in found

@@ -1,6 +1,6 @@
 """The inputs that every page with a model shares, derived from the model itself."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import streamlit as st
@@ -9,12 +9,14 @@ from ...errors import InputError
 from ...model.declaration import MAX_VALUE, Model, Parameter
 from ...model.editing import with_values
 from ...model.formats.reader import parse_model
+from ...model.formats.writer import model_text
 from ...model.library import GALLERY, TEXTBOOK, built_in, from_gallery
-from ...model.roles import main_compartment
-from ...model.values import fill_population, parameter_values
-from ...packing import unpack
+from ...model.roles import corrected, has_implicit_susceptibles, main_compartment, roles, why_miscounted
+from ...model.values import fill_population, parameter_values, values_of
+from ...packing import pack, unpack
 from ...study.links import CUSTOM, MAX_DURATION
 from ...translation import _
+from ..runtime import text
 from ..runtime.view import View
 from . import inputs
 from .labels import compartment_label, parameter_label
@@ -22,7 +24,8 @@ from .labels import compartment_label, parameter_label
 # Where the editor leaves its model for the other pages.
 OWN_MODEL = "own-model"
 # The link entries that belong to one model.
-MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt", "range.", "vary")
+MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt", "range.", "vary", "period")
+_STAGES = (2, 5, 20)
 
 
 def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tuple[str, Model]:
@@ -33,11 +36,44 @@ def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tup
         before, after = ({f"p.{item.name}": item.unit for item in models[name].parameters} for name in (old, new))
         if not {old, new} <= set(TEXTBOOK) or any(before.get(name, unit) != unit for name, unit in after.items()):
             return {}
-        shared = {*after, "N", "days", "dt", *(f"i.{name}" for name in models[new].compartments)}
+        shared = {
+            *after,
+            "N",
+            "days",
+            "dt",
+            *["period"] * ("p.gamma" in after),
+            *(f"i.{name}" for name in models[new].compartments),
+        }
         return {name: value for name, value in view.entries(MODEL_ENTRIES).items() if name in shared}
 
     name = inputs.choice(view, "model", _("Model"), titles(models), default, forget=MODEL_ENTRIES, carried=carried)
+    offer_correction(view, models[name])
     return name, models[name]
+
+
+def offer_correction(view: View, model: Model, apply: Callable[[Model], None] | None = None) -> None:
+    """Above everything, if N counts what is not people."""
+
+    def use(right: Model) -> None:
+        st.session_state[OWN_MODEL] = pack(model_text(right))
+        view.update({"spec": st.session_state[OWN_MODEL]})
+
+    if right := corrected(model):
+        with view.notices:
+            text.warn([why_miscounted(model)])
+            label = _("Leave {names} out of N", names=", ".join(right.not_people or ()))
+            st.button(text.plain(label), on_click=apply or use, args=(right,), type="primary")
+
+
+def infectious_period(view: View, name: str, may_be_fixed: bool = True) -> int | None:
+    """The stages of a textbook model's infectious period, or None for a fixed length."""
+    if name not in TEXTBOOK or "gamma" not in built_in(name).parameter_index:
+        return 1
+    options = {"1": _("Exponential")} | {str(count): _("{count} stages", count=count) for count in _STAGES}
+    options |= {"fixed": _("The same for everyone")} if may_be_fixed else {}
+    explanation = _("How much the infectious period varies between people. Its mean stays 1/γ. More stages vary less.")
+    chosen = inputs.choice(view, "period", _("Infectious period"), options, explanation=explanation)
+    return None if chosen == "fixed" else int(chosen)
 
 
 def titles(models: dict[str, Model]) -> dict[str, str]:
@@ -90,27 +126,32 @@ def parameters(view: View, chosen: Iterable[Parameter], sliders: bool = True) ->
     }
 
 
-def initial_values(view: View, model: Model, check: inputs.Check | None = None) -> dict[str, float]:
+def initial_values(
+    view: View, model: Model, params: dict[str, float], check: inputs.Check | None = None
+) -> dict[str, float]:
     """The population and who is where at the start. Everyone else is susceptible."""
-    remainder = main_compartment(model)
-    explanation = _("Everyone at the start. Those not counted below start in {name}.", name=remainder)
-    population = inputs.number(
-        view, "N", _("Population N (people)"), sum(model.initial), explanation, check or inputs.positive()
-    )
-    others = {
-        name: inputs.number(
-            view,
-            f"i.{name}",
-            _("{compartment} at the start", compartment=compartment_label(model, name)),
-            value,
-            _("People in this compartment at the start."),
-            check,
+    own = dict(zip(model.compartments, model.initial, strict=True))
+    if model.initial_formulas and view.valid:
+        with view.checking():
+            own = dict(zip(model.compartments, values_of(model, params)[1].tolist(), strict=True))
+    people = [model.compartments[index] for index in roles(model).people]
+    remainder = None if has_implicit_susceptibles(model) else main_compartment(model)
+    if remainder:
+        explanation = _("Everyone at the start. Those not counted below start in {name}.", name=remainder)
+        everyone = sum(own[name] for name in people)
+        population = inputs.number(
+            view, "N", _("Population N (people)"), everyone, explanation, check or inputs.positive()
         )
-        for name, value in zip(model.compartments, model.initial, strict=True)
-        if name != remainder
-    }
+    # A first stage goes by the name of the whole, and the later ones are not asked about while they are empty.
+    asked = {model.compartments[parts[0]]: whole for whole, parts in model.wholes.items()}
+    for name, value in own.items():
+        if name != remainder and (value or name in asked):
+            label = _("{compartment} at the start", compartment=compartment_label(model, asked.get(name, name)))
+            explanation = _("People in this compartment at the start.") if name in people else _("It is not part of N.")
+            own[name] = inputs.number(view, f"i.{asked.get(name, name)}", label, value, explanation, check)
     with view.checking():
-        return fill_population(population, others, remainder)
+        others = {name: own[name] for name in people if name != remainder}
+        return own | fill_population(population, others, remainder) if remainder else own
     return {}
 
 

@@ -8,12 +8,14 @@ from ...analysis.outbreak import LongRun, Outbreak, long_run, outbreak_of
 from ...analysis.setup import Setup
 from ...analysis.system import Derived
 from ...formatting import number, percent
+from ...model.declaration import Model
 from ...model.formats.printing import symbol
-from ...model.roles import has_vectors, roles
+from ...model.roles import has_vectors, is_reservoir, roles
+from ...model.terms import as_flows
 from ...model.values import Floats
 from ...translation import _
 from ..charts import plot
-from ..charts.palette import RED, compartment_colours
+from ..charts.palette import GREY, RED, compartment_colours
 from ..charts.specs import Axis
 from ..charts.traces import Note, Trace
 from ..runtime import text, work
@@ -39,7 +41,7 @@ def compute(setup: Setup, horizon: float, dt: float | None = None) -> Outbreak:
 
 def headline(outbreak: Outbreak, brief: bool = False) -> None:
     model, peak, r0 = outbreak.setup.model, outbreak.trajectory.peak, outbreak.r0
-    ill = " + ".join(symbol(model.compartments[index]) for index in roles(model).infectious)
+    ill = " + ".join(map(symbol, _infectious(model)))
     start = Derived(None if math.isnan(outbreak.r_start) else outbreak.r_start)
     numbers = [
         _figure("R0", r0, _("Cases caused by one case when everyone is susceptible.")),
@@ -57,21 +59,51 @@ def headline(outbreak: Outbreak, brief: bool = False) -> None:
     text.headline(_sentence(outbreak), (numbers[::2] if brief else numbers) if model.infected else [])
 
 
-def curves(view: View, outbreak: Outbreak, other: Outbreak | None = None, height: int = plot.HEIGHT) -> None:
+def curves(
+    view: View,
+    outbreak: Outbreak,
+    other: Outbreak | None = None,
+    height: int = plot.HEIGHT,
+    exponential: Outbreak | None = None,
+) -> None:
+    """`other` is in the other kind of time. `exponential` has the usual infectious period, where this has another."""
     model, peak, place = outbreak.setup.model, outbreak.trajectory.peak, st.container()
     log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
-    colours, traces = compartment_colours(model), []
+    colours, people, reservoirs = compartment_colours(model), list[Trace](), list[Trace]()
     for run in filter(None, (outbreak, other)):
-        for name, sizes in zip(model.compartments, run.trajectory.states.T, strict=True):
+        for name, parts in model.wholes.items():
             label = compartment_label(model, name) if run is outbreak else symbol(name)
+            sizes = run.trajectory.states[:, parts].sum(axis=1)
+            traces = reservoirs if is_reservoir(model, name) else people
             traces.append(trace_of(run, run is other, label, colours[name], run.trajectory.times, sizes))
+    if exponential:
+        usual = exponential.trajectory
+        sizes = usual.states[:, roles(exponential.setup.model).infectious].sum(axis=1)
+        people.append(Trace(_("I, exponential period"), usual.times, sizes, GREY, "dashed"))
     # The peak of a sum of compartments lies on none of their curves.
-    is_marked = peak.where == "inside" and len(roles(model).infectious) == 1
+    is_marked = peak.where == "inside" and len(_infectious(model)) == 1
     marks = [Note(_("peak"), peak.time, peak.size, RED)] if is_marked else []
     y = Axis(_("Individuals") if has_vectors(model) else _("People"), log=log)
     description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
     with place:
-        plot.draw("curves", description, time_axis(model.calendar), y, traces, marks, height)
+        plot.draw("curves", description, time_axis(model.calendar), y, people, marks, height)
+        if exponential:
+            text.caption(_against_exponential(outbreak, exponential))
+        if reservoirs:
+            y = Axis(_("Not people"), log=log)
+            plot.draw("reservoirs", _("Reservoirs over time"), time_axis(model.calendar), y, reservoirs, height=150)
+
+
+def _infectious(model: Model) -> list[str]:
+    return list(dict.fromkeys(model.whole_of(model.compartments[index]) for index in roles(as_flows(model)).infectious))
+
+
+def _against_exponential(outbreak: Outbreak, exponential: Outbreak) -> str:
+    r0, usual = outbreak.r0.value or 0.0, exponential.r0.value or 0.0
+    same = _("With an exponential period of the same mean, R0 is the same and the peak is {peak}.")
+    other = _("With an exponential period of the same mean, R0 is {r0}, and the peak is {peak}.")
+    peak = peak_label(exponential.trajectory.peak, outbreak.setup.model.calendar)
+    return (same if math.isclose(r0, usual, rel_tol=1e-3) else other).format(r0=number(usual, 3), peak=peak)
 
 
 def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats, y: Floats) -> Trace:
@@ -98,8 +130,9 @@ def _sentence(outbreak: Outbreak) -> str:
     facts = {"r0": number(r0, 3), "when": setup.model.calendar.when(trajectory.peak.time)}
     if not outbreak.has_cases:
         return _("R0 = {r0}, but nobody is infected at the start, so nothing happens.", **facts)
-    if has_vectors(setup.model):
-        targets = [setup.model.flows[index].target or "" for index in roles(setup.model).infections]
+    if has_vectors(as_flows(setup.model)):
+        model = as_flows(setup.model)
+        targets = [model.flows[index].target or "" for index in roles(model).infections]
         counts = [
             f"{symbol(name)}: {number(count, 3)}" for name, count in zip(targets, trajectory.infections, strict=True)
         ]
@@ -107,6 +140,10 @@ def _sentence(outbreak: Outbreak) -> str:
             "R0 = {r0} per step of transmission. Infections in this run: {counts}.",
             counts="; ".join(counts[:6]),
             **facts,
+        )
+    if r0 <= 1 < outbreak.r_start and outbreak.final_size.value is None:
+        return _(
+            "R starts at {start}, and protection brings R0 down to {r0}.", start=number(outbreak.r_start, 3), **facts
         )
     if (share := outbreak.share_ever_infected) is not None:
         return _ending(outbreak, r0).format(share=percent(share), start=number(outbreak.r_start, 3), **facts)

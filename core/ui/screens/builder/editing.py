@@ -1,99 +1,68 @@
-"""The two views of a model under construction. Its text is the truth, and travels in the link as `spec`."""
+"""The three ways to edit a model: as tables, as its file, and by pasting equations."""
 
-from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from ....errors import InputError
-from ....model.calendar import Calendar
 from ....model.declaration import Model
 from ....model.formats import sheets
-from ....model.formats.reader import MAX_TEXT, parse_model
+from ....model.formats.equations import MAX_PASTE, read_equations
+from ....model.formats.fields import as_date
+from ....model.formats.reader import MAX_TEXT
 from ....model.formats.sheets import Rows, Sheets
-from ....model.formats.writer import model_text
-from ....model.library import BUILT_IN, GALLERY, built_in, decoded, from_gallery, model_file
-from ....packing import pack, unpack
+from ....model.formats.writer import document_of, document_text
+from ....model.library import decoded
+from ....model.terms import as_flows
 from ....translation import _
+from ...charts import plot
+from ...charts.palette import series_colour
+from ...charts.specs import Axis
+from ...charts.traces import Trace
 from ...runtime import text
 from ...runtime.view import View
-from ...widgets import editor, inputs
-from ...widgets.model_inputs import OWN_MODEL
+from ...widgets import editor, inputs, model_inputs
+from ...widgets.labels import time_axis
+from .draft import Draft
 
-_BLANK = """format = 1
-name = "New model"
-compartments = ["S"]
-infected = []
-
-[initial]
-S = 1000
-
-[flows]
-birth = "-> S : 0"
-"""
+_EXAMPLE = "dS/dt = -βSI/N\ndI/dt = βSI/N - γI\ndR/dt = γI\nβ = 0.3, γ = 1/10\nS(0) = 990, I(0) = 10"
+_MOST_DRAWN = 8
+_POINTS = 800
 
 
-@dataclass
-class Draft:
-    text: str
-    model: Model | None  # the last that was valid
-    tables: Sheets | None = None  # None while only the text can show what was entered
-    problem: str = ""
-    linked: str = ""  # the text that the link holds, which lags while the draft is too long for one
-
-
-def current(view: View) -> Draft:
-    options = {name: built_in(name).name for name in ("sir", *BUILT_IN)}
-    options |= {name: _(from_gallery(name).name) for name in GALLERY} | {"blank": _("Nothing")}
-    start = inputs.choice(view, "start", _("Start from"), options, "sir", _("Replaces your edits."), ("spec", "days"))
-    source = _BLANK if start == "blank" else model_file(start)
-    if view.peek("spec"):
-        try:
-            source = unpack(view.entry("spec", ""))
-        except InputError as refusal:
-            view.refuse("spec", str(refusal))
-    draft: Draft = st.session_state.setdefault("draft", Draft("", None))
-    if draft.linked != source:
-        _read(draft, source)
-        draft.linked = source
-    if draft.model and view.peek("spec"):
-        st.session_state[OWN_MODEL] = pack(model_text(draft.model))
-    return draft
-
-
-def edit(view: View, draft: Draft) -> None:
-    with inputs.open_tab(view, {"tables": _("Tables"), "text": _("Text")}, "editor") as tab:
-        if tab == "text" or draft.tables is None:
+def edit(view: View, draft: Draft, days: float) -> None:
+    if draft.model and not draft.problem:
+        _offers(view, draft, draft.model)
+    ways = {"tables": _("Tables"), "text": _("Text"), "equations": _("Paste equations")}
+    with inputs.open_tab(view, ways, "editor") as tab:
+        if tab == "equations":
+            _equations(view, draft)
+        elif tab == "text" or draft.tables is None:
             _text(view, draft, tab == "tables")
         else:
-            _tables(view, draft, draft.tables)
+            _tables(view, draft, draft.tables, days)
 
     def open_file() -> None:
         try:
             if file := st.session_state["model-file"]:
-                _write(view, draft, decoded(file.getvalue()))
+                draft.write(view, decoded(file.getvalue()))
         except InputError as refusal:
             draft.problem = str(refusal)
 
     st.file_uploader(_("Open a model file"), key="model-file", on_change=open_file, max_upload_size=1)
 
 
-def _read(draft: Draft, source: str, tables: Sheets | None = None) -> None:
-    draft.text, draft.tables, draft.problem = source, tables, ""
-    try:
-        draft.model = parse_model(source)
-        draft.tables = tables or sheets.sheets_of(draft.model)
-    except InputError as refusal:
-        draft.problem = str(refusal)
-
-
-def _write(view: View, draft: Draft, source: str, tables: Sheets | None = None) -> None:
-    _read(draft, source, tables)
-    try:
-        view.update({"spec": pack(source)})
-        draft.linked = source
-    except InputError as refusal:
-        draft.problem = draft.problem or str(refusal)
+def _offers(view: View, draft: Draft, model: Model) -> None:
+    model_inputs.offer_correction(view, model, lambda right: draft.amend(view, not_people=list(right.not_people or ())))
+    if as_flows(model) is not model and not model.stages and not model.calls("lag"):
+        with view.notices:
+            st.info(
+                _("This model is written as one equation per compartment. Random runs and groups need it as flows.")
+            )
+            flows = document_of(as_flows(model))["flows"]
+            st.button(_("Turn it into flows"), on_click=partial(draft.amend, view, flows=flows, deaths=None))
 
 
 def _text(view: View, draft: Draft, wants_tables: bool) -> None:
@@ -104,43 +73,171 @@ def _text(view: View, draft: Draft, wants_tables: bool) -> None:
                 st.code(f"{place[0]}: {place[1][:300]}", language=None, wrap_lines=True)
         if wants_tables:
             text.caption(_("The tables return once this text is valid."))
-    binding = view.widget("text", draft.text, lambda new: _write(view, draft, new))
+    binding = view.widget("text", draft.text, lambda new: draft.write(view, new))
     st.text_area(_("The model file. Ctrl + Enter applies it."), height=520, max_chars=MAX_TEXT, **binding)
+    _language()
 
 
-def _tables(view: View, draft: Draft, tables: Sheets) -> None:
-    def apply(model: Model | None, changed: Sheets) -> None:
+def _equations(view: View, draft: Draft) -> None:
+    def keep(new: str) -> None:
+        draft.equations = new
+        view.touch()
+
+    label = _("One equation a line, as plain text or LaTeX. Values may follow.")
+    binding = view.widget("equations", draft.equations, keep)
+    st.text_area(label, height=220, max_chars=MAX_PASTE, placeholder=_EXAMPLE, **binding)
+    st.button(
+        _("Replace the model with these"), "use-equations", on_click=view.press, args=("equations",), type="primary"
+    )
+    is_wanted = view.was_pressed("equations")
+    with st.container(), view.attempting():
+        if draft.equations.strip() or is_wanted:
+            reading = read_equations(draft.equations)
+            if is_wanted:
+                draft.write(view, document_text(reading.document))
+                st.rerun()
+            if draft.problem:
+                text.error(draft.problem)
+            if reading.unvalued:
+                message = _("No value was given for {names}. Until you give one, the results are those of stand-ins.")
+                text.warn([message.format(names=", ".join(reading.unvalued[:30]))])
+            st.code("\n".join(reading.document["flows"].values()), language=None, wrap_lines=True)
+            if reading.unmatched:
+                st.markdown(_("These terms have no match in another equation. Check that each is meant so:"))
+                st.markdown("\n".join(f"- {text.plain(sentence)}" for sentence in reading.unmatched[:40]))
+            else:
+                text.caption(_("Every term has its match in another equation."))
+
+
+def _tables(view: View, draft: Draft, tables: Sheets, days: float) -> None:
+    def change(sheet: str, rows: Rows, _origins: object) -> None:
+        changed = {**tables, sheet: rows}
         try:
-            _write(view, draft, sheets.text_of(changed, model or built_in("sir")), changed)
+            draft.write(view, sheets.text_of(changed, draft.valid_text, draft.valid_tables), changed)
         except InputError as refusal:
             draft.tables, draft.problem = changed, str(refusal)
 
-    def change(sheet: str, rows: Rows, _origins: object) -> None:
-        apply(draft.model, {**tables, sheet: rows})
-
-    name = draft.model.name if draft.model else ""
-    binding = view.widget("name", name, lambda new: apply(draft.model and replace(draft.model, name=new), tables))
-    st.text_input(_("Name"), max_chars=80, **binding)
-    calendar = draft.model.calendar if draft.model else Calendar()
-    words, figure = st.column_config.TextColumn, st.column_config.NumberColumn
-    layouts = {
-        "compartments": (_("Compartments"), [
-            words(_("Name")), words(_("Label")), figure(_("At the start")),
-            st.column_config.CheckboxColumn(_("Infected"), default=False, help=_("Latent cases count too.")),
-        ]),
-        "flows": (_("Flows, in people per {unit}. Leave an end empty for births or deaths.", **calendar.words), [
-            words(_("Name")), words(_("Source")), words(_("Target")), words(_("Rate")),
-        ]),
-        "parameters": (_("Parameters"), [words(_("Name")), figure(_("Value")), words(_("Label")), words(_("Unit"))]),
-        "definitions": (_("Definitions: names for parts of rates"), [words(_("Name")), words(_("Expression"))]),
-    }  # fmt: skip
-    faulty, row = sheets.locate(draft.problem, tables) or ("compartments", 0)
-    for sheet, (title, columns) in layouts.items():
+    def sheet(name: str, title: str, columns: list[Any]) -> None:
         st.markdown(f"**{text.plain(title)}**")
         with st.container():
-            if draft.problem and sheet == faulty:
+            if draft.problem and name == faulty:
                 text.error(_("Row {row}. {problem}", row=row, problem=draft.problem) if row else draft.problem)
-        editor.table(
-            sheet, tables[sheet], {f"c{i}": column for i, column in enumerate(columns)}, partial(change, sheet), title
+        editor.table(name, tables[name], {f"c{i}": own for i, own in enumerate(columns)}, partial(change, name), title)
+
+    assert draft.model is not None
+    _heading(view, draft, draft.model, tables)
+    faulty, row = sheets.locate(draft.problem, tables) or ("compartments", 0)
+    words, guessed = st.column_config.TextColumn, sheets.guessed(draft.valid_text)
+    kinds = {
+        "susceptible": _("Susceptible"), "infected": _("Infected"), "other": _("Other people"),
+        "reservoir": _("Reservoir"), "counter": _("Counter or dead"),
+    }  # fmt: skip
+    hint = _("Latent cases are infected too. Reservoirs, counters and the dead stay out of N.")
+    sheet(
+        "compartments",
+        _("Compartments"),
+        [words(_("Name")), words(_("Label")), words(_("At the start")), _choices(_("Role"), kinds, "other", hint)],
+    )
+    title = _("Flows, in people per {unit}. Leave an end empty for births or deaths.", **draft.model.calendar.words)
+    ends = [words(_("Source")), words(_("Target"), help=_("Several products are joined by +, as in I + C."))]
+    kinds = {"infection": _("Infection"), "death": _("Death"), "other": _("Other")}
+    sheet(
+        "flows",
+        title,
+        [
+            words(_("Name")),
+            *ends,
+            words(_("Rate")),
+            _choices(_("Role"), kinds, "other", _("R0 counts the infections.")),
+        ],
+    )
+    if guessed:
+        text.caption(_("Roles that you have not set are guessed from the flows. R0 rests on them, so check them."))
+    sheet("parameters", _("Parameters"), [words(_("Name")), words(_("Value")), words(_("Label")), words(_("Unit"))])
+    sheet("definitions", _("Definitions: names for parts of rates"), [words(_("Name")), words(_("Expression"))])
+    is_used = bool(tables["events"] or tables["tables"])
+    with st.expander(_("Events, and values that change with time"), expanded=is_used):
+        action = words(_("Does"), help=_("Moves people, as in S -> V : 0.5 * S, or sets a value, as in beta = 0.1."))
+        times = words(_("At"), help=_("Times or dates, with ; between them."))
+        when = words(_("When"), help=_("In place of times: each time that a condition such as I > 100 turns true."))
+        sheet("events", _("Events"), [words(_("Name")), action, times, words(_("Every")), words(_("Until")), when])
+        between = {"steps": _("Steps"), "lines": _("Straight lines")}
+        sheet("tables", _("Tables over time: use their names in rates"), [
+            words(_("Name")), words(_("At"), help=_("A time or date for each value, or the first alone.")),
+            words(_("Every")), words(_("Values"), help=_("With ; between them. The first and the last hold beyond.")),
+            _choices(_("Between"), between, "steps"),
+        ])  # fmt: skip
+        _tables_from_file(view, draft)
+        _draw_tables(draft.model, days)
+    _language()
+
+
+def _heading(view: View, draft: Draft, model: Model, tables: Sheets) -> None:
+    def apply(key: str, typed: str) -> None:
+        try:
+            value = typed if key == "name" else as_date(typed) or typed.strip() or None
+            draft.write(view, sheets.edited(draft.text, {key: value}), tables)
+        except InputError as refusal:
+            draft.problem = str(refusal)
+
+    name, start = st.columns((3, 2))
+    name.text_input(_("Name"), max_chars=80, **view.widget("name", model.name, partial(apply, "name")))
+    day = str(model.calendar.start.date()) if model.calendar.start else ""
+    binding = view.widget("date", day, partial(apply, "start_date"))
+    start.text_input(_("Start date, if any"), max_chars=20, placeholder="2020-03-05", **binding)
+
+
+def _choices(label: str, kinds: dict[str, str], default: str, hint: str | None = None) -> Any:
+    return st.column_config.SelectboxColumn(
+        label,
+        options=list(kinds),
+        format_func=lambda key: kinds.get(str(key), ""),
+        default=default,
+        required=True,
+        help=hint,
+    )
+
+
+def _tables_from_file(view: View, draft: Draft) -> None:
+    def add() -> None:
+        from ....model.formats.table_files import tables_in
+
+        try:
+            if file := st.session_state["table-file"]:
+                draft.write(view, sheets.with_tables(draft.valid_text, tables_in(file)))
+        except InputError as refusal:
+            st.session_state["table-problem"] = str(refusal)
+
+    hint = _("A column of times or dates, and one of numbers for each table. A table replaces a parameter of its name.")
+    st.file_uploader(_("Add tables from a file"), key="table-file", on_change=add, max_upload_size=5, help=hint)
+    if problem := st.session_state.pop("table-problem", ""):
+        text.error(problem)
+
+
+def _draw_tables(model: Model, days: float) -> None:
+    times = np.linspace(0, days, _POINTS) if days > 0 else np.empty(0)
+    traces = [
+        Trace(table.name, times, np.array([table.value_at(time) for time in times]), series_colour(place))
+        for place, table in enumerate(model.tables[:_MOST_DRAWN] if len(times) else ())
+    ]
+    if traces:
+        plot.draw(
+            "tables", _("The tables over this run"), time_axis(model.calendar), Axis(_("Value")), traces, height=160
         )
-    text.caption(_("Rates may use N, t, + - * / ^, and exp, log, sqrt, sin, cos, min, max, step, lag and relay."))
+
+
+def _language() -> None:
+    with st.expander(_("What a rate may use")):
+        rows = {
+            "N  t  pi  + - * / ^": _("All the people, the time, and arithmetic"),
+            "exp log sqrt sin cos tanh abs min max floor mod": _("As usual"),
+            "<  <=  >  >=  ==  !=": _("Worth 1 or 0, as in 10 <= t < 20"),
+            "if(I > 100, 0.5, 1)": _("One value or another"),
+            "lag(S * I, 7)": _("What it was so long before"),
+            "staged(I, 10, 3)": _("Those who finish a stay in I of mean 10, in 3 stages"),
+            "fixed(I, 10)": _("Those who finish a stay in I of exactly 10"),
+            "relay(I, 50, 100)": _("1 once I reaches 100, until it falls below 50"),
+        }
+        text.table(
+            [{_("Write"): code, _("Meaning"): meaning} for code, meaning in rows.items()], _("What a rate may use")
+        )

@@ -17,6 +17,7 @@ from ...runtime.view import View
 from ...widgets import inputs, model_facts, model_inputs, onward, outbreak_view
 from ...widgets.lessons import GALLERY_DAYS
 from . import editing
+from .draft import current
 
 _derive = work.cached(formulas.derive)
 
@@ -25,9 +26,9 @@ def show(view: View) -> None:
     results, controls = view.columns((6, 5))
     view.kept = ("tab", "log")
     with controls:
-        draft = editing.current(view)
+        draft = current(view)
         days = model_inputs.horizon(view, draft.model or built_in("sir"), GALLERY_DAYS.get(view.peek("start"), 160))
-        editing.edit(view, draft)
+        editing.edit(view, draft, days)
     view.require_valid()
     with results:
         with st.container():
@@ -53,6 +54,7 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
         if tab == "curves" and outbreak:
             outbreak_view.curves(view, outbreak, height=290)
             text.warn(outbreak.trajectory.warnings)
+            text.caption(outbreak.r0.note if outbreak.r0.value is not None else "")
             model_facts.diagram(model)
         elif tab == "formulas":
             _formulas(setup, outbreak.r0.value if outbreak else None)
@@ -85,7 +87,7 @@ def _formulas(setup: Setup, r0: float | None) -> None:
             + rf"\text{{{number(size)}}}"
         )
     st.latex(r"\begin{aligned}" + r"\\".join(rows) + r"\end{aligned}")
-    text.caption(_("Formulas hold at time 0, on the side of each min, max and step that your values are on."))
+    text.caption(_("Formulas hold at time 0, on the side of each min, max and condition that your values are on."))
 
 
 def _exports(model: Model, source: str, days: float) -> None:

@@ -3,6 +3,7 @@
 import math
 from itertools import combinations
 
+import numpy as np
 import streamlit as st
 
 from ....analysis import closed_forms, positivity
@@ -12,6 +13,7 @@ from ....analysis.setup import Setup
 from ....analysis.trajectory import effective_along
 from ....formatting import number
 from ....model.formats.printing import symbol
+from ....model.roles import people_in
 from ....model.values import Floats
 from ....translation import _
 from ...charts import plot
@@ -35,7 +37,9 @@ def explore(view: View, discrete: bool) -> None:
         examples = {**lesson.presets, **(lesson.discrete_presets if discrete else {})}
         titled = {_("Default values"): {}, **{_(title): entries for title, entries in examples.items()}}
         inputs.presets(view, _("Example"), titled, MODEL_ENTRIES)
-        setup = Setup(model, model_inputs.parameters(view, model.parameters), model_inputs.initial_values(view, model))
+        params = model_inputs.parameters(view, model.parameters)
+        stages = model_inputs.infectious_period(view, name)
+        setup = Setup(model, params, model_inputs.initial_values(view, model, params))
         horizon = model_inputs.horizon(view, model, lesson.horizon)
         step_place = st.container()
         label = _("Overlay the continuous model") if discrete else _("Overlay the discrete model")
@@ -52,7 +56,11 @@ def explore(view: View, discrete: bool) -> None:
     view.require_valid()
 
     with results:
-        outbreak = outbreak_view.compute(setup, horizon, dt if discrete else None)
+        usual = outbreak = outbreak_view.compute(setup, horizon, dt if discrete else None)
+        if stages != 1:
+            # The textbook's formulas and conditions are those of an exponential period.
+            name, setup = "", setup.with_infectious_period(stages)
+            outbreak = outbreak_view.compute(setup, horizon, dt if discrete else None)
         other = outbreak_view.compute(setup, horizon, None if discrete else dt) if overlay else None
         outbreak_view.headline(outbreak)
         conditions = positivity.conditions(name, setup.params, setup.population, dt) if dt else []
@@ -67,7 +75,7 @@ def explore(view: View, discrete: bool) -> None:
         }
         with st.container(), inputs.open_tab(view, tabs) as tab:
             if tab == "curves":
-                outbreak_view.curves(view, outbreak, other)
+                outbreak_view.curves(view, outbreak, other, exponential=None if usual is outbreak else usual)
             elif tab == "incidence":
                 _incidence(outbreak, other)
             elif tab == "reproduction":
@@ -78,7 +86,7 @@ def explore(view: View, discrete: bool) -> None:
                 model_facts.equilibria_table(setup, outbreak.dt)
             else:
                 st.markdown(text.plain(f"{_(model.description)} {_(lesson.explanation)}"))
-                model_facts.equations_and_diagram(model, discrete)
+                model_facts.equations_and_diagram(setup.model, discrete)
                 _formulas(name, setup, discrete)
         if conditions and all(condition.holds for condition in conditions):
             text.caption(_("No compartment can turn negative, because {reasons}.", reasons=_describe(conditions)))
@@ -153,26 +161,27 @@ def _reproduction(outbreak: Outbreak) -> None:
 
 def _phase_plane(view: View, outbreak: Outbreak, other: Outbreak | None) -> None:
     model, chart = outbreak.setup.model, st.container()
-    pairs = {f"{a}-{b}": (a, b) for a, b in combinations(model.compartments[:12], 2)}
+    pairs = {f"{a}-{b}": (a, b) for a, b in combinations(list(model.wholes)[:12], 2)}
     if not pairs:
         st.info(_("A phase plane needs two compartments."))
         return
     options = {key: f"{symbol(a)}-{symbol(b)}" for key, (a, b) in pairs.items()}
     default = "S-I" if "S-I" in pairs else None
     across, up = pairs[inputs.choice(view, "plane", _("Plane"), options, default, buttons=len(pairs) <= 6)]
-    columns = [model.compartment_index[across], model.compartment_index[up]]
+    columns = np.array([np.isin(np.arange(len(model.compartments)), model.wholes[name]) for name in (across, up)]).T
     traces = [
-        trace_of(run, run is other, _("Path"), PURPLE, *run.trajectory.states[:, columns].T)
+        trace_of(run, run is other, _("Path"), PURPLE, *(run.trajectory.states @ columns).T)
         for run in filter(None, (outbreak, other))
     ]
     states, people = outbreak.trajectory.states, outbreak.setup.population
-    marks = [Note(_("start"), *states[0, columns])]
+    marks = [Note(_("start"), *states[0] @ columns)]
     # Equilibria are fractions, so they have a place among people only while the population is constant.
-    if math.isclose(states[-1].sum(), outbreak.setup.population, rel_tol=1e-6):
+    if math.isclose(people_in(model, states[-1]).sum(), people, rel_tol=1e-6):
         marks += [
-            Note(_("endemic"), found.state[across] * people, found.state[up] * people, RED)
+            Note(_("endemic"), place[0], place[1], RED)
             for found in model_facts.find_equilibria(outbreak.setup, outbreak.dt)[0]
             if found.endemic
+            for place in [people * np.array(list(found.state.values())) @ columns]
         ]
     x, y = (Axis(_("{name} (people)", name=compartment_label(model, name))) for name in (across, up))
     with chart:

@@ -63,7 +63,7 @@ def unknown_labels(models: Sequence[Model], time_unit: str) -> dict[str, str]:
     """Everything that a fit could estimate, by its name in `free`."""
     labels = {name: parameter_label(parameter, time_unit) for name, parameter in _parameters(models).items()}
     for model in models:
-        for name in model.compartments:
+        for name in model.wholes:
             labels.setdefault(f"{name}0", _("{compartment} at the start", compartment=compartment_label(model, name)))
     return {REPORTED: _("Share of cases reported")} | labels
 
@@ -78,10 +78,10 @@ def _parameters(models: Sequence[Model]) -> dict[str, Parameter]:
 def _observations(view: View, study: Study) -> dict[str, str]:
     model = study.models[0]
     options: dict[str, str] = {key: _(label) for key, label in MEANINGS.items()}
-    options |= {name: compartment_label(model, name) for name in model.compartments}
-    for flow in model.flows:
-        options[flow.name] = _("{flow} per row", flow=flow.name)
-        options[f"cumulative({flow.name})"] = _("{flow}, running total", flow=flow.name)
+    options |= {name: compartment_label(model, name) for name in model.wholes}
+    for flow in map(model.whole_of, model.flow_index):
+        options[flow] = _("{flow} per row", flow=flow)
+        options[f"cumulative({flow})"] = _("{flow}, running total", flow=flow)
     explanation = _("What in the model this column is compared with. A running total is fitted by its increments.")
     observe = {}
     for name, target in study.observe.items():

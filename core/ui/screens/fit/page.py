@@ -15,6 +15,7 @@ from ....fitting.likelihood.result import Fit
 from ....fitting.likelihood.summary import Summary, summarise
 from ....formatting import number, percent
 from ....model.declaration import Model
+from ....model.values import typed_number
 from ....study.examples import EXAMPLES
 from ....study.study import BEST, Study, candidates
 from ....translation import _
@@ -69,7 +70,7 @@ def show(view: View) -> None:
     view.kept = ("ahead", "held")
     with controls:
         available = model_inputs.available_models(view)
-        data = data_step.choose(view, EXAMPLES, Wants(available.get(view.peek("model"), available["sir"]).compartments))
+        data = data_step.choose(view, EXAMPLES, Wants(available.get(view.peek("model"), available["sir"]).wholes))
         study = fit_inputs.choose_study(view, _choose_models(view, available, data), data)
     view.require_valid()
     with results:
@@ -91,7 +92,10 @@ def _choose_models(view: View, models: dict[str, Model], data: Data) -> tuple[Mo
     explanation = _("Best model fits SI, SIS, SIR, SIRS and SEIR, and ranks them by AICc.")
     default = data.example.model if data.example else "sir"
     name = inputs.choice(view, "model", _("Model"), options, default, explanation, fit_inputs.MODEL_SETTINGS)
-    return candidates() if name == BEST else (models[name],)
+    if name == BEST:
+        return candidates()
+    model_inputs.offer_correction(view, models[name])
+    return (models[name],)
 
 
 def _is_asked(view: View) -> bool:
@@ -183,7 +187,7 @@ def _downloads(view: View, shown: _Shown) -> None:
     summary, fit, data = shown.summary, shown.summary.fit, shown.data
     ahead = rows_ahead(data.series)
     with contextlib.suppress(InputError):
-        ahead = int(inputs.whole(0, MAX_AHEAD)(inputs.parse_number(view.peek("ahead"), ""), ""))
+        ahead = int(inputs.whole(0, MAX_AHEAD)(typed_number(view.peek("ahead"), ""), ""))
     with st.container(horizontal=True):
         plot.download("report", _("Report (HTML)"), "html", lambda: _report(shown, ahead))
         plot.download_csv("estimates", _("Estimates (CSV)"), lambda: fit_tables.estimates_table(summary, data))

@@ -7,6 +7,7 @@ from ....groups.outbreak import Community, Time
 from ....groups.population import Population
 from ....model.declaration import Model
 from ....model.roles import transmission_parameter
+from ....model.terms import as_flows
 from ....translation import _
 from ...runtime import text, work
 from ...runtime.view import View
@@ -76,7 +77,8 @@ def _model(view: View) -> tuple[str, Model]:
     models = model_inputs.available_models(view)
     options = {name: title for name, title in model_inputs.titles(models).items() if name != "kermack-mckendrick"}
     name = inputs.choice(view, "model", _("Model"), options, "sir", forget=("p.",))
-    model = models[name]
+    model_inputs.offer_correction(view, models[name])
+    model = as_flows(models[name])
     shared = [item for item in model.parameters if item.name not in ("gamma", transmission_parameter(model))]
     params = model_inputs.parameters(view, shared)
     return name, model_inputs.with_defaults(model, params) if view.valid else model

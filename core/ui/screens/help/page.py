@@ -32,7 +32,7 @@ def notation() -> None:
         ("E", _("Exposed: infected, not yet infectious"), people),
         ("I", _("Infected and infectious"), people),
         ("R", _("Recovered or removed: immune"), people),
-        ("N", _("Everyone: the sum of all compartments"), people),
+        ("N", _("Everyone: the sum of the compartments that hold living people"), people),
         ("β", _("Transmission rate. Some texts write α."), rate),
         ("γ", _("Recovery rate: one over the mean infectious period"), rate),
         ("σ", _("Onset rate: one over the mean latent period"), rate),

@@ -7,6 +7,7 @@ from ....fitting.tracking.settings import GENERATION_DAYS, MAX_DAYS, MAX_DELAY, 
 from ....formatting import exact
 from ....model.declaration import Model
 from ....model.roles import transmission_parameter
+from ....model.values import typed_number
 from ....tables.series import Series
 from ....translation import _
 from ...runtime.view import View
@@ -19,7 +20,9 @@ _USUAL = "usual"
 def choose(view: View, data: Data) -> tuple[Series, Settings]:
     generation = None
     models = {name: model for name, model in model_inputs.available_models(view).items() if name != "si"}
-    if view.peek("model") not in models:
+    if view.peek("model") in models:
+        model_inputs.offer_correction(view, models[view.peek("model")])
+    else:
         explanation = _("From one infection to those it causes. It changes R, and hardly the forecast.")
         generation = inputs.number(
             view, "generation", _("Generation time (days)"), GENERATION_DAYS, explanation, inputs.between(0.5, MAX_DAYS)
@@ -73,13 +76,13 @@ def _model(view: View, models: dict[str, Model]) -> Model | None:
 
 
 def _shares(typed: str, what: str) -> tuple[float, ...]:
-    return tuple(inputs.between(0, 100)(inputs.parse_number(part, what), what) / 100 for part in inputs.parts(typed))
+    return tuple(inputs.between(0, 100)(typed_number(part, what), what) / 100 for part in inputs.parts(typed))
 
 
 def _imports(data: Data, typed: str, what: str) -> tuple[Series, str | float]:
     """With the series that holds their column, if one is named."""
     try:
-        count = inputs.parse_number(typed, what)
+        count = typed_number(typed, what)
     except InputError:
         if not data.file:
             raise

@@ -11,6 +11,7 @@ from ....analysis import sensitivity
 from ....analysis.sensitivity import QuantityOfInterest
 from ....formatting import number, percent
 from ....model.formats.printing import symbol
+from ....model.roles import is_reservoir
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import GREY, compartment_colours
@@ -30,16 +31,18 @@ def outcome_label(outcome: str, value: float) -> str:
 def draw(quantity: QuantityOfInterest, name: str, ends: tuple[float, float], title: str) -> None:
     model, values = quantity.model, np.linspace(*ends, _STEPS + 1)
     times, states, answers, r0 = work.run(_("Running the sweep…"), _along, quantity, name, values)
-    shown = (
-        range(len(model.compartments)) if len(model.compartments) <= _MOST_CURVES else quantity.watched[:_MOST_CURVES]
-    )
-    names = [model.compartments[index] for index in shown]
+    names = [name for name in model.wholes if not is_reservoir(model, name)]
+    if len(names) > _MOST_CURVES:
+        names = [name for name in names if model.wholes[name][0] in quantity.watched][:_MOST_CURVES]
     captions = [
         f"{symbol(name)} = {number(value)}   ·   {title}: {outcome_label(quantity.outcome, answer)}"
         + ("" if math.isnan(reproduction) or quantity.outcome == "r0" else f"   ·   R0 = {number(reproduction, 3)}")
         for value, answer, reproduction in zip(values, answers, r0, strict=True)
     ]
-    curves = {f"y{place}": states[:, :, index].ravel().astype("float32") for place, index in enumerate(shown)}
+    curves = {
+        f"y{place}": states[:, :, model.wholes[shown]].sum(axis=2).ravel().astype("float32")
+        for place, shown in enumerate(names)
+    }
     rows = pd.DataFrame(
         {"value": values.repeat(len(times)), "x": np.tile(times, len(values)).astype("float32"), **curves}
     )

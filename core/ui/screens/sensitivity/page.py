@@ -40,7 +40,7 @@ def show(view: View) -> None:
         outcome = inputs.choice(view, "outcome", _("Outcome"), titles, explanation=_("Totals count only this run."))
         params = model_inputs.parameters(view, model.parameters)
         with inputs.section(view, "population", _("Population and duration")):
-            initial = model_inputs.initial_values(view, model)
+            initial = model_inputs.initial_values(view, model, params)
             days = model_inputs.horizon(view, model, GALLERY_DAYS.get(name, LESSONS.get(name, OWN_LESSON).horizon))
         view.require_valid()
         model = with_values(model, parameter_values(model, params), initial_state(model, initial))

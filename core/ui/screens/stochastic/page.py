@@ -10,7 +10,7 @@ from ....engines.stochastic.ensemble import Method
 from ....engines.stochastic.master import Chain
 from ....formatting import number, percent
 from ....model.editing import with_values
-from ....model.values import Floats, initial_state, parameter_values
+from ....model.values import Floats, initial_state, parameter_values, values_of
 from ....translation import N_, _
 from ...runtime import text, work
 from ...runtime.view import View
@@ -57,13 +57,15 @@ def show(view: View) -> None:
         if name == "sis":
             model = with_values(model, parameter_values(model, {"beta": 1, "gamma": 0.25, "mu": 0.25}), (98, 2))
         params = model_inputs.parameters(view, model.parameters)
-        setup = Setup(model, params, model_inputs.initial_values(view, model, inputs.whole(0, 10**12)))
+        stages = model_inputs.infectious_period(view, name, may_be_fixed=False)
+        setup = Setup(model, params, model_inputs.initial_values(view, model, params, inputs.whole(0, 10**12)))
+        setup = setup.with_infectious_period(stages) if stages != 1 and view.valid else setup
         days = model_inputs.horizon(view, model, 25 if name == "sis" else LESSONS.get(name, OWN_LESSON).horizon)
         inputs.new_draw(view)
         method, dt, runs, seed = _engine(view, setup, days)
     view.require_valid()
     with main:
-        values = (model, parameter_values(model, params), initial_state(model, setup.initial))
+        values = (setup.model, *values_of(setup.model, params, setup.initial))
         with st.container():
             events = work.run(_("Running the model…"), _expected_events, *values, 0.0, days)
             if method != "tau" and runs * events > ensemble.SLOW_EVENTS:

@@ -20,7 +20,7 @@ from ....fitting.transmission.cases import (
 )
 from ....fitting.transmission.growth import Growth
 from ....formatting import number, percent
-from ....model.values import Floats
+from ....model.values import Floats, typed_number
 from ....study.examples import CASE_SERIES
 from ....tables.meaning import Meaning, time_label
 from ....translation import _
@@ -168,7 +168,7 @@ def _serial_interval(view: View, chosen: _Choices) -> tuple[Callable[[], Floats]
     )
     listed = inputs.optional(
         view, "serial.weights", _("Or its weights"), _("The chance of 0, 1, 2… rows, with spaces between."),
-        lambda typed, what: cori.listed_interval([inputs.parse_number(part, what) for part in typed.split()]),
+        lambda typed, what: cori.listed_interval([typed_number(part, what) for part in typed.split()]),
     )  # fmt: skip
     explanation = _("R is taken as constant within each window.")
     window = inputs.number(
