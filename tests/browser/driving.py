@@ -61,7 +61,7 @@ def numbers(page):
     return {line[0]: line[-1] for line in lines}
 
 
-def edit_cell(page, table, row, column, value):
+def open_cell(page, table, row, column):
     """Tables are drawn on a canvas, so the cell is reached by keyboard from the first. Row -1 is the last."""
     grid = page.get_by_test_id("stDataFrame").nth(table)
     grid.click(position={"x": 45, "y": 50})
@@ -70,6 +70,10 @@ def edit_cell(page, table, row, column, value):
         page.keyboard.press(key)
     _redraw(page)
     page.keyboard.press("Enter")
+
+
+def edit_cell(page, table, row, column, value):
+    open_cell(page, table, row, column)
     box = page.locator("#portal input, #portal textarea")
     box.fill(value)
     _redraw(page)

@@ -6,7 +6,8 @@ from benchmarks.serving import free_port, serving
 from core.model.library import model_file
 from core.packing import pack
 
-from .driving import add_row, click, numbers, visit
+from ..declaring import INFECTION, RECOVERY, file_of
+from .driving import add_row, click, expand, numbers, open_cell, upload, visit
 from .waiting import settle
 
 
@@ -34,6 +35,23 @@ def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
         expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(0, timeout=1000)
         visit(page, f"{fresh}/fit")
         expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(1)
+
+
+def test_a_role_is_changed_and_doses_come_from_a_file(app, page, tmp_path):
+    flows = INFECTION, RECOVERY, "V -> I : 0.06 * V * I / N", "S -> R : min(doses, S)"
+    text = file_of({"S": 500, "V": 500, "I": 1e-3, "R": 0}, "I", *flows, parameters={"doses": 0})
+    visit(page, f"{app}/builder?spec={pack('# Kept.' + chr(10) + text)}")
+    assert numbers(page)["R0"] == "1.8"
+    open_cell(page, 0, 1, 3)
+    page.get_by_role("option", name="Other people").click()
+    settle(page)
+    assert numbers(page)["R0"] == "3"
+    (file := tmp_path / "doses.csv").write_text("date,doses\n2021-03-01,0\n2021-03-02,900\n")
+    expand(page, "Events")
+    upload(page, file)
+    expect(page.get_by_text("before the campaign")).to_be_visible()
+    click(page, "Text", "tab")
+    assert page.locator("textarea").input_value().startswith("# Kept.")
 
 
 def test_users_text_stays_text(app, page):

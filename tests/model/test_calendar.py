@@ -68,4 +68,6 @@ def test_a_fitted_model_counts_all_its_times_from_the_start(factor, changes):
     result = core.fit(model, data, {"I": "I"}, ["beta"], {"beta": 0.2}, changes=changes)
     np.testing.assert_allclose(core.simulate(result.model, range(41)).frame["I"], data["I"], rtol=1e-6)
     # A season counts by its mean.
-    assert result.derived["r0"].value == approx(3 * eval(factor, {"t": 100, "sin": lambda _x: 0, "step": lambda x: x >= 0}))
+    assert result.derived["r0"].value == approx(
+        3 * eval(factor, {"t": 100, "sin": lambda _x: 0, "step": lambda x: x >= 0})
+    )

@@ -36,7 +36,11 @@ class Scope:
             self.constants |= {item.name} if self.is_constant(item.value) else set()
 
     def expression(self, entry: object, start: int = 0) -> Expression:
-        return parse_expression(entry, self.known, start) if isinstance(entry, str) else literal(number(entry, _("it")))
+        return (
+            parse_expression(entry, self.known, start)
+            if isinstance(entry, str)
+            else literal(number(entry, _("the value")))
+        )
 
     def is_constant(self, tree: Expression) -> bool:
         return names_in(tree) <= self.constants and not calls_in(tree, "relay", "lag", *STAYS)

@@ -90,8 +90,8 @@ def curves(
         if exponential:
             text.caption(_against_exponential(outbreak, exponential))
         if reservoirs:
-            y = Axis(_("Not people"), log=log)
-            plot.draw("reservoirs", _("Reservoirs over time"), time_axis(model.calendar), y, reservoirs, height=150)
+            y = Axis(reservoirs[0].label if len(reservoirs) == 1 else _("Reservoirs"), log=log)
+            plot.draw("reservoirs", _("Reservoirs over time"), time_axis(model.calendar), y, reservoirs, height=190)
 
 
 def _infectious(model: Model) -> list[str]:

@@ -28,6 +28,7 @@ from ...widgets.labels import time_axis
 from .draft import Draft
 
 _EXAMPLE = "dS/dt = -βSI/N\ndI/dt = βSI/N - γI\ndR/dt = γI\nβ = 0.3, γ = 1/10\nS(0) = 990, I(0) = 10"
+_NARROW = 64
 _MOST_DRAWN = 8
 _POINTS = 800
 
@@ -56,7 +57,7 @@ def edit(view: View, draft: Draft, days: float) -> None:
 
 def _offers(view: View, draft: Draft, model: Model) -> None:
     model_inputs.offer_correction(view, model, lambda right: draft.amend(view, not_people=list(right.not_people or ())))
-    if as_flows(model) is not model and not model.stages and not model.calls("lag"):
+    if as_flows(model) != model and not model.stages and not model.calls("lag"):
         with view.notices:
             st.info(
                 _("This model is written as one equation per compartment. Random runs and groups need it as flows.")
@@ -139,7 +140,10 @@ def _tables(view: View, draft: Draft, tables: Sheets, days: float) -> None:
         [words(_("Name")), words(_("Label")), words(_("At the start")), _choices(_("Role"), kinds, "other", hint)],
     )
     title = _("Flows, in people per {unit}. Leave an end empty for births or deaths.", **draft.model.calendar.words)
-    ends = [words(_("Source")), words(_("Target"), help=_("Several products are joined by +, as in I + C."))]
+    ends = [
+        words(_("From"), width=_NARROW),
+        words(_("To"), width=_NARROW, help=_("Several products are joined by +, as in I + C.")),
+    ]
     kinds = {"infection": _("Infection"), "death": _("Death"), "other": _("Other")}
     sheet(
         "flows",
@@ -184,7 +188,7 @@ def _heading(view: View, draft: Draft, model: Model, tables: Sheets) -> None:
     name.text_input(_("Name"), max_chars=80, **view.widget("name", model.name, partial(apply, "name")))
     day = str(model.calendar.start.date()) if model.calendar.start else ""
     binding = view.widget("date", day, partial(apply, "start_date"))
-    start.text_input(_("Start date, if any"), max_chars=20, placeholder="2020-03-05", **binding)
+    start.text_input(_("Start date, if any"), max_chars=20, placeholder=_("YYYY-MM-DD"), **binding)
 
 
 def _choices(label: str, kinds: dict[str, str], default: str, hint: str | None = None) -> Any:
