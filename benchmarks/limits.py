@@ -15,9 +15,11 @@ import pandas as pd
 import core
 from core.analysis import sensitivity
 from core.cli import main as cli
-from core.control import planning, storage
-from core.control.results import run_scenario
-from core.control.scenario import Limits, Period, Scenario
+from core.control import storage
+from core.control.limits import Limits, Period
+from core.control.sirpq import planning
+from core.control.sirpq.results import run_scenario
+from core.control.sirpq.scenario import Scenario
 from core.fitting.likelihood.result import Fit
 from core.fitting.transmission import reported
 from core.groups.population import Group, Population

@@ -11,6 +11,7 @@ from .model.library import load_model
 if TYPE_CHECKING:
     from .analysis.equilibria import Equilibrium
     from .analysis.report import Report, analyse
+    from .control.intervening import intervene
     from .engines.simulation import Run, simulate
     from .engines.stochastic.ensemble import Ensemble, simulate_ensemble
     from .fitting.likelihood.backtest import Backtest
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Backtest", "Ensemble", "Equilibrium", "Estimate", "Fit", "Forecast", "InputError", "Model", "Now", "Record",
-    "Report", "Run", "Series", "analyse", "fit", "load_model", "parse_model", "read_series", "simulate",
+    "Report", "Run", "Series", "analyse", "fit", "intervene", "load_model", "parse_model", "read_series", "simulate",
     "simulate_ensemble", "track",
 ]  # fmt: skip
 
@@ -43,6 +44,7 @@ _HOMES = {
     "Series": ".tables.series",
     "analyse": ".analysis.report",
     "fit": ".study.study",
+    "intervene": ".control.intervening",
     "read_series": ".tables.recipe",
     "simulate_ensemble": ".engines.stochastic.ensemble",
     "simulate": ".engines.simulation",

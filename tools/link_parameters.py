@@ -8,7 +8,7 @@ from unittest import mock
 from streamlit.testing.v1 import AppTest
 
 from core.control import storage
-from core.control.scenario import Scenario
+from core.control.sirpq.scenario import Scenario
 from core.groups import population, presets
 from core.model.library import model_file
 from core.packing import pack
@@ -56,6 +56,9 @@ _TOUR: dict[str, list[dict[str, str]]] = {
     "control": [
         {}, {"tab": "long-run"}, {"tab": "map", "days": "1"}, {"tab": "plan"},
         {"tab": "compare", "set": pack(storage.dump({"a": Scenario()}))},
+        _OWN | {"source": "model", "show": "beds", "severity": "1_1_1_1_1", "days": "5"},
+        {"source": "groups", "example": "country", "tab": "plan", "days": "1"},
+        _FILE | {"source": "now", "tab": "plan"}, {"source": "fit"},
     ],
     "builder": [{"spec": _OWN["spec"]}],
     "sensitivity": [_OWN, {"tab": "map"}, _OWN | {"spec": pack(model_file("sirpq")), "days": "5", "tab": "band"}],

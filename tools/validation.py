@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import core
-from core.control.laws import model_of
-from core.control.maps import critical_gains
-from core.control.presets import PRESETS
-from core.control.results import run_scenario
-from core.control.scenario import Scenario
+from core.control.sirpq.laws import model_of
+from core.control.sirpq.maps import critical_gains
+from core.control.sirpq.presets import PRESETS
+from core.control.sirpq.results import run_scenario
+from core.control.sirpq.scenario import Scenario
 from core.study.examples import EXAMPLES
 
 DOCUMENT = Path(__file__).parents[1] / "docs" / "validation.md"

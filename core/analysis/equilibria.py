@@ -38,6 +38,8 @@ class Equilibrium:
         Whether its neighbours are equilibria too, as every state without infection is in SIR.
     period : float or None
         That of the damped or growing waves around it.
+    population : float or None
+        N there. None where any size would do.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class Equilibrium:
     endemic: bool
     in_continuum: bool = False
     period: float | None = None
+    population: float | None = None
 
 
 def why_no_equilibria(system: System) -> str:
@@ -175,10 +178,11 @@ def _describe(system: System, state: Floats, directions: Floats, dt: float | Non
     infected = system.roles.infected
     endemic = bool(state[infected].any())
     shares = dict(zip(system.model.compartments, system.shares(state).tolist(), strict=True))
+    size = None if system.scale_free[0] or system.is_implicit else float(state @ system.people)
     field = system.field(state[None])
     jacobian = field.jacobian[0]
     if not np.isfinite(jacobian).all():
-        return Equilibrium(shares, None, endemic)
+        return Equilibrium(shares, None, endemic, population=size)
     rounding = _ROUNDING * np.abs(jacobian).max()
     rates: NDArray[np.complexfloating] | Floats
     if endemic:
@@ -194,11 +198,11 @@ def _describe(system: System, state: Floats, directions: Floats, dt: float | Non
             rates = np.linalg.eigvals(jacobian[np.ix_(system.present, system.present)])
         in_continuum = bool((np.abs(others) <= rounding).sum() > system.present.sum() - directions.shape[1])
     if system.has_delays:
-        return Equilibrium(shares, None, endemic, in_continuum)
+        return Equilibrium(shares, None, endemic, in_continuum, population=size)
     if dt is None:
         stable = bool((rates.real <= rounding).all())
     else:
         stable = bool((np.abs(1 + rates * dt / (1 + field.growth[0] * dt)) <= 1 + rounding * dt + 1e-15).all())
     waves = rates[rates.imag > 1e3 * rounding]
     period = 2 * math.pi / float(waves[waves.real.argmax()].imag) if len(waves) else None
-    return Equilibrium(shares, stable, endemic, in_continuum, period)
+    return Equilibrium(shares, stable, endemic, in_continuum, period, size)

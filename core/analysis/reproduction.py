@@ -9,7 +9,7 @@ from ..errors import quote
 from ..formatting import number
 from ..model import guesses
 from ..model.periodicity import background
-from ..model.roles import cases_of, has_vectors
+from ..model.roles import cases_of, has_vectors, set_aside
 from ..model.values import Floats
 from ..translation import _
 from .invasion import few_cases_grow
@@ -107,6 +107,12 @@ def _on_the_population(system: System, r0: float) -> list[str]:
                 "The population changes in size. R0 counts cases; for the infected share of it, the number is {r}."
             )
             notes.append(message.format(r=number(of_shares, 3)))
+    if aside := [name for name in sorted(set_aside(model)) if system.start[0, model.compartment_index[name]]]:
+        message = _(
+            "{names} is taken for people who would be susceptible had they not been protected. If it is another "
+            "species, list it under not_people."
+        )
+        notes.append(message.format(names=", ".join(aside[:6])))
     present = {model.compartments[index] for index in system.roles.susceptible if system.untouched[0, index]}
     sources = guesses.routes([model.flows[index] for index in system.roles.infections], is_upstream=True)
     if model.susceptible is None and (

@@ -16,8 +16,8 @@ def add_commands(add: common.AddParser) -> None:
     add_file(common.command(add, "read", _("Print a file's series, and say what was understood."), _run))
 
 
-def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file")
+def add_file(parser: argparse.ArgumentParser, is_optional: bool = False) -> None:
+    parser.add_argument("file", nargs="?" if is_optional else None)
     parser.add_argument(
         "--time", action="append", metavar="COLUMN", help=_("the time column; repeat for year and week")
     )

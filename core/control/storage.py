@@ -1,19 +1,26 @@
-"""Named scenarios as a versioned file. A link carries the same text, compressed."""
+"""Named scenarios as a versioned file. A link carries the same text, compressed.
+
+Format 1 holds scenarios of SIRPQ. Format 2 holds lists of interventions, and maybe the epidemic that they are for.
+"""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError, quote
 from ..model.values import checked_positive
 from ..translation import _
-from .scenario import MAX_DAYS, Limits, Period, Scenario
+from .limits import MAX_DAYS, Limits, Period
+from .measures import Given
+from .sirpq.scenario import Scenario
 
-KIND, FORMAT = "brote-scenarios", 1
+KIND, FORMAT, GENERAL_FORMAT = "brote-scenarios", 1, 2
 MAX_SCENARIOS = 6
 MAX_NAME = 40
-MAX_BYTES = 200_000
+MAX_BYTES = 1_000_000
+Saved = TypeVar("Saved")
 
 
 def dump(scenarios: Mapping[str, Scenario], days: float | None = None) -> str:
@@ -22,27 +29,61 @@ def dump(scenarios: Mapping[str, Scenario], days: float | None = None) -> str:
     return json.dumps({"kind": KIND, "format": FORMAT, "days": days, "scenarios": listed}, indent=1, ensure_ascii=False)
 
 
-def load(content: str | bytes) -> dict[str, Scenario]:
-    foreign = InputError(_("This is not a whole scenario file. Open one that was saved from this page."))
-    if len(content) > MAX_BYTES:
-        raise foreign
-    try:
-        document = json.loads(content)
-        if document["kind"] != KIND:
-            raise foreign
-        if document["format"] != FORMAT:
+def dump_measures(scenarios: Mapping[str, Given], epidemic: Mapping[str, Any] | None = None) -> str:
+    listed = [{"name": name, "interventions": list(given)} for name, given in scenarios.items()]
+    document = {
+        "kind": KIND,
+        "format": GENERAL_FORMAT,
+        "scenarios": listed,
+        **({"epidemic": epidemic} if epidemic else {}),
+    }
+    return json.dumps(document, indent=1 if epidemic else None, ensure_ascii=False)
+
+
+def version(content: str | bytes) -> int:
+    with _whole():
+        if len(content) > MAX_BYTES or (document := json.loads(content))["kind"] != KIND:
+            raise ValueError
+        if document["format"] not in (FORMAT, GENERAL_FORMAT):
             raise InputError(
                 _("This file has format {format}. Update Brote to open it.", format=quote(document["format"]))
             )
-        scenarios: dict[str, Scenario] = {}
-        for fields in document["scenarios"]:
+        return int(document["format"])
+
+
+def load(content: str | bytes) -> dict[str, Scenario]:
+    if version(content) != FORMAT:
+        raise InputError(_("These scenarios are for another epidemic than SIRPQ. Choose that first."))
+    scenarios: dict[str, Scenario] = {}
+    with _whole():
+        for fields in json.loads(content)["scenarios"]:
             name = fields.pop("name")
-            scenarios = with_scenario(scenarios, name, _scenario(fields))
+            scenario = _scenario(fields)
+            scenario.check()
+            scenarios = with_scenario(scenarios, name, scenario)
+    return scenarios
+
+
+def load_measures(content: str | bytes) -> tuple[dict[str, Given], dict[str, Any]]:
+    """The scenarios, whose interventions are checked when they are run, and what is said of their epidemic."""
+    if version(content) != GENERAL_FORMAT:
+        raise InputError(_("These scenarios are for SIRPQ. Choose that epidemic first."))
+    scenarios: dict[str, Given] = {}
+    with _whole():
+        document = json.loads(content)
+        for fields in document["scenarios"]:
+            scenarios = with_scenario(scenarios, fields["name"], [{**entry} for entry in fields["interventions"]])
+        return scenarios, {**document.get("epidemic", {})}
+
+
+@contextmanager
+def _whole() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise foreign from None
-    return scenarios
+        raise InputError(_("This is not a whole scenario file. Open one that was saved from this page.")) from None
 
 
 def duration(content: str | bytes) -> float | None:
@@ -51,7 +92,7 @@ def duration(content: str | bytes) -> float | None:
     return None if days is None else checked_positive(days, _("The duration"), MAX_DAYS)
 
 
-def with_scenario(scenarios: Mapping[str, Scenario], name: str, scenario: Scenario) -> dict[str, Scenario]:
+def with_scenario(scenarios: Mapping[str, Saved], name: str, scenario: Saved) -> dict[str, Saved]:
     name = " ".join(name.split())
     if not 0 < len(name) <= MAX_NAME or not name.isprintable():
         raise InputError(_("Give the scenario a name of up to {limit} characters.", limit=MAX_NAME))
@@ -59,7 +100,6 @@ def with_scenario(scenarios: Mapping[str, Scenario], name: str, scenario: Scenar
         raise InputError(_("There is already a scenario called {name}. Choose another name.", name=quote(name)))
     if len(scenarios) >= MAX_SCENARIOS:
         raise InputError(_("A comparison holds {limit} scenarios. Remove one first.", limit=MAX_SCENARIOS))
-    scenario.check()
     return {**scenarios, name: scenario}
 
 

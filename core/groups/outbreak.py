@@ -21,9 +21,10 @@ from ..errors import InputError
 from ..model.declaration import MAX_COMPARTMENTS, Model
 from ..model.editing import unused_name
 from ..model.roles import has_vectors, main_compartment, roles
-from ..model.stratification import grouped
+from ..model.stratification import grouped, member
 from ..model.values import Floats, initial_state, parameter_values
 from ..translation import _
+from . import presets
 from .population import Population
 
 Time = Literal["ode", "discrete", "random"]
@@ -31,6 +32,7 @@ Time = Literal["ode", "discrete", "random"]
 _Run = tuple[Floats, Floats, Peak, list[str]]
 _POINTS = 401
 _EXACT_EVENTS = 3e6
+_BAND_EVENTS, _BAND_RUNS, _MOST_VALUES = 6e7, (40, 200), 6e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Community:
     base: Model
     population: Population
     scale: float = 1.0
+    # The country whose shares of contacts by setting apply, if these are its groups.
+    country: str = ""
 
     @cached_property
     def alpha(self) -> Floats:
@@ -54,7 +58,27 @@ class Community:
     @cached_property
     def model(self) -> Model:
         self._check()
-        return grouped(self.member, self.alpha / self._own_rates[:, None], self.start(self.vaccinated), self._own)
+        return self._grouped(None)
+
+    @cached_property
+    def model_by_setting(self) -> Model:
+        """With a parameter for the contacts in each setting, where those are known."""
+        self._check()
+        is_known = self.country and self.population.names == presets.country(self.country).names
+        return self._grouped(presets.settings(self.country)) if is_known else self.model
+
+    def _grouped(self, settings: dict[str, Floats] | None) -> Model:
+        mixing, start = self.alpha / self._own_rates[:, None], self.start(self.vaccinated)
+        return grouped(self.member, mixing, start, self._own, self.population.names, settings)
+
+    @property
+    def parts(self) -> dict[str, tuple[str, ...]]:
+        """Each of the model's own compartments, as its copies in all groups."""
+        groups = range(len(self.alpha))
+        return {
+            name: tuple(member(part, group) for group in groups for part in self.base.parts_of(name))
+            for name in self.base.wholes
+        }
 
     def _check(self) -> None:
         self.population.check()
@@ -146,6 +170,7 @@ class Community:
 @dataclass(frozen=True, eq=False)
 class GroupOutbreak:
     times: Floats
+    states: Floats  # by (time, group, compartment)
     infectious: Floats  # by (time, group)
     peak: Peak  # of all groups together
     attack_rate: float
@@ -156,6 +181,8 @@ class GroupOutbreak:
     own_numbers: Floats
     column_sums: Floats
     warnings: tuple[str, ...]
+    # Of many random runs, with all groups together: by (run, time, compartment).
+    ensemble: Floats | None = None
 
     @property
     def has_repeats(self) -> bool:
@@ -166,25 +193,24 @@ class GroupOutbreak:
 def group_outbreak(
     community: Community, days: float, time: Time = "ode", dt: float = 1.0, seed: int = 1
 ) -> GroupOutbreak:
-    member, count, role = community.member, len(community.population.groups), roles(community.base)
+    one, count, role = community.member, len(community.population.groups), roles(community.base)
     times = np.linspace(0, days, _POINTS)
     if time == "discrete":
         steps = step_count(days, dt)
         times = dt * np.unique(np.linspace(0, steps, min(steps + 1, _POINTS)).round())
-    states, cases, top, warnings = (
-        _random_run(community, times, seed)
-        if time == "random"
-        else _run(community, times, dt if time == "discrete" else None)
-    )
+    if time == "random":
+        (states, cases, top, warnings), ensemble = _random_runs(community, times, seed)
+    else:
+        (states, cases, top, warnings), ensemble = _run(community, times, dt if time == "discrete" else None), None
     states = states.reshape(len(times), count, -1)
     infected = states[:, :, role.infected].sum(axis=2)
     r_start, own, sums = starting_numbers(community, community.vaccinated)
     return GroupOutbreak(
-        times, states[:, :, role.infectious].sum(axis=2), top,
-        float(outcomes.attack_rate(member, states[0].sum(axis=0), cases.sum())),
-        outcomes.attack_rate(member, states[0], cases),
+        times, states, states[:, :, role.infectious].sum(axis=2), top,
+        float(outcomes.attack_rate(one, states[0].sum(axis=0), cases.sum())),
+        outcomes.attack_rate(one, states[0], cases),
         np.array([_arrival(times, column, time == "ode") for column in infected.T]),
-        community.r0, r_start, own, sums, tuple(warnings),
+        community.r0, r_start, own, sums, tuple(warnings), ensemble,
     )  # fmt: skip
 
 
@@ -202,19 +228,23 @@ def _run(community: Community, times: Floats, dt: float | None) -> _Run:
     return states, community.new_cases(moved.sum(axis=0)), top, warnings
 
 
-def _random_run(community: Community, times: Floats, seed: int) -> _Run:
+def _random_runs(community: Community, times: Floats, seed: int) -> tuple[_Run, Floats]:
+    """The first, and as many as are soon done."""
     model, base, count = community.model, community.base, len(community.population.groups)
     start = initial_state(model).round()
-    is_quick = expected_events(model, parameter_values(model), start, 0.0, times[-1]) * count < _EXACT_EVENTS
+    work = expected_events(model, parameter_values(model), start, 0.0, times[-1]) * count
+    is_quick, room = work < _EXACT_EVENTS, _MOST_VALUES / (len(times) * len(start))
+    runs = int(np.clip(min(_BAND_EVENTS / np.clip(work, 1, _EXACT_EVENTS / (1 if is_quick else 5)), room), *_BAND_RUNS))
     initial = dict(zip(model.compartments, start.tolist(), strict=True))
-    run = simulate_ensemble(model, times, None, initial, 1, seed, "ctmc" if is_quick else "tau")
+    run = simulate_ensemble(model, times, None, initial, runs, seed, "ctmc" if is_quick else "tau")
     states = run.values[0]
     susceptible = states.reshape(len(times), count, -1)[:, :, roles(base).susceptible].sum(axis=2)
     exits = [flow for flow in base.flows if main_compartment(base) in (flow.source, flow.target)]
     cases = susceptible[0] - susceptible[-1] if len(exits) == len(roles(base).infections) else np.full(count, np.nan)
     # The engine knows the peak's height from every event, but not its time.
     top = replace(outcomes.peak_of_steps(times, states[:, community.infectious].sum(axis=1)), size=float(run.peaks[0]))
-    return states, cases, top, [] if is_quick else [_("This run uses tau-leaping, which is approximate.")]
+    warnings = [] if is_quick else [_("This run uses tau-leaping, which is approximate.")]
+    return (states, cases, top, warnings), run.values.reshape(runs, len(times), count, -1).sum(axis=2)
 
 
 def starting_numbers(community: Community, vaccinated: Floats) -> tuple[float | None, Floats, Floats]:

@@ -87,7 +87,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happens at once: at given times, or each time that `when` turns true.
+    """Something that happens at once: at given times, or when a condition turns true, each time or only `once`.
 
     It gives the value `amount` to the parameter or compartment that it `sets`, or else moves that many people.
     Unless it sets a parameter, the model has a flow of the same name and of rate 0, along which they move.
@@ -100,6 +100,7 @@ class Event:
     every: Expression | None = None
     until: Expression | None = None
     when: Expression | None = None
+    once: bool = False
 
     @property
     def expressions(self) -> list[Expression]:
@@ -152,6 +153,8 @@ class Model:
     deaths: tuple[str, ...] | None = None
     # Each compartment or flow that was split into stages, with its parts.
     stages: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    # Each group, with its compartments.
+    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
     # Whether R0 is the threshold for the infected share of a changing population, in place of cases per case.
     r0_of_shares: bool = False
 

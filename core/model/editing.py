@@ -22,6 +22,13 @@ def substitute(tree: Expression, replacements: Mapping[str, Expression]) -> Expr
     return tree
 
 
+def replaced(parts: Mapping[Expression, Expression], tree: Expression) -> Expression:
+    """With whole branches exchanged, where `substitute` exchanges names."""
+    if tree in parts or not isinstance(tree, Call):
+        return parts.get(tree, tree)
+    return Call(tree.function, tuple(replaced(parts, argument) for argument in tree.arguments))
+
+
 def rewritten(model: Model, rewrite: Callable[[Expression], Expression]) -> Model:
     """The model with every definition, rate, and event's amount and condition passed through `rewrite`."""
     return replace(

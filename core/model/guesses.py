@@ -82,7 +82,11 @@ def susceptible(model: Model, infecting: list[Flow]) -> set[str]:
             risks.update({own: sum(evaluate(f.rate, scope) for f in moves if f.source == own) for own in at_risk})
         return risks[name] < (1 - 1e-9) * risks[other]
 
+    born = {flow.target for flow in model.flows if not flow.source}
+
     def yields_to(name: str, other: str) -> bool:
+        if name in born and other not in born:
+            return False
         is_linked = name in while_well[other] or other in while_well[name]
         if (name in recovered) == (other in recovered):
             # Age groups are linked too, but each has its own infected.

@@ -1,15 +1,16 @@
 """What each flow and compartment does in an epidemic: as the model states it, or else as its flows suggest."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..translation import _
 from . import guesses
 from .declaration import Model
-from .editing import substitute
+from .editing import replaced, rewritten, substitute
 from .expression import Call, Expression, Name, calls_in, names_in
 from .guesses import nearest, populations, routes
 from .operators import FUNCTIONS
@@ -55,18 +56,41 @@ def origins(model: Model) -> list[list[int]]:
     susceptible = {model.compartments[place] for place in role.susceptible}
     upstream, onward = routes(model.flows, is_upstream=True), routes(model.flows)
     found = {name: nearest(name, susceptible, upstream) for name in index}
-    strays = [name for name in index if not found[name] and index[name] in role.people]
-    if strays and susceptible:
-        sums = [{term.name for term in node.arguments if isinstance(term, Name)} for node in model.calls("+")]
-        used = set().union(*(model.inputs_of(model.flows[flow].rate) for flow in role.infections))
-        home = {name: members for members in populations(model) for name in members}
-        for name in strays:
-            # Such as those vaccinated beforehand: they belong with whoever they are counted with.
-            company = min((names for names in sums if name in names and names & susceptible), key=len, default=set())
-            found[name] = company & susceptible or nearest(name, susceptible, onward) or susceptible & home[name]
-            if not (found[name] or name in used or has_vectors(model)):
-                found[name] = susceptible
+    home = {name: members for members in populations(model) for name in members}
+    for name in (name for name in index if not found[name]):
+        found[name] = (
+            nearest(name, susceptible, onward) or susceptible & home[name] or set_aside(model).get(name, set())
+        )
     return [sorted(index[origin] for origin in found[name]) if index[name] in role.people else [] for name in index]
+
+
+@lru_cache(maxsize=64)
+def set_aside(model: Model) -> dict[str, set[str]]:
+    """People whom no flow joins to the rest and who only live and die, with the susceptible that they are counted with.
+
+    They are taken for the vaccinated. What has a life of its own, as a predator or another host has, is not among them.
+    """
+    role = roles(model)
+    susceptible = {model.compartments[place] for place in role.susceptible}
+    alone = {name for members in populations(model) if len(members) == 1 for name in members} - set(model.infected)
+    alone &= {model.compartments[place] for place in role.people}
+    if not alone or not susceptible or has_vectors(model):
+        return {}
+    sums = {node: {term.name for term in node.arguments if isinstance(term, Name)} for node in model.calls("+")}
+    counts = {node: names for node, names in sums.items() if names & susceptible and len(names) == len(node.arguments)}
+    plain = rewritten(model, partial(replaced, dict.fromkeys(counts, Name("N"))))
+    births = set().union(
+        *(model.inputs_of(flow.rate) for flow in model.flows if not flow.source and flow.target in susceptible)
+    )
+    found = {}
+    for name in alone - susceptible:
+        inflows = [plain.inputs_of(flow.rate) for flow in plain.flows if flow.changes.get(name, 0) > 0]
+        is_read = any(name in plain.inputs_of(flow.rate) for flow in plain.flows if flow.source != name)
+        if not is_read and all(inputs & births & model.parameter_index.keys() for inputs in inflows):
+            found[name] = (
+                min((names for names in counts.values() if name in names), key=len, default=susceptible) & susceptible
+            )
+    return found
 
 
 def miscounted(model: Model) -> tuple[str, ...]:
@@ -181,6 +205,11 @@ def has_vectors(model: Model) -> bool:
     return any(cases and not cases & own for own, cases in sources.items())
 
 
+def hosts(model: Model) -> frozenset[str]:
+    """The compartments that outcomes and measures are about: with vectors, the first population listed."""
+    return populations(model)[0] if has_vectors(model) and not model.groups else frozenset(model.compartments)
+
+
 def _spreaders(model: Model, rates: list[Expression]) -> set[str]:
     """The infected compartments that rates use outside their divisors, where they are only heads counted."""
     names = set().union(*map(_numerator_names, rates))
@@ -213,6 +242,15 @@ def death_flows(model: Model) -> list[int]:
     """Whatever the cause."""
     names = [flow.name for flow in guesses.deaths(model)] if model.deaths is None else model.deaths
     return sorted(model.flow_index[name] for name in names)
+
+
+def admission_flows(model: Model) -> list[int]:
+    """Those named so. Where they lead are the beds."""
+    return [
+        index
+        for index, flow in enumerate(model.flows)
+        if re.search("admi[st]|hospitali|ingres", flow.name, re.IGNORECASE)
+    ]
 
 
 def disease_death_flows(model: Model) -> list[int]:

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 from ..errors import InputError, quote
 from ..translation import _
-from .declaration import MAX_COMPARTMENTS, MAX_ENTRIES, Definition, Event, Flow, Model
-from .editing import in_order_of_use, rewritten, substitute, unused_name
+from .declaration import MAX_COMPARTMENTS, MAX_ENTRIES, Definition, Flow, Model
+from .editing import in_order_of_use, replaced, rewritten, substitute, unused_name
 from .evaluation import evaluate, scope_at
 from .expression import (
     ONE,
@@ -50,7 +50,7 @@ def spelled_out(model: Model) -> Model:
         raise InputError(_("A model may give a stay to at most {limit} compartments.", limit=MAX_STAYS))
     for name, stay in stays.items():
         leaving = unused_name(model, f"{name}_leaving")
-        marked = rewritten(model, partial(_replaced, {stay: Name(leaving)}))
+        marked = rewritten(model, partial(replaced, {stay: Name(leaving)}))
         model = (_in_stages if stay.function == "staged" else _fixed)(marked, name, stay, leaving)
         model = replace(model, definitions=in_order_of_use(model.definitions))
     return model
@@ -64,11 +64,15 @@ def with_infectious_period(model: Model, stages: int | None) -> Model:
     return spelled_out(replace(model, flows=flows))
 
 
-def per_head(tree: Expression, name: str) -> Expression | None:
+def per_head(tree: Expression, name: str, definitions: Mapping[str, Expression]) -> Expression | None:
     """A rate without its factor `name`, if it has one."""
+    if isinstance(tree, Name) and tree.name in definitions and isinstance(value := definitions[tree.name], Call):
+        # One level is enough for a rate with a name, and bounds the work.
+        return per_head(value, name, {})
     if not isinstance(tree, Call):
         return ONE if tree == Name(name) else None
-    inner = [per_head(argument, name) for argument in tree.arguments] if tree.function in ("*", "/", "+", "neg") else []
+    is_linear = tree.function in ("*", "/", "+", "neg")
+    inner = [per_head(argument, name, definitions) for argument in tree.arguments] if is_linear else []
     if tree.function in ("+", "neg") and all(inner):
         return Call(tree.function, tuple(filter(None, inner)))
     if tree.function == "*" and (inner[0] or inner[1]):
@@ -76,22 +80,14 @@ def per_head(tree: Expression, name: str) -> Expression | None:
     return call("/", inner[0], tree.arguments[1]) if tree.function == "/" and inner[0] else None
 
 
-def _replaced(stays: Mapping[Call, Expression], tree: Expression) -> Expression:
-    if not isinstance(tree, Call):
-        return tree
-    if tree.function in STAYS:
-        return stays.get(tree, tree)
-    return Call(tree.function, tuple(_replaced(stays, item) for item in tree.arguments))
-
-
 def _exits(model: Model, name: str, leaving: str) -> list[Flow]:
     """The flows that end the stay. Between them they must take everyone who does."""
     exits = [flow for flow in model.flows if flow.source == name and leaving in model.inputs_of(flow.rate)]
-    pending = {stay: ONE for function in STAYS for stay in model.calls(function)}
+    pending: dict[Expression, Expression] = {stay: ONE for function in STAYS for stay in model.calls(function)}
     shares = []
     for finishing in (ZERO, ONE):
         probe = replace(model, definitions=(Definition(leaving, finishing), *model.definitions))
-        probe = rewritten(probe, partial(_replaced, pending))
+        probe = rewritten(probe, partial(replaced, pending))
         scope = scope_at(replace(probe, definitions=in_order_of_use(probe.definitions)), [1.0] * len(model.initial))
         shares.append(sum(evaluate(probe.flows[model.flow_index[flow.name]].rate, scope) for flow in exits))
     if shares[0] or not math.isclose(shares[1], 1):
@@ -131,9 +127,13 @@ def _in_stages(model: Model, name: str, stay: Call, leaving: str) -> Model:
         # Whatever else takes people away, such as death, takes them from every stage alike.
         wholes[flow.name] = tuple(unused_name(model, f"{flow.name}_{stage + 1}") for stage in range(len(parts)))
         pairs = list(zip(wholes[flow.name], parts, strict=True))
-        flows += [replace(flow, name=own, source=part, rate=_share(flow.rate, name, part)) for own, part in pairs]
+        flows += [
+            replace(flow, name=own, source=part, rate=_share(model, flow.rate, name, part)) for own, part in pairs
+        ]
         for event in events.get(flow.name, [])[:1]:
-            events[flow.name] = [_event_share(event, own, name, part) for own, part in pairs]
+            events[flow.name] = [
+                replace(event, name=own, amount=_share(model, event.amount, name, part)) for own, part in pairs
+            ]
     flows += [
         Flow(unused_name(model, f"{part}_onward"), part, following, product([pace, Name(part)]))
         for part, following in pairwise(parts)
@@ -163,6 +163,7 @@ def _in_stages(model: Model, name: str, stay: Call, leaving: str) -> Model:
         susceptible=model.susceptible and expanded(model.susceptible),
         infections=model.infections and expanded(model.infections),
         deaths=model.deaths and expanded(model.deaths),
+        groups=tuple((group, expanded(members)) for group, members in model.groups),
     )
     return rewritten(staged, lambda tree: substitute(tree, finishing))
 
@@ -174,15 +175,15 @@ def _over(count: Expression, mean: Expression) -> Expression:
     return call("/", count, mean)
 
 
-def _share(rate: Expression, whole: str, part: str) -> Expression:
+def _share(model: Model, rate: Expression, whole: str, part: str) -> Expression:
     if rate == ZERO:
         return rate
-    each = per_head(rate, whole)
+    each = per_head(rate, whole, _values(model))
     return product([each, Name(part)]) if each else call("*", rate, call("/", Name(part), Name(whole)))
 
 
-def _event_share(event: Event, name: str, whole: str, part: str) -> Event:
-    return replace(event, name=name, amount=_share(event.amount, whole, part))
+def _values(model: Model) -> dict[str, Expression]:
+    return {item.name: item.value for item in model.definitions}
 
 
 def _fixed(model: Model, name: str, stay: Call, leaving: str) -> Model:
@@ -192,7 +193,9 @@ def _fixed(model: Model, name: str, stay: Call, leaving: str) -> Model:
         raise InputError(
             _("An event cannot move people in or out of the fixed stay in {name}. Use stages.", name=quote(name))
         )
-    hazards = [per_head(flow.rate, name) for flow in model.flows if flow.source == name and flow not in exits]
+    hazards = [
+        per_head(flow.rate, name, _values(model)) for flow in model.flows if flow.source == name and flow not in exits
+    ]
     steady = {*model.parameter_index, "pi"} - {event.sets for event in model.events}
     if not all(tree and model.inputs_of(tree) <= steady for tree in (length, *hazards)):
         message = _(

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from .declaration import Definition, Event, Flow, Model
+from .declaration import Definition, Event, Flow, Model, Parameter
 from .editing import substitute
-from .expression import Call, Expression, Name, Number, total
+from .expression import Call, Expression, Name, Number, call, total
 from .operators import COMPARISONS
 from .roles import roles
 from .values import Floats
@@ -15,25 +15,37 @@ def member(name: str, group: int) -> str:
     return f"{name}_g{group + 1}"
 
 
-def grouped(model: Model, mixing: Floats, initial: Floats, own: Mapping[str, Sequence[float]] | None = None) -> Model:
+def setting_parameter(setting: str) -> str:
+    return f"contacts_{setting}"
+
+
+def grouped(
+    model: Model,
+    mixing: Floats,
+    initial: Floats,
+    own: Mapping[str, Sequence[float]] | None = None,
+    names: Sequence[str] = (),
+    settings: Mapping[str, Floats] | None = None,
+) -> Model:
     """A copy of the model per group, with compartments ordered by group.
 
     In group i's new infections, each infected compartment I stands for the sum of mixing[i, k] * I of group k, and N
     for the size of group i. `initial` is by (group, compartment). `own` gives parameters a value per group.
+    `settings` has each one's share of every cell of `mixing`, and gives it a parameter that scales those contacts.
     """
     groups, infections = range(len(mixing)), roles(model).infections
     # Each group has its own events, so it has its own copy of what they set.
-    settings = {
+    changing = {
         item.name: [item.value] * len(groups)
         for item in model.parameters
         if any(e.sets == item.name for e in model.events)
     }
-    own = settings | dict(own or {})
+    own = changing | dict(own or {})
     definitions: list[Definition] = []
     flows: list[Flow] = []
     events: list[Event] = []
     for group in groups:
-        copy = _Copy(model, group, mixing[group], own)
+        copy = _Copy(model, group, _weights(mixing, group, settings or {}), own)
         for index, flow in enumerate(model.flows):
             source, target = (end and member(end, group) for end in (flow.source, flow.target))
             # A counter of new cases repeats their rate.
@@ -47,6 +59,7 @@ def grouped(model: Model, mixing: Floats, initial: Floats, own: Mapping[str, Seq
     for parameter in model.parameters:
         values = own.get(parameter.name, ())
         parameters += [replace(parameter, name=member(parameter.name, i), value=float(v)) for i, v in enumerate(values)]
+    parameters += [Parameter(setting_parameter(setting), 1.0) for setting in settings or ()]
 
     def everywhere(names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(member(name, group) for group in groups for name in names)
@@ -67,16 +80,32 @@ def grouped(model: Model, mixing: Floats, initial: Floats, own: Mapping[str, Seq
         susceptible=everywhere(tuple(model.compartments[index] for index in roles(model).susceptible)),
         infections=everywhere(tuple(model.flows[index].name for index in infections)),
         deaths=model.deaths and everywhere(model.deaths),
+        groups=tuple(
+            (name, tuple(member(own, group) for own in model.compartments)) for group, name in enumerate(names)
+        ),
         r0_of_shares=model.r0_of_shares,
     )
+
+
+def _weights(mixing: Floats, group: int, settings: Mapping[str, Floats]) -> list[tuple[int, Expression]]:
+    """The groups that infect this one, each with its weight."""
+
+    def weight(other: int, whole: float) -> Expression:
+        parts = [(name, whole * float(shares[group, other])) for name, shares in settings.items()]
+        terms = [call("*", Number(part), Name(setting_parameter(name))) for name, part in parts if part]
+        return total(terms) if terms else Number(whole)
+
+    return [(other, weight(other, whole)) for other, whole in enumerate(mixing[group].tolist()) if whole]
 
 
 class _Copy:
     """One group's version of a model's names."""
 
-    def __init__(self, model: Model, group: int, weights: Floats, own: Mapping[str, object]) -> None:
+    def __init__(
+        self, model: Model, group: int, weights: list[tuple[int, Expression]], own: Mapping[str, object]
+    ) -> None:
         self.model, self.group = model, group
-        self.weights = [(other, weight) for other, weight in enumerate(weights.tolist()) if weight]
+        self.weights = weights
         renamed = ("N", *model.compartments, *own, *(item.name for item in model.definitions))
         self.names: dict[str, Expression] = {name: Name(member(name, group)) for name in renamed}
         size = total([self.names[name] for name in model.counted])
@@ -92,7 +121,7 @@ class _Copy:
     def event(self, event: Event) -> Event:
         every, until, when = (tree and self.own(tree) for tree in (event.every, event.until, event.when))
         name, sets = member(event.name, self.group), event.sets and member(event.sets, self.group)
-        return Event(name, self.own(event.amount), sets, tuple(map(self.own, event.at)), every, until, when)
+        return Event(name, self.own(event.amount), sets, tuple(map(self.own, event.at)), every, until, when, event.once)
 
     def felt(self, tree: Expression) -> Expression:
         """`tree` with the infected of all groups in place of this group's own."""
@@ -116,6 +145,4 @@ class _Copy:
         return self.felt_names.get(name) or self.names.get(name, Name(name))
 
     def _weighted(self, terms: Sequence[Expression]) -> Expression:
-        return total(
-            [Call("*", (Number(weight), term)) for (_k, weight), term in zip(self.weights, terms, strict=True)]
-        )
+        return total([Call("*", (weight, term)) for (_k, weight), term in zip(self.weights, terms, strict=True)])

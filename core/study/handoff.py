@@ -6,8 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..control.laws import from_model, model_of
-from ..control.scenario import MAX_DAYS
 from ..engines.runs import run
 from ..engines.stochastic.ensemble import RUNS, SLOW_EVENTS, expected_events
 from ..engines.stochastic.markov import check_chain
@@ -20,14 +18,13 @@ from ..model.editing import counted_from, with_values
 from ..model.roles import roles, watched
 from ..model.values import Floats, initial_state, parameter_values
 from ..translation import _
-from .links import model_entries, own_model_entries, scenario_entries, textbook_name
+from .links import model_entries, own_model_entries
 
 # Two runs are one epidemic if their infectious never differ by more than this share of the peak.
 TOLERANCE = 0.01
 _POINTS = 201
 # Random runs that start late wait for this many cases, so that chance seldom ends or shifts them.
 _ESTABLISHED = 50
-_CONTROLLABLE = ("sir", "sirs", "seir", "kermack-mckendrick")
 
 
 @dataclass(frozen=True)
@@ -134,14 +131,8 @@ def _in_two_halves(epidemic: _Epidemic) -> _Link:
     return epidemic.entries() | {"setup": packed(grouped.population)}, ""
 
 
-def _as_scenario(epidemic: _Epidemic) -> _Link:
-    if textbook_name(epidemic.model) not in _CONTROLLABLE:
-        raise InputError(_("That page takes only SIR, SIRS and SEIR, with transmission that does not change."))
-    scenario = from_model(epidemic.model)
-    if not epidemic.is_followed_by(model_of(scenario)):
-        raise InputError(_("That page starts with only the susceptible and the infectious, which is another epidemic."))
-    days = min(epidemic.duration * epidemic.model.calendar.days, MAX_DAYS)
-    return scenario_entries(scenario, days) | {"units": "people"}, ""
+def _to_control(epidemic: _Epidemic) -> _Link:
+    return epidemic.entries() | {"source": "model"}, ""
 
 
 _ROUTES: dict[str, Callable[[_Epidemic], _Link]] = {
@@ -150,5 +141,5 @@ _ROUTES: dict[str, Callable[[_Epidemic], _Link]] = {
     "stochastic": _in_whole_people,
     "groups": _in_two_halves,
     "sensitivity": _unchanged,
-    "control": _as_scenario,
+    "control": _to_control,
 }

@@ -1,7 +1,8 @@
 """Models and scenarios as the entries of a link."""
 
-from ..control.presets import OPENING
-from ..control.scenario import LAWS, Period, Scenario
+from ..control.limits import Period
+from ..control.sirpq.presets import OPENING
+from ..control.sirpq.scenario import LAWS, Scenario
 from ..formatting import exact
 from ..model.declaration import Model
 from ..model.formats.writer import model_text

@@ -233,3 +233,29 @@ def test_r0_of_a_random_model_agrees_with_growth_whatever_its_names_and_order(se
     assert (np.linalg.eigvals(among).real.max() > 0) == (first.r0 > 1)
     cases = np.linalg.solve(-without_contact.T, (among - without_contact)[0])[0]
     assert math.isclose(first.r0, cases, rel_tol=1e-6, abs_tol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "flows", "r0"),
+    [
+        ({"H": 900}, ["S -> I : 0.3 * S * I / (S + I + H)", "-> H : 9", "H -> : 0.01 * H"], 3 * 100 / 1000),
+        ({"H": 900}, ["S -> I : 0.003 * S * I", "I -> S : 0.001 * H * I"], 0.3),
+        ({"H": 900}, ["S -> I : 0.3 * S * I / N", "-> H : H * (1 - H / 900)"], 0.3),
+        ({"H": 900, "Z": 0}, ["S -> I : 0.001 * S * Z", "-> Z : 0.001 * (H - Z) * I", "Z -> : Z"], 0.9),
+    ],
+)
+def test_another_species_is_not_taken_for_the_vaccinated(sizes, flows, r0):
+    model = declared({"S": 99, "I": 1} | sizes, "I Z" if "Z" in sizes else "I", *flows, "I -> S : 0.1 * I")
+    assert core.analyse(model).r0 == approx(r0)
+
+
+def test_what_could_be_either_is_said_and_can_be_stated():
+    parts = {"S": 99, "I": 1, "H": 900}, "I", "S -> I : 0.3 * S * I / (S + I + H)", "I -> S : 0.1 * I"
+    assert "H is taken for people" in core.analyse(declared(*parts)).notes["r0"]
+    assert core.analyse(declared(*parts, not_people=["H"])).r0 == approx(0.3)
+
+
+def test_those_born_at_low_risk_are_not_protected():
+    flows = "-> S : 0.02 * N", "S -> H : 0.02 * S", INFECTION, "H -> I : 0.9 * H * I / N", RECOVERY, *turnover("SHIR")
+    report = core.analyse(declared(SIR | {"H": 0}, "I", *flows))
+    assert (report.r0, report.herd_immunity) == approx((5, 0.8))

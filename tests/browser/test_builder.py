@@ -1,13 +1,16 @@
 import json
+import math
 
 from playwright.sync_api import expect
+from pytest import approx
+from scipy.special import lambertw
 
 from benchmarks.serving import free_port, serving
 from core.model.library import model_file
 from core.packing import pack
 
 from ..declaring import INFECTION, RECOVERY, file_of
-from .driving import add_row, click, expand, numbers, open_cell, upload, visit
+from .driving import add_row, choose, click, expand, numbers, open_cell, type_in, upload, visit
 from .waiting import settle
 
 
@@ -27,14 +30,16 @@ def test_a_researcher_adds_a_compartment_and_fits_the_model(app, page):
     with serving(free_port()) as (fresh, _server):
         visit(page, fresh + address)
         assert numbers(page)["R0"] == "2"
+        page.get_by_role("main").get_by_role("link", name="Control laws").click()
+        settle(page)
+        type_in(page, "Contact cut", "60")
+        choose(page, "Show", "Q")
+        sizes = [-lambertw(-0.99 * r0 * math.exp(-r0)).real / r0 for r0 in (0.8, 2)]
+        assert float(numbers(page)["Cases averted"]) == approx(1000 * (sizes[0] - sizes[1]), abs=1.5)
+        visit(page, fresh + address)
         page.get_by_role("main").get_by_role("link", name="Fit data").click()
         settle(page)
         assert (numbers(page)["β"], numbers(page)["γ"]) == ("1.669", "0.3935")
-        # The model is still called SIR, but the control page would drop its new compartment.
-        expect(page.get_by_role("main").get_by_role("link", name="Stochastic models")).to_have_count(1)
-        expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(0, timeout=1000)
-        visit(page, f"{fresh}/fit")
-        expect(page.get_by_role("main").get_by_role("link", name="Control laws")).to_have_count(1)
 
 
 def test_a_role_is_changed_and_doses_come_from_a_file(app, page, tmp_path):

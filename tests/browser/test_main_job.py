@@ -1,4 +1,5 @@
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -92,8 +93,8 @@ def test_another_file_is_read_afresh_and_its_inputs_show_what_is_used(app, page,
         expect(page.get_by_role("radio", name="Continuous")).to_be_checked(timeout=1000)
 
 
-def test_from_a_ministrys_file_to_a_forecast(app, page, shared):
-    """The upload is one click, and the country two."""
+def test_from_a_ministrys_file_to_a_forecast_and_to_what_a_measure_would_change(app, page, shared):
+    """After the upload: two clicks for the country, and five more to the comparison."""
     visit(page, app)
     click(page, "Now and next: forecast", "link")
     choose(page, "Data", "Upload your own file")
@@ -106,3 +107,15 @@ def test_from_a_ministrys_file_to_a_forecast(app, page, shared):
     report = download(page, "Report (HTML)").decode()
     assert all(part in report for part in ("Germany", "past forecasts", "data:image/svg", numbers(page)["R now"]))
     assert "total_cases" not in report
+
+    click(page, "What would a measure change?", "link")
+    expect(page.get_by_text("With no measure,")).to_be_visible()
+    type_in(page, "Contact cut", "30")
+    type_in(page, "From", "next Monday")
+    type_in(page, "Vaccinate", "1")
+    click(page, "Compare", "tab")
+    for name in ("Contact reduction alone", "Vaccination alone"):
+        averted = page.get_by_role("row", name=name).get_by_role("cell").nth(1).inner_text().replace(",", "")
+        centre, low, high = map(float, re.fullmatch(r"(\d+) \((\d+) to (\d+)\)", averted.strip()).groups())
+        assert 0 < low < centre < high
+    assert "Germany" in download(page, "Save these scenarios").decode()

@@ -11,12 +11,14 @@ from scipy.optimize import differential_evolution
 
 import core
 from benchmarks import control_map
-from core.control import maps, storage
-from core.control.laws import model_of
-from core.control.planning import ControlProblem, cost_of, find_plan, trade_off
-from core.control.presets import PRESETS
-from core.control.results import hidden_deaths, run_scenario
-from core.control.scenario import GAINS, LAWS, Limits, Period, Scenario
+from core.control import storage
+from core.control.limits import Limits, Period
+from core.control.sirpq import maps
+from core.control.sirpq.laws import model_of
+from core.control.sirpq.planning import ControlProblem, cost_of, find_plan, trade_off
+from core.control.sirpq.presets import PRESETS
+from core.control.sirpq.results import hidden_deaths, run_scenario
+from core.control.sirpq.scenario import GAINS, LAWS, Scenario
 
 from ..twins import integrate
 

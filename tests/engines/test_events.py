@@ -126,3 +126,10 @@ def test_events_that_cannot_be_followed_are_refused(events, words):
     for attempt in (core.simulate, core.simulate_ensemble, lambda *given: core.simulate(*given, method="discrete")):
         with pytest.raises(core.InputError, match=words):
             attempt(model, [0, 1, 2])
+
+
+def test_a_condition_that_acts_once_is_not_set_off_again_by_chance():
+    model = declared(
+        {"X": 0, "C": 0}, "", "-> X : 5", "X -> : X", events={"e": {"when": "X > 4", "once": True, "do": "-> C : 1"}}
+    )
+    assert (core.simulate_ensemble(model, [0, 50], runs=20).values[:, -1, 1] == 1).all()

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import core
+from core.control.allocation import strategies
 from core.groups import presets
 from core.groups.matrix_file import with_file
 from core.groups.outbreak import Community, group_outbreak, positivity
 from core.groups.population import Group, Population, packed, unpacked
-from core.groups.vaccination import strategies
 from core.model.stratification import grouped
 from core.packing import pack
 
@@ -127,7 +127,7 @@ def test_doses_do_most_in_the_core():
     ways = strategies(Community(SIR, presets.core_group(), 0.035), 400, 400)
     assert [way.doses.sum() for way in ways] == approx([0, 400, 400, 400, 400])
     assert list(ways[-1].doses) == approx([400, 0])
-    assert ways[-1].infections < 0.1 * ways[1].infections < 0.1 * ways[0].infections
+    assert ways[-1].totals["infections"] < 0.1 * ways[1].totals["infections"] < 0.1 * ways[0].totals["infections"]
 
 
 @pytest.mark.parametrize(

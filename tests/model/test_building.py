@@ -17,8 +17,8 @@ from pytest import approx
 
 import core
 from core.analysis import formulas
-from core.control.results import run_scenario
-from core.control.scenario import Scenario
+from core.control.sirpq.results import run_scenario
+from core.control.sirpq.scenario import Scenario
 from core.engines.kernels import runge_kutta
 from core.model.formats import notation
 from core.model.library import BUILT_IN, GALLERY, model_file

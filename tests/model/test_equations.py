@@ -55,7 +55,11 @@ def test_branches_births_shedding_and_a_counter():
 
 def test_a_slip_of_the_pen_is_shown():
     _model, reading, _routes = pasted("dS/dt = -b*S*I/N\ndI/dt = b*S*I/N - g*I\ndR/dt = g*S")
-    assert [sentence.split(",")[0] for sentence in reading.unmatched] == ["I loses g·I", "R gains g·S"]
+    assert [sentence.split(",")[0] for sentence in reading.unmatched] == [
+        "I loses g·I",
+        "R gains g·S",
+        "N is S + I + R",
+    ]
 
 
 def test_delays_powers_and_shares():
@@ -108,3 +112,29 @@ def test_any_paste_is_read_or_refused(parts):
         assert str(refusal)
     else:
         assert "S" in model.compartments
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dS/dt = −βSI/N\ndI/dt = βSI/N − γI\nN=1000, β=0.3, γ=0.1, S(0)=N − 10, I(0)=10",
+        "dS/dt = −βSI/N, (2.1)\ndI/dt = βSI/N − γI (2)\nR' = γI\nR0 = 3\nγ = 0.1 per day\nβ = R0 γ\nS0 = 990\nI_0 = 10",
+        "ds\ndt = −βsi\ndi\ndt = βsi\n − γi\nβ = 3e-4 day⁻¹, γ = 1/10 /day, s(0) = 990, i(0) = 10",
+        "\\dot S = −βh SI/N\n\\dot I = βh S I/N − gI\nβh = 0.3\ng = 0.1\nN = 1,000\nI(0) = 10\nR₀ = 3",
+        "S' = -β(t)SI/N\nI' = β(t)SI/N - γI\nR' = γI\nβ(t) = β₀(1 + β₁cos(2πt))\nβ₀ = 0.3, β₁ = 0, γ = 0.1, N = 1000",
+    ],
+)
+def test_what_books_leave_out_or_add(text):
+    model, _reading, _routes = pasted(text)
+    expected = twins.integrate(twins.sir(0.3, 0.1), [990, 10, 0], [0, 30])
+    assert core.simulate(model, [0, 30]).values[:, :2] == approx(expected[:, :2])
+    assert core.analyse(model).r0 == approx(3)
+
+
+@pytest.mark.parametrize(
+    "latency",
+    ["E' = βSI/N - pβEI/N - kE\nI' = pβEI/N + kE - γI", "E' = βSI/N - βS(t-τ)I(t-τ)/N\nI' = βS(t-τ)I(t-τ)/N - γI"],
+)
+def test_the_latent_are_infected_and_the_susceptible_are_not(latency):
+    model, _reading, _routes = pasted(f"S' = -βSI/N\n{latency}\nR' = γI")
+    assert (model.infected, model.initial[0]) == (("E", "I"), 990)

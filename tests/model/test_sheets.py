@@ -57,7 +57,7 @@ def test_edits_keep_every_comment_and_the_entries_without_a_column():
     text = changed(
         ("parameters", 1, 1, "0,4"), ("parameters", 0, 1, "1/5"), ("flows", 0, 0, "catching"), ("flows", 2, 2, "R"),
         ("compartments", 3, None, ["R", "Immune", "0", "other"]), ("compartments", 0, 2, "1 000"),
-        ("events", 0, None, ["visit", "-> I : 1", "5; 9", None, None, None]),
+        ("events", 0, None, ["visit", "-> I : 1", "5; 9", None, None, None, False]),
         ("tables", 0, None, ["d", "0", "7", "1 2,5 3", "lines"]),
     )  # fmt: skip
     model = core.parse_model(text)
@@ -65,6 +65,14 @@ def test_edits_keep_every_comment_and_the_entries_without_a_column():
     assert [(item.value, item.max) for item in model.parameters][1] == (0.4, 2)
     assert (list(model.flow_index), model.initial) == (["catching", "leak", "recovery", "visit"], (1000, 500, 1, 0))
     assert (model.tables[0].times, model.tables[0].values, len(model.events[0].at)) == ((0, 7, 14), (1, 2.5, 3), 2)
+
+
+def test_a_new_name_is_followed_wherever_it_is_used():
+    before = sheets.sheets_of(TEXT)
+    after = copy.deepcopy(before)
+    after["compartments"][2][0], after["parameters"][1][0] = "ill", "b"
+    model = core.parse_model(sheets.text_of(sheets.with_names_followed(after, before), TEXT, before))
+    assert (model.infected, model.parameters[1].max, core.analyse(model).r0) == (("ill",), 2, pytest.approx(1.8))
 
 
 def test_a_guess_is_shown_and_becomes_a_statement_when_it_is_changed():

@@ -21,14 +21,23 @@ DAY = 86_400_000
 
 def infectious(page, entries):
     """The curves without chance that a page draws: by compartment, or under "" for the infectious together."""
-    views = {"groups": {"units": "people"}, "sensitivity": {"tab": "band", "spread": "1e-4"}}
+    views = {
+        "groups": {"units": "people"},
+        "sensitivity": {"tab": "band", "spread": "1e-4"},
+        "control": {"show": "infectious"},
+    }
     app = open_page(page, entries | views.get(page, {}))
     assert not said(app.error)
     assert "link" not in said(app.warning)
     drawn = curves(app)
-    if named := {"stochastic": "Without chance (ODE)", "groups": "All groups", "sensitivity": "Median"}.get(page):
+    if named := {
+        "stochastic": "Without chance (ODE)",
+        "groups": "All groups",
+        "sensitivity": "Median",
+        "control": "No measure",
+    }.get(page):
         return {"": drawn[named]}
-    pattern = r"(I[₁₂₃]?), continuous" if "overlay" in entries else r"Infect(?:ed|ious) (I[₁₂₃]?)"
+    pattern = r"(I[₁₂₃]?), continuous" if "overlay" in entries else r"(?:Infected|Infectious|\w+ strain) (I[₁₂₃]?)"
     return {found[1]: curve for label, curve in drawn.items() if (found := re.fullmatch(pattern, label))}
 
 
@@ -52,15 +61,16 @@ def assert_runs(drawn, model, end, tolerance):
         unit = DAY * model.calendar.days if curve.index[0] > DAY else 1
         times = end - (curve.index[-1] - curve.index) / unit
         frame = core.simulate(model, np.union1d([0.0], times)).frame.loc[times]
-        names = [own for own in model.compartments if symbol(own) == name] or [n for n in model.infected if n != "E"]
+        names = [own for own in model.compartments if symbol(own) == name] or [n for n in model.infected if n[0] == "I"]
         expected = frame[names].sum(axis=1).to_numpy()
         assert np.abs(curve.to_numpy() - expected).max() < tolerance * expected.max()
 
 
 def test_no_page_has_a_link_that_is_not_followed_here():
+    """Those to Control laws from data and from groups are followed in test_control.py."""
     sources = [path for path in (ROOT / "core" / "ui").rglob("*.py") if path.parent.name != "runtime"]
     linking = {path.parent.name for path in sources if re.search(r"link_to\(|page_link|onward\.", path.read_text())}
-    assert linking == {"home", "explorer", "builder", "fit", "widgets"}
+    assert linking == {"home", "explorer", "builder", "fit", "now", "groups", "widgets"}
 
 
 def test_from_home():
@@ -91,6 +101,7 @@ OWN = {
 REFUSED = {
     "weeks from a date": ["groups"], "some immune": ["groups"], "a delay": ["stochastic"], "vector": ["groups"],
     "measles": ["groups"], "migration": ["groups"],
+    "school-terms": ["groups"], "pulses": ["groups"], "cholera": ["groups"], "strains": ["groups"],
 }  # fmt: skip
 
 
@@ -101,7 +112,7 @@ def test_from_the_builder(start):
     found, end = links(app), float(app.text_input(key="builder-days").value)
     assert core.parse_model(unpack(found["fit"]["spec"])).flows == model.flows
     assert_runs(infectious("builder", entries), model, end, 1e-4)
-    for page in ("continuous", "discrete", "stochastic", "groups", "sensitivity"):
+    for page in ("continuous", "discrete", "stochastic", "groups", "sensitivity", "control"):
         assert (page not in found) == (page in REFUSED.get(start, ())), page
         if page not in found:
             assert f"No link to {shell.PAGES[page].title}" in said(app.caption)
@@ -112,33 +123,32 @@ def test_from_the_builder(start):
 
 
 @pytest.mark.parametrize(
-    ("entries", "column", "days", "pages"),
+    ("entries", "column", "pages"),
     [
-        ({}, "Fitted", 1, "continuous stochastic control"),
-        ({"model": "seir"}, "Fitted", 1, "continuous stochastic control"),
-        ({"data": "eyam"}, "I: fitted", 365.25 / 12, "continuous stochastic control"),
-        ({"data": "hiv-balearic", "method": "discrete"}, "Fitted", 1, "discrete"),
-        ({"transmission": "given", "changes": "6"}, "Fitted", 1, "continuous stochastic"),
-        ({"i.R": "100", "N": "863"}, "Fitted", 1, "continuous stochastic"),
+        ({}, "Fitted", "continuous stochastic control"),
+        ({"model": "seir"}, "Fitted", "continuous stochastic control"),
+        ({"data": "eyam"}, "I: fitted", "continuous stochastic control"),
+        ({"data": "hiv-balearic", "method": "discrete"}, "Fitted", "discrete"),
+        ({"transmission": "given", "changes": "6"}, "Fitted", "continuous stochastic control"),
+        ({"i.R": "100", "N": "863"}, "Fitted", "continuous stochastic control"),
     ],
     ids=str,
 )
-def test_from_a_fit(entries, column, days, pages):
+def test_from_a_fit(entries, column, pages):
     app = open_page("fit", entries)
     here, found = curves(app)[column], links(app)
     here = here.set_axis(here.index - here.index[0])
     assert list(found) == pages.split()
-    assert said(app.caption).count("No link to") == 3 - len(found)
-    for page, link in found.items():
-        there = only(page, link)
-        assert_same(there.set_axis(there.index / (days if page == "control" else 1)), here)
+    assert said(app.caption).count("No link to") == ("discrete" in found)
+    for page in found.keys() - {"control"}:
+        assert_same(only(page, found[page]), here)
 
 
 def test_germany_with_found_changes_is_the_same_epidemic_in_whole_people(shared):
     file = shared / "published-files" / "owid_long.csv"
     app = with_upload("fit", file, {"w.location": "Germany", "N": "83783945", "transmission": "auto", "fit": "1"})
     found, fitted = links(app), curves(app)["Fitted"]
-    assert list(found) == ["continuous", "stochastic", "transmission"]
+    assert list(found) == ["continuous", "stochastic", "control", "transmission"]
     assert "so they start on 2020-0" in said(app.caption)
     new_cases = curves(open_page("continuous", found["continuous"] | {"tab": "incidence"}))["New infections"]
     assert np.trapezoid(new_cases, new_cases.index / DAY) == approx(fitted.sum(), rel=0.01)

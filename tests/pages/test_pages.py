@@ -2,8 +2,8 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from core.control.presets import PRESETS
-from core.control.results import run_scenario
+from core.control.sirpq.presets import PRESETS
+from core.control.sirpq.results import run_scenario
 from core.formatting import percent
 from core.model.library import GALLERY
 from core.study.examples import EXAMPLES

@@ -31,6 +31,10 @@ class Program:
     populations: Flags
     smooth_in_time: bool
     switches_in_time: bool
+    # The register of each table's value before its first time. Those of its rows follow.
+    table_values: dict[str, int]
+    # The registers of the parameters that can move a stop.
+    timing: list[int]
 
     @property
     def has_stops(self) -> bool:
@@ -113,6 +117,9 @@ class _Lowering:
 
         uninfected = sum(1 << i for name, i in model.compartment_index.items() if name not in model.infected)
         blank = self.blank_registers()
+        switches = {row[1] for row in code[switched:moving] if row[0] in (m.STEP, m.FLOOR, PLACE)}
+        times = [row[events.TRIGGER : events.AMOUNT] for row in planned if row[events.IS_TIMED]]
+        timed = self.with_inputs(switches.union([lag[2] for lag in lags], *times))
         populations = [r.adds_compartments and bool(r.reads & uninfected) for r in self.registers]
         return Program(
             Tape(
@@ -124,6 +131,8 @@ class _Lowering:
             populations=np.array(populations),
             smooth_in_time=smooth_in_time,
             switches_in_time=moving > switched,
+            table_values={name: int(blank[offsets[1]]) for name, offsets in self.offsets.items()},
+            timing=sorted(timed & set(range(m.STATE + size, m.STATE + size + len(model.parameters)))),
         )  # fmt: skip
 
     def blank_registers(self) -> Floats:
@@ -144,6 +153,7 @@ class _Lowering:
         else:
             action, where = events.FILL if event.sets else events.MOVE, self.model.flow_index[event.name]
         every, until = (self.lower(tree, now) if tree else never for tree in (event.every, event.until))
+        until = self.constant(float(event.once)) if event.when else until
         triggers = [self.lower(tree, now) for tree in ([truth(event.when)] if event.when else event.at)]
         common = every, until, self.lower(event.amount, now)
         return [

@@ -10,6 +10,7 @@ from .machine import Floats, Tape
 
 # Columns of `tape.events`. WHERE is a flow or a setting's register, and all from TRIGGER on are registers.
 # TRIGGER is a condition or the first time. SEEN is the condition as it last was, or the times that have passed.
+# For a condition, UNTIL is 1 if it acts only once.
 ACTION, IS_TIMED, WHERE, TRIGGER, EVERY, UNTIL, AMOUNT, SEEN, PENDING = range(9)
 COLUMNS = 9
 MOVE, FILL, SET = range(3)
@@ -64,7 +65,9 @@ def mark_due(tape: Tape, registers: Floats, time: float) -> int:
             registers[seen] += is_due
         else:
             is_due = registers[tape.events[row, TRIGGER]] > registers[seen]
-            registers[seen] = registers[tape.events[row, TRIGGER]]
+            registers[seen] = max(
+                registers[tape.events[row, TRIGGER]], registers[seen] * registers[tape.events[row, UNTIL]]
+            )
         registers[tape.events[row, PENDING]] = amount if is_due else math.nan
         if is_due:
             if not abs(amount) < math.inf or (amount < 0.0 and tape.events[row, ACTION] != SET):

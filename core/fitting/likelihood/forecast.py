@@ -33,12 +33,16 @@ class Score:
 
 def forecast(profile: LikelihoodProfile, ahead: int, refits: int, seed: int) -> pd.DataFrame:
     """A row per column and time: observed, fitted, the curve's band (low, high), and that of an observation."""
-    problem = profile.problem
+    return bands(profile, continued(profile.problem, ahead), refits, seed)
+
+
+def continued(problem: Problem, ahead: int) -> Problem:
+    """With more rows, at the data's spacing."""
     ahead = checked_whole(ahead, _("The number of rows to forecast"), 0, MAX_AHEAD)
     spacing = float(np.median(np.diff(problem.grid)))
     if problem.dt:
         spacing = problem.dt * max(round(spacing / problem.dt), 1)
-    return bands(profile, _extended(problem, problem.grid[-1] + spacing * np.arange(1, ahead + 1)), refits, seed)
+    return _extended(problem, problem.grid[-1] + spacing * np.arange(1, ahead + 1))
 
 
 def smooth_curve(problem: Problem, point: Floats, column: str) -> "pd.Series[float]":
@@ -53,6 +57,13 @@ def smooth_curve(problem: Problem, point: Floats, column: str) -> "pd.Series[flo
 
 def bands(profile: LikelihoodProfile, shown: Problem, refits: int, seed: int) -> pd.DataFrame:
     """Bands at the observations of `shown`, which shares the fit's unknowns."""
+    return bootstrap(profile, shown, refits, seed)[0]
+
+
+def bootstrap(
+    profile: LikelihoodProfile, shown: Problem, refits: int, seed: int
+) -> tuple[pd.DataFrame, Floats, Floats]:
+    """Those bands, with each refit's point and the spread of its noise."""
     problem, best = profile.problem, profile.best
     refits = checked_whole(refits, _("The number of refits"), 20, MAX_REFITS)
     generator = np.random.default_rng(checked_whole(seed, _("The seed"), 0, 2**32))
@@ -66,14 +77,16 @@ def bands(profile: LikelihoodProfile, shown: Problem, refits: int, seed: int) ->
         observed = likelihoods.draw(problem.likelihood, fitted, noise, generator)
         try:
             found = refit(Objective(problem, observed, best.size), best.point)
-            return np.append(shown.expected(found.point), noise if problem.likelihood == "normal" else found.size)
+            return np.r_[
+                shown.expected(found.point), noise if problem.likelihood == "normal" else found.size, found.point
+            ]
         except InputError:
             return None
 
     results = np.array([curve for curve in each(curve_of_refit, range(refits)) if curve is not None])
     if len(results) < 0.9 * refits:
         raise InputError(_("Too many refits failed to give bands. Fix some values, or forecast fewer rows."))
-    curves, spreads = results[:, :-1], results[:, -1:]
+    curves, spreads, points = np.split(results, [-len(best.point) - 1, -len(best.point)], axis=1)
     repeats = max(1, min(_NOISE_DRAWS, 4_000_000 // curves.shape[1]) // len(curves))
     future = likelihoods.draw(
         problem.likelihood, np.tile(curves, (repeats, 1)), np.tile(spreads, (repeats, 1)), generator
@@ -85,7 +98,7 @@ def bands(profile: LikelihoodProfile, shown: Problem, refits: int, seed: int) ->
         **dict(zip(("low", "high"), np.quantile(curves, _TAILS, axis=0), strict=True)),
         **dict(zip(("predicted_low", "predicted_high"), np.quantile(future, _TAILS, axis=0), strict=True)),
     }
-    return pd.DataFrame(data, index=problem.clock.index(shown.times))
+    return pd.DataFrame(data, index=problem.clock.index(shown.times)), points, spreads[:, 0]
 
 
 def score(table: pd.DataFrame, cut: object) -> Score:

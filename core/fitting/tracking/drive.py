@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import expm
 
 from ...analysis.next_generation import infection_matrices, spectral_radius
@@ -12,9 +13,9 @@ from ...analysis.system import System
 from ...analysis.unmarked import unmarked_warnings
 from ...engines.runs import run, run_many
 from ...errors import InputError
-from ...model.declaration import Definition, Flow, Model, Parameter
+from ...model.declaration import Definition, Flow, Model, Parameter, Table
 from ...model.editing import unused_name, with_values
-from ...model.expression import Call, Name
+from ...model.expression import Call, Name, Number
 from ...model.roles import has_implicit_susceptibles, has_vectors, people_in, roles, wholly_susceptible
 from ...model.terms import as_flows
 from ...model.values import Floats, initial_state, parameter_values
@@ -23,6 +24,17 @@ from ...translation import _
 
 _TOLERANCE = 1e-4
 _CHUNK = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """Draws of the future: the states at the first edge, and a factor on transmission by (step, draw)."""
+
+    states: Floats
+    edges: Floats
+    rows: NDArray[np.intp]  # the edge at which each row of reports starts, and the last one ends
+    multipliers: Floats
+    imports: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +70,7 @@ class DrivenModel:
         state[infected] = np.linalg.solve(lasting, self._entries) * cases[0] / (edges[1] - edges[0])
         state -= wholly_susceptible(self.model, state - initial_state(self.model))
         for step, count in enumerate(cases):
-            times = self._clock(edges[step : step + 2])
+            times = self.clock(edges[step : step + 2])
             parameters = np.append(parameter_values(self.model), [0.0, count / (times[1] - times[0]), 0.0])
             try:
                 state = run(self._driven, parameters, state, times, None, _TOLERANCE, 2_000)[0][-1]
@@ -86,15 +98,28 @@ class DrivenModel:
             factors[step] = (inflow * width - imported) / np.maximum(unscaled, 1e-300)
         return factors
 
-    def run_on(self, states: Floats, edges: Floats, multipliers: Floats, imports: float) -> tuple[Floats, Floats]:
+    def with_drift(self, drive: Drive) -> tuple[Model, str, str]:
+        """A model that a whole drive can run in one go. With the names of its table of factors and its imports."""
+        model, infections = self.model, roles(self.model).infections
+        drift, imports = unused_name(model, "drift"), unused_name(model, "imports")
+        table = Table(drift, tuple(self.clock(drive.edges[:-1]).tolist()), (1.0,) * len(drive.multipliers))
+        flows = [
+            replace(flow, rate=Call("*", (flow.rate, Name(drift)))) if index in infections else flow
+            for index, flow in enumerate(model.flows)
+        ]
+        flows.append(Flow(imports, None, self._entry, Number(drive.imports * model.calendar.days)))
+        return replace(model, flows=tuple(flows), tables=(*model.tables, table)), drift, imports
+
+    def run_on(self, drive: Drive) -> tuple[Floats, Floats]:
         """The new cases by (step, draw), and the states at the last edge."""
+        states, edges, multipliers, imports = drive.states, drive.edges, drive.multipliers, drive.imports
         own = np.append(parameter_values(self.model), [0.0, 0.0, imports * self.model.calendar.days])
         sets, cases = np.tile(own, (len(states), 1)), np.empty_like(multipliers)
         counted = [*roles(self.model).infections, -1]
         for step, factors in enumerate(multipliers):
             checkpoint()
             sets[:, -3] = factors
-            times = self._clock(edges[step : step + 2])
+            times = self.clock(edges[step : step + 2])
             runs = run_many(self._driven, sets, states, times, _TOLERANCE, chunk=_CHUNK, is_brief=True)
             states, cases[step] = runs.states[:, -1].clip(min=0), runs.moved[:, -1, counted].sum(axis=1)
         return cases.clip(min=0), states
@@ -109,22 +134,26 @@ class DrivenModel:
             replace(flow, rate=Call("*", (flow.rate, scale))) if index in infections else flow
             for index, flow in enumerate(model.flows)
         ]
-        entry = model.compartments[roles(model).infected[int(self._entries.argmax())]]
         force = Definition(total, Call("+", tuple(model.flows[index].rate for index in infections)))
         return replace(
             model,
             parameters=(*model.parameters, *(Parameter(name, 0.0) for name in (factor, target, imports))),
             definitions=(*model.definitions, force),
-            flows=(*flows, Flow("(imports)", None, entry, Name(imports))),
+            flows=(*flows, Flow("(imports)", None, self._entry, Name(imports))),
         )
 
-    def _clock(self, times: Floats) -> Floats:
+    @property
+    def _entry(self) -> str:
+        """Where imported cases arrive."""
+        return self.model.compartments[roles(self.model).infected[int(self._entries.argmax())]]
+
+    def clock(self, times: Floats) -> Floats:
         return self.origin + times / self.model.calendar.days
 
     def _matrices(self, state: Floats, time: float) -> tuple[Floats, Floats]:
         """New infections, and all other changes, among the infected."""
         system = System(self.model, parameter_values(self.model), state)
-        new, transitions = infection_matrices(system, state[None], self._clock(np.array([time])))
+        new, transitions = infection_matrices(system, state[None], self.clock(np.array([time])))
         if not 0 < spectral_radius(new, transitions)[0] < np.inf:
             message = _("At the data's time, a case in this model infects nobody or never stops. Choose another model.")
             raise InputError(message)

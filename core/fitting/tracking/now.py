@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...control.futures import Baseline
+from ...control.measures import Given
 from ...errors import InputError
 from ...formatting import number
 from ...model.declaration import Model
@@ -22,6 +24,7 @@ from ...translation import _
 from ..clock import Clock
 from ..observations import checked_series
 from . import cautions, drift
+from .baseline import baseline_of
 from .belief import Follower
 from .drive import DrivenModel
 from .record import Record, record_of
@@ -48,6 +51,8 @@ class Forecast:
         The new cases that will be reported: a row per future time, and a column per draw. A column is one future.
     totals : pandas.DataFrame
         The same for each whole week ahead, by its last day. Where rows are not daily, it is `draws`.
+    warnings : list of str
+        Of any intervention that was to start in the past.
 
     Examples
     --------
@@ -57,6 +62,7 @@ class Forecast:
     """
 
     draws: pd.DataFrame
+    warnings: list[str]
     _rows_per_period: int = field(repr=False)
 
     @cached_property
@@ -107,17 +113,21 @@ class Now:
     def state(self) -> pd.DataFrame:
         tracked, model = self._tracked, self._tracked.driven.model
         table = _band(tracked.states_today(DRAWS, self._source.settings.seed).T, pd.Index(model.compartments))
-        if not math.isclose(sum(model.initial), self._source.settings.population or 0):
+        if not _is_counted(self):
             table.loc[np.array(model.initial) > 0] = np.nan
         return table
 
-    def forecast(self, rows: int | None = None, *, draws: int = DRAWS) -> Forecast:
+    def forecast(self, rows: int | None = None, interventions: Given | None = None, *, draws: int = DRAWS) -> Forecast:
         """Run the model on from today's state, while its transmission goes on drifting.
 
         Parameters
         ----------
         rows : int, optional
             How many to forecast, at the data's own spacing. At most 400. By default four weeks, or four rows.
+        interventions : list of dict, optional
+            As for `intervene`, starting by default after the last row. A time is a date or, among numbered rows, as
+            they are numbered. They act on top of the drift. Draws are shared: each column is the same future with and
+            without them.
         draws : int
             From 100 to 10,000.
 
@@ -133,10 +143,14 @@ class Now:
         """
         reports = self._tracked.reports
         rows = PERIODS_AHEAD * reports.rows_per_period if rows is None else rows
-        index, times = reports.future(checked_whole(rows, _("The number of rows to forecast"), 1, MAX_AHEAD))
-        count = checked_whole(draws, _("The number of draws"), 100, MAX_DRAWS)
-        found = self._tracked.forecast(times, count, self._source.settings.seed)
-        return Forecast(pd.DataFrame(found, index), reports.rows_per_period)
+        rows = checked_whole(rows, _("The number of rows to forecast"), 1, MAX_AHEAD)
+        count, (index, times) = checked_whole(draws, _("The number of draws"), 100, MAX_DRAWS), reports.future(rows)
+        if interventions is None:
+            found, warnings = self._tracked.forecast(times, count, self._source.settings.seed), []
+        else:
+            futures = baseline(self, rows, count).futures(interventions)
+            found, warnings = futures.values["cases"], futures.warnings
+        return Forecast(pd.DataFrame(found, index), warnings, reports.rows_per_period)
 
     def record(self) -> Record:
         """Forecast from each of the last 20 weeks or rows, seeing nothing later, and score that against what followed.
@@ -189,8 +203,7 @@ class Source:
             )
             raise InputError(message.format(least=_LEAST_REPORTS))
         model, cases = settings.chosen_model(), float(np.nansum(reports.counts)) / settings.reported
-        clock = Clock.of(column.index, replace(model.calendar, unit=model.calendar.unit or "day"))
-        origin = float(clock.times(column.index[:1])[0])
+        origin = float(_clock(model, column.index).times(column.index[:1])[0])
         driven = DrivenModel.of(model, settings.population or _PLENTY * cases, origin)
         week = drift.week_days(driven.generation_days / GENERATION_DAYS, reports.spacing)
         follower = follower or Follower(Seasons.of(reports, week))
@@ -208,6 +221,22 @@ class Source:
             "of people to infect. Correct it, or choose a model in which immunity wanes."
         )
         return found, [message.format(population=number(settings.population or 0), cases=number(cases))]
+
+
+def baseline(now: Now, rows: int, draws: int = DRAWS, is_fresh: bool = False) -> Baseline:
+    """With the draws of its forecast or, if it `is_fresh`, with others."""
+    tracked, seed = now._tracked, now._source.settings.seed + is_fresh
+    return baseline_of(
+        tracked, _clock(tracked.driven.model, now._source.column.index), rows, draws, seed, _is_counted(now)
+    )
+
+
+def _clock(model: Model, index: pd.Index) -> Clock:
+    return Clock.of(index, replace(model.calendar, unit=model.calendar.unit or "day"))
+
+
+def _is_counted(now: Now) -> bool:
+    return math.isclose(sum(now._tracked.driven.model.initial), now._source.settings.population or 0)
 
 
 def follow(series: Series, settings: Settings) -> Now:

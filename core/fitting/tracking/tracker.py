@@ -15,8 +15,9 @@ from ...model.values import Floats
 from ...translation import _
 from . import drift
 from .belief import Belief
-from .drive import DrivenModel
+from .drive import Drive, DrivenModel
 from .paths import Paths, draw_paths, joined
+from .reporting import MOST_CASES, Reporting, gathered
 from .reports import Reports
 from .seasons import Seasons
 from .smoothing import smoothed_draws
@@ -107,38 +108,37 @@ class Tracked:
 
     def forecast(self, times: Floats, count: int, seed: int) -> Floats:
         """By (time, draw): what will be reported in the rows that end at `times`."""
+        return self.ahead(times, count, seed)[1].found
+
+    def ahead(self, times: Floats, count: int, seed: int) -> tuple[Drive, Reporting]:
+        """What drives the model on through the rows that end at `times`, and how its cases are reported."""
         reports, random = self.reports, np.random.default_rng(seed)
         # Rows of the data after the last one used are passed through, since their cases may still be reported.
         owed = reports.times[reports.times > self._start]
         ends = np.append(owed, times)
-        paths, rows, cases, _states = self._run_on(ends, count, random)
+        paths, drive, cases, _states = self._run_on(ends, count, random)
+        rows, weekdays = drive.rows, reports.weekdays(ends)
         means, passing = np.add.reduceat(cases, rows[:-1]) * self.reported, paths.passing[(rows[:-1] + rows[1:]) // 2]
-        unreported = np.append(
-            np.nan_to_num(reports.new[len(reports.times) - len(owed) :]) == 0, np.ones(len(times), bool)
+        is_blank = (np.nan_to_num(reports.new[len(reports.times) - len(owed) :]) == 0) & (
+            reports.shares[len(reports.times) - len(owed) :] == 1
         )
-        waiting, found = np.zeros(count), np.zeros_like(means)
-        for row, weekday in enumerate(reports.weekdays(ends).tolist()):
-            if row < len(owed) or weekday in reports.silent:
-                is_owed = (
-                    reports.carries_over
-                    and unreported[row]
-                    and (row >= len(owed) or reports.shares[row - len(owed)] == 1)
-                )
-                waiting = (waiting + means[row]) * is_owed
-                continue
-            noise = paths.weekdays[weekday] + passing[row] + paths.scatter * random.standard_normal(count)
-            found[row] = random.poisson(np.minimum((waiting + means[row]) * np.exp(noise), 1e15))
-            waiting = np.zeros(count)
-        return found[len(owed) :]
+        is_silent = (np.arange(len(ends)) < len(owed)) | np.isin(weekdays, list(reports.silent))
+        is_carried = np.append(is_blank, np.ones(len(times), bool)) & bool(reports.carries_over)
+        due = gathered(means, is_silent, is_carried)
+        rates, found = np.zeros_like(means), np.zeros_like(means)
+        for row in np.flatnonzero(~is_silent):
+            noise = paths.weekdays[weekdays[row]] + passing[row] + paths.scatter * random.standard_normal(count)
+            rates[row] = np.minimum(due[row] * np.exp(noise), MOST_CASES)
+            found[row] = random.poisson(rates[row])
+        future = slice(len(owed), None)
+        return drive, Reporting(is_silent, is_carried, due[future], rates[future], found[future], seed)
 
     @property
     def _start(self) -> float:
         return float(self.reports.times[self.reports.used[-1]])
 
-    def _run_on(
-        self, ends: Floats, count: int, random: np.random.Generator
-    ) -> tuple[Paths, np.ndarray, Floats, Floats]:
-        """The drift's paths, the step at which each row starts, the model's cases by step, and its last states."""
+    def _run_on(self, ends: Floats, count: int, random: np.random.Generator) -> tuple[Paths, Drive, Floats, Floats]:
+        """The drift's paths, what they make of transmission, the model's cases by step, and its last states."""
         assert self.state is not None
         bounds = np.append(self._start, ends)
         rows = np.append(0, np.ceil(np.diff(bounds) / self.tick - 1e-9).cumsum()).astype(int)
@@ -155,4 +155,5 @@ class Tracked:
         wanted = np.exp(paths.levels) * (np.diff(edges) / self.tick / self.reported)[:, None]
         imports = float(self.import_rates[-1]) / self.reported
         multipliers = self.driven.multipliers(states, edges - self.delay, wanted, imports)
-        return paths, rows, *self.driven.run_on(states, edges - self.delay, multipliers, imports)
+        drive = Drive(states, edges - self.delay, rows, multipliers, imports)
+        return paths, drive, *self.driven.run_on(drive)

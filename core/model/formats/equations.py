@@ -1,20 +1,24 @@
 """Differential equations as a paper prints them, read into the tables of a model file."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, quote
 from ...translation import _
 from .. import guesses
 from ..declaration import MAX_COMPARTMENTS, Definition, Model, Parameter
-from ..editing import in_order_of_use, with_values
-from ..evaluation import evaluate, scope_at
-from ..expression import NAME, Expression, constant_value, names_in, parse_expression
+from ..editing import in_order_of_use, rewritten, substitute, unused_name, with_values
+from ..evaluation import Scope, evaluate, scope_at
+from ..expression import NAME, Expression, Name, names_in, parse_expression
 from ..operators import FUNCTIONS
 from ..terms import matched, named_flows
+from ..values import checked
 from .fields import inside
 from .printing import GREEK, plain
 from .writer import document_of
@@ -56,7 +60,9 @@ def read_equations(text: str, known: Mapping[str, float] | None = None) -> Readi
         trees = {}
         for name, line in lines.items():
             with inside(_("The line of {name}", name=quote(name))):
-                typed = _with_operators(line, words, {*derivatives, *named, "N"})
+                typed = _with_operators(
+                    line, words, {*derivatives, "N", *(name for name in named if name[0].isupper())}
+                )
                 trees[name] = parse_expression(typed, set(NAME.findall(typed)))
         return trees
 
@@ -78,23 +84,38 @@ def read_equations(text: str, known: Mapping[str, float] | None = None) -> Readi
         model, not_people=tuple(n for n in changes if n not in stated) if stated else guesses.not_people(model)
     )
     population = evaluate(total, {}) if total and not names_in(total) else None
-    sizes, unplaced = _starting_sizes(model, starts, population)
+    scope = numbers | ({"N": population} if population else {})
+    starts = {name: _with_operators(line, scope, ()) for name, line in starts.items()}
+    sizes, unplaced = _starting_sizes(model, starts, scope)
+    model, notes = with_values(model, numbers.values(), sizes), _unmatched(model)
+    counted = np.isin(model.compartments, model.counted)
+    is_constant = not (model.stoichiometry @ counted).any()
+    if population and not (is_constant and math.isclose(np.array(sizes) @ counted, population)):
+        # As in a book that leaves out the equation of the recovered.
+        own = Parameter(unused_name(model, "population"), population)
+        model = rewritten(
+            replace(model, parameters=(*model.parameters, own)), lambda tree: substitute(tree, {"N": Name(own.name)})
+        )
+    elif not (total or is_constant) and any("N" in names_in(tree) for tree in model.expressions):
+        message = _("N is {names}, and changes with them. If it is a constant, add a line such as N = 1000.")
+        notes.append(message.format(names=" + ".join(model.counted)))
     unvalued = [name for name in unknown if name not in (known or {})] + unplaced
-    return Reading(document_of(with_values(model, numbers.values(), sizes)), _unmatched(model), unvalued)
+    return Reading(document_of(model), notes, unvalued)
 
 
 def _sorted_lines(text: str) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
     """The right-hand sides of the derivatives, of the initial values, and of other names."""
     found: tuple[dict[str, str], dict[str, str], dict[str, str]] = ({}, {}, {})
     # A comma parts two statements only if another name and = follow it.
-    lines = re.split(r"[\n;]|,(?=[^,=()\n]{1,70}(?:\((?:0|t)\))?\s*=(?!=))", _plain_text(text))
+    lines = re.split(r"[\n;]|,(?=[^,=()\n]{1,70}(?:\((?:0|t)\))?\s*=(?!=))", _joined(_plain_text(text)))
     # A printed line may end in a mark and its number.
-    for line in filter(None, (re.sub(r"\s\s\([0-9.]+[a-z]?\)$", "", line.strip()).rstrip(" \t,.") for line in lines)):
+    numbered = r"(?<=[\w).,])\s+\([0-9]+(?:\.[0-9]+)*[a-z]?\)$"
+    for line in filter(None, (re.sub(numbered, "", " ".join(line.split())).rstrip(" ,.") for line in lines)):
         left, is_equation, right = (part.strip() for part in line.partition("="))
         matches = (
             _DERIVATIVE.fullmatch(left),
             re.fullmatch(rf"({_WORD}) ?\(0\)", left),
-            re.fullmatch(rf"({_WORD})(?:\(t\))?", left),
+            re.fullmatch(rf"({_WORD}) ?(?:\(t\))?", left),
         )
         kind, match = next(((kind, match) for kind, match in zip(found, matches, strict=True) if match), ({}, None))
         if not (is_equation and match):
@@ -105,10 +126,31 @@ def _sorted_lines(text: str) -> tuple[dict[str, str], dict[str, str], dict[str, 
         if (name := next(filter(None, match.groups()))) in kind:
             raise InputError(_("{name} is declared twice. Rename one of them.", name=quote(name)))
         kind[name] = right
-    for name in [name for name in found[2] if name.removesuffix("0").removesuffix("_") in found[0].keys() - {name}]:
-        if not re.search(rf"\b{re.escape(name)}\b", " ".join(found[0].values())):
-            found[1][name.removesuffix("0").removesuffix("_")] = found[2].pop(name)
+    if "N" in found[0]:
+        raise InputError(_("N is the sum of the people, so it needs no equation. Remove it, or give it another name."))
+    used = " ".join([*found[0].values(), *found[2].values()])
+    for name in [name for name in found[2] if name not in ("R0", "R_0") and not re.search(rf"\b{name}\b", used)]:
+        if (stem := re.sub("_?0$", "", name)) != name and stem in found[0]:
+            found[1][stem] = found[2].pop(name)
+    for values in found[1:]:
+        values |= {name: _bare_number(value) for name, value in values.items()}
     return found
+
+
+def _joined(text: str) -> str:
+    """With what a page or a PDF breaks apart put together: a fraction, a long line, and a letter with its index."""
+    text = re.sub(rf"(?m)^[ \t]*(d ?{_WORD}) *\n *(d ?t\b)", r"\1/\2", text)
+    text = re.sub(r"\n[ \t]*(?=[-+][^=\n]*$)", " ", text, flags=re.MULTILINE)
+    for letter, index in set(re.findall(rf"\b({'|'.join(GREEK)}) (\w+) *=(?!=)", text)):
+        text = re.sub(rf"\b{letter} {index}", f"{letter}_{index} ", text)
+    return text
+
+
+def _bare_number(value: str) -> str:
+    """Without a unit after it, or commas between its thousands."""
+    unit = r"(?:\s*(?:per |/ ?)?(?:days?|d|weeks?|months?|years?|yr|people|persons?|individuals?)(?:\^\(?-1\)?)?)+"
+    value = found[1] if (found := re.fullmatch(rf"([-0-9.,/() e]*[0-9)]){unit}", value)) else value
+    return value.replace(",", "") if re.fullmatch(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+", value) else value
 
 
 def _plain_text(text: str) -> str:
@@ -120,7 +162,7 @@ def _plain_text(text: str) -> str:
         r"#.*|\\(?:begin|end|label|tag)\{[^{}]*\}|\\(?:left|right|nonumber|quad)\b|\\[,;! ()]|[&$]", " ", text
     )
     text = re.sub(r"\\(?:cdot|times)\b", "*", re.sub(r"\\(?:mathrm|text|operatorname)\{([^{}]*)\}", r"\1", text))
-    text = re.sub(r"\\dot ?\{(\w+)\}(_\w+)?", r"\1\2'", re.sub(r"_\{(\w+)\}", r"_\1 ", text))
+    text = re.sub(r"\\dot ?\{?([^\W_]+)\}?(_\w+)?", r"\1\2'", re.sub(r"_\{(\w+)\}", r"_\1 ", text))
     for _depth in range(8):
         text = re.sub(r"\^\{([^{}]*)\}", r"^(\1)", text)
         text = re.sub(r"\\[dt]?frac ?\{([^{}]*)\}\s*\{([^{}]*)\}", lambda m: f"({m[1].strip()})/({m[2].strip()})", text)
@@ -166,13 +208,13 @@ def _closing(tokens: list[str], place: int) -> int:
 
 def _factors(word: str, words: Collection[str], variables: Collection[str]) -> list[str]:
     """A word such as SI or bSI, as a parameter of one letter or a Greek one followed by compartments."""
-    if word in words or not NAME.fullmatch(word):
+    if word in words or word.rstrip("0123456789") in GREEK or word in FUNCTIONS or not NAME.fullmatch(word):
         return [word]
     head = word
     tail: list[str] = []
-    while ending := max((name for name in variables if head.endswith(name) and name[0].isupper()), key=len, default=""):
+    while ending := max((name for name in variables if head.endswith(name)), key=len, default=""):
         head, tail = head.removesuffix(ending), [ending, *tail]
-        if not head or head in words:
+        if not head or head in words or head in GREEK:
             break
     is_symbol = (
         head in words or head.rstrip("0123456789") in GREEK or (len(head.rstrip("0123456789")) == 1 and head.islower())
@@ -201,7 +243,7 @@ def _infected(model: Model) -> tuple[str, ...]:
         for name in model.inputs_of(flow.rate) & compartments if not flow.source and flow.target else ():
             onward[name].add(flow.target or "")
             upstream[flow.target or ""].add(name)
-    barred = {name for name in at_risk if name} - spreaders
+    barred = {name for name in at_risk if name} - entries
     between = guesses.reached(entries, onward, barred) & guesses.reached(spreaders - barred, upstream, barred)
     if not entries:
         # The susceptible have no compartment, so whatever arrives because of others is infected.
@@ -211,13 +253,13 @@ def _infected(model: Model) -> tuple[str, ...]:
     return tuple(name for name in model.compartments if name in between)
 
 
-def _starting_sizes(model: Model, starts: Mapping[str, str], population: float | None) -> tuple[list[float], list[str]]:
-    sizes = {}
+def _starting_sizes(model: Model, starts: Mapping[str, str], scope: Scope) -> tuple[list[float], list[str]]:
+    sizes, population = {}, scope.get("N")
     for name, text in starts.items():
         if name not in model.compartments:
             raise InputError(_("{name} has an initial value but no equation. Add one.", name=quote(name)))
         with inside(_("The initial value of {name}", name=quote(name))):
-            sizes[name] = constant_value(text)
+            sizes[name] = checked(evaluate(parse_expression(text, scope), {**scope, "pi": math.pi}), f"{name}(0)")
     unplaced = []
     cases = [name for name in model.infected if name in model.counted] or model.infected
     is_implicit = not any(flow.source for flow in guesses.infections(model))

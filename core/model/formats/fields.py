@@ -92,3 +92,9 @@ def moment(entry: object, calendar: Calendar, what: str) -> float:
             _("it has dates, so the model needs a start_date, such as start_date = {day}.", day=day.date())
         )
     return (day - calendar.start).total_seconds() / 86_400 / calendar.days
+
+
+def switch(document: dict[str, Any], key: str) -> bool:
+    if not isinstance(value := document.get(key, False), bool):
+        raise InputError(_("{key} must be true or false.", key=key))
+    return value

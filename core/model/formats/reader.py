@@ -18,7 +18,7 @@ from ..expression import NAME
 from ..stays import spelled_out
 from ..values import checked_positive, initial_state
 from . import timing
-from .fields import check_keys, compartment, inside, names_under, number, prose, table_under
+from .fields import check_keys, compartment, inside, names_under, number, prose, switch, table_under
 from .scope import MAX_NAME, Scope
 
 FORMAT = 2
@@ -28,7 +28,7 @@ SECTIONS = ("parameters", "initial", "definitions", "flows", "events", "tables")
 _BUILT_IN_NAMES = ("N", "t", "pi")
 _KEYS = (
     "format", "name", "description", "time_unit", "start_date", "compartments", "infected", "susceptible",
-    "not_people", "infections", "deaths", "r0_of_shares", "labels", "stages", *SECTIONS,
+    "not_people", "infections", "deaths", "r0_of_shares", "labels", "stages", "groups", *SECTIONS,
 )  # fmt: skip
 _PARAMETER_KEYS = ("value", "min", "max", "label", "unit", "help", "slider_max")
 # The TOML reader takes quadratic time and memory over a key of thousands of dotted parts.
@@ -87,11 +87,17 @@ def as_declared(document: dict[str, Any]) -> Model:
     if not 0 < len(compartments) <= MAX_COMPARTMENTS:
         message = _('A model needs 1 to {limit} compartments, listed as in compartments = ["S", "I"].')
         raise InputError(message.format(limit=MAX_COMPARTMENTS))
-    tables = {key: table_under(document, key) for key in ("labels", "stages", *SECTIONS)}
+    tables = {key: table_under(document, key) for key in ("labels", "stages", "groups", *SECTIONS)}
     _check_symbols([*compartments, *tables["parameters"], *tables["definitions"], *tables["tables"]])
     listed = {key: names_under(document, key) for key in ("infected", "susceptible", "not_people") if key in document}
+    groups = tuple((prose(name, "groups"), names_under(tables["groups"], name)) for name in tables["groups"])
     labelled = [name for name in tables["labels"] if name not in tables["stages"]]
-    for key, names in (*listed.items(), ("initial", tables["initial"]), ("labels", labelled)):
+    for key, names in (
+        *listed.items(),
+        ("initial", tables["initial"]),
+        ("labels", labelled),
+        *(("groups", own) for _name, own in groups),
+    ):
         with inside(key):
             for name in names:
                 compartment(name, compartments)
@@ -122,7 +128,8 @@ def as_declared(document: dict[str, Any]) -> Model:
         infections=names_under(document, "infections") if "infections" in document else None,
         deaths=names_under(document, "deaths") if "deaths" in document else None,
         stages=tuple((name, names_under(tables["stages"], name)) for name in tables["stages"]),
-        r0_of_shares=_switch(document, "r0_of_shares"),
+        groups=groups,
+        r0_of_shares=switch(document, "r0_of_shares"),
     )
     _check_roles(model)
     scope.check_memory(model)
@@ -151,12 +158,6 @@ def _check_roles(model: Model) -> None:
             raise InputError(
                 _("stages, {name} must name a whole and list its parts. Remove the entry.", name=quote(name))
             )
-
-
-def _switch(document: dict[str, Any], key: str) -> bool:
-    if not isinstance(value := document.get(key, False), bool):
-        raise InputError(_("{key} must be true or false.", key=key))
-    return value
 
 
 def read_toml(text: str) -> dict[str, Any]:

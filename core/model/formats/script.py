@@ -16,7 +16,7 @@ _TAKEN = {
     *keyword.kwlist, "np", "solve_ivp", "change", "state", "start", "edges", "pieces", "times", "first", "last", "row",
     "past", "print", "zip", "next", "sum", "TITLE", "SETTINGS", "COLUMNS", "piece", "range", "len", "float", "t", "N",
     "pi", "lookup", "conditions", "act", "due", "held", "middle", "amounts", "new",
-    "bool", "globals", "now", "low", "high", "turned", "EVENT_TIMES", "delay", *FUNCTIONS,
+    "bool", "globals", "now", "low", "high", "turned", "EVENT_TIMES", "ONCE", "delay", *FUNCTIONS,
 }  # fmt: skip
 _LAG = """
 
@@ -63,14 +63,14 @@ for first, last in zip(edges, edges[1:]):
     due = np.array([np.isclose(times, first, rtol=1e-11, atol=0).any() for times in EVENT_TIMES])
     while first < last:
         now = np.array(conditions(np.nextafter(first, last), state), bool)
-        due, held = due | (now & ~held), now
+        due, held = due | (now & ~held), now | (held & ONCE)
         if due.any():
             state, due = act(first, np.array(state, float), due), np.zeros_like(due)
             continue
         piece = solve_ivp(change, (first, last), state, "LSODA", dense_output=True, **SETTINGS)
 
         def turned(t):
-            return (np.array(conditions(t, piece.sol(t)), bool) != held).any()
+            return ((np.array(conditions(t, piece.sol(t)), bool) != held) & ~(held & ONCE)).any()
 
         # Go on only as far as the first moment at which a condition turns.
         low, high = first, next((t for t in piece.t[1:] if turned(t)), last)
@@ -109,6 +109,7 @@ def script(model: Model, stops: Floats, delays: Floats, is_forced: bool, event_t
     values += [f"{writer.names['table ' + table.name]} = {_rows(table)}" for table in model.tables]
     if model.events:
         writer.events()
+        values.append(f"ONCE = np.array({[event.once for event in model.events]})")
         values.append(f"EVENT_TIMES = {[times.tolist() for times in event_times]}")
     helpers = [lines for lines in needs.values() if lines and not lines.startswith("from")]
     settings = {"rtol": 1e-12, "atol": 1e-30, "first_step": 1e-10}

@@ -14,6 +14,7 @@ from ...errors import InputError, quote
 from ...time_units import DAYS_IN
 from ...translation import _
 from ..declaration import Model
+from ..expression import NAME
 from ..roles import death_flows, roles
 from ..terms import as_flows
 from ..values import typed_number
@@ -35,7 +36,10 @@ COMPARTMENT_ROLES = {
 }
 FLOW_ROLES = {"infection": ("infections",), "death": ("deaths",), "other": ()}
 GUESSABLE = ("susceptible", "not_people", "infections", "deaths")
-_EVENT_CELLS = ("do", "at", "every", "until", "when")
+_EVENT_CELLS = ("do", "at", "every", "until", "when", "once")
+# The sheets whose rows have names that expressions use, and the columns that use them.
+_NAMING = ("compartments", "parameters", "definitions", "tables")
+_USING = {"compartments": (2,), "flows": (1, 2, 3), "definitions": (1,), "events": (1, 2, 3, 4, 5)}
 _TABLE_CELLS = ("at", "every", "values", "between")
 
 
@@ -68,10 +72,31 @@ def sheets_of(text: str) -> Sheets:
             [name, *cells(entry, ("value", "label", "unit"))] for name, entry in tables["parameters"].items()
         ],
         "definitions": [[name, _cell(entry)] for name, entry in tables["definitions"].items()],
-        "events": [[name, *cells(entry, _EVENT_CELLS)] for name, entry in tables["events"].items()],
+        "events": [[name, *cells({"once": False} | entry, _EVENT_CELLS)] for name, entry in tables["events"].items()],
         "tables": [
             [name, *cells({"between": "steps"} | entry, _TABLE_CELLS)] for name, entry in tables["tables"].items()
         ],
+    }
+
+
+def with_names_followed(changed: Sheets, before: Sheets) -> Sheets:
+    """With a name that was changed in its own row changed wherever it is used."""
+    declared = [[[(row[0] or "").strip() for row in own[sheet]] for sheet in _NAMING] for own in (before, changed)]
+    taken = {name for names in declared[0] for name in names}
+    renames = {old: new for pair in zip(*declared, strict=True) for new, old in _renamed(*pair).items()}
+    renames = {old: new for old, new in renames.items() if old and NAME.fullmatch(new) and new not in taken}
+
+    def followed(cell: Any) -> Any:
+        return (
+            re.sub(rf"\b{NAME.pattern}\b(?!\s*\()", lambda name: renames.get(name[0], name[0]), cell) if cell else cell
+        )
+
+    return {
+        sheet: [
+            [followed(cell) if column in _USING.get(sheet, ()) else cell for column, cell in enumerate(row)]
+            for row in rows
+        ]
+        for sheet, rows in changed.items()
     }
 
 
@@ -229,7 +254,9 @@ def _lists_in_force(document: Document, model: Model) -> dict[str, set[str]]:
     return {key: {name if name in declared else model.whole_of(name) for name in names} for key, names in lists.items()}
 
 
-def _cell(value: object) -> str:
+def _cell(value: object) -> Any:
+    if isinstance(value, bool):
+        return value
     if isinstance(value, list):
         return "; ".join(map(_cell, value))
     return "" if value is None else value if isinstance(value, str) else value_text(value)
@@ -237,7 +264,7 @@ def _cell(value: object) -> str:
 
 def _typed(key: str, cell: str | None) -> Any:
     """A cell as the entry that a person would write: a number or a date where it is one, and otherwise text."""
-    if not cell or key in ("label", "unit", "do", "when", "between"):
+    if not cell or key in ("label", "unit", "do", "when", "once", "between"):
         return cell or None
     if key == "values" or (key == "at" and (";" in cell or re.fullmatch(r"[-0-9.]+(?:,?\s+[-0-9.]+)+", cell))):
         return [

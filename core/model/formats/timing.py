@@ -11,7 +11,7 @@ from ..calendar import Calendar
 from ..declaration import Event, Flow, Table
 from ..expression import NAME, ZERO, Expression, literal
 from ..values import checked_positive
-from .fields import as_date, check_keys, inside, moment, number
+from .fields import as_date, check_keys, inside, moment, number, switch
 from .scope import Scope
 
 # In all of a model's tables together, and in all of its events' lists.
@@ -19,7 +19,7 @@ MAX_ROWS = 20_000
 MAX_EVENT_TIMES = 500
 BETWEEN = ("steps", "lines")
 _TABLE_KEYS = ("at", "every", "values", "between", "outside", "repeat", "file", "column")
-_EVENT_KEYS = ("at", "every", "until", "when", "do")
+_EVENT_KEYS = ("at", "every", "until", "when", "once", "do")
 
 
 def tables(entries: Mapping[str, object], calendar: Calendar) -> tuple[Table, ...]:
@@ -74,8 +74,10 @@ def event(name: str, entry: object, scope: Scope, calendar: Calendar) -> tuple[E
         at = entry["at"] if isinstance(entry.get("at"), list) else [entry.get("at", 0)]
         if ("when" in entry) == bool(entry.keys() & {"at", "every"}) or ("until" in entry and "every" not in entry):
             raise InputError(_("give it either times (at, or every with at and until), or a condition (when)."))
+        if entry.get("once") and "when" not in entry:
+            raise InputError(_("once goes with a condition (when). Remove it."))
         if "when" in entry:
-            return replace(action, when=scope.expression(entry["when"])), flow
+            return replace(action, when=scope.expression(entry["when"]), once=switch(entry, "once")), flow
         if not 0 < len(at) <= MAX_EVENT_TIMES:
             raise InputError(
                 _("at must list 1 to {limit} times. For more, use every or a table.", limit=MAX_EVENT_TIMES)

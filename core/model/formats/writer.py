@@ -40,6 +40,7 @@ def document_of(model: Model) -> dict[str, Any]:
         "r0_of_shares": model.r0_of_shares,
         "labels": dict(model.labels),
         "stages": {name: list(parts) for name, parts in model.stages},
+        "groups": {name: list(members) for name, members in model.groups},
         "parameters": {parameter.name: _parameter_entry(parameter) for parameter in model.parameters},
         "initial": sizes | {item.name: source(item.value) for item in model.initial_formulas},
         "definitions": {item.name: source(item.value) for item in model.definitions},
@@ -81,6 +82,7 @@ def _event_entry(model: Model, event: Event) -> dict[str, Any]:
 
     entry: dict[str, Any] = {"at": list(map(shown, event.at))} if event.at else {}
     entry |= {key: shown(tree) for key in ("every", "until", "when") if (tree := getattr(event, key))}
+    entry |= {"once": True} if event.once else {}
     if event.sets:
         return entry | {"do": f"{event.sets} = {source(event.amount)}"}
     return entry | {"do": flow_text(*sides(model.flows[model.flow_index[event.name]]), source(event.amount))}

@@ -56,6 +56,8 @@ class View:
         self.is_folded = False
         # Entries with these prefixes stay in the link while their tab is closed.
         self.kept: tuple[str, ...] = ()
+        # These stay when an input makes others return to their defaults, unless it names them.
+        self.pinned: tuple[str, ...] = ()
         self.notices = st.container()
         self.main: DeltaGenerator = st.container()
         self._shown: dict[str, str] = {}
@@ -80,6 +82,10 @@ class View:
     def peek(self, name: str, default: str = "") -> str:
         return self._memory.entries.get(name, default)
 
+    def left_on(self, page: str) -> dict[str, str]:
+        """What the visitor last entered on another page."""
+        return dict(st.session_state.get(f"view:{page}", _Memory()).entries)
+
     def default(self, name: str) -> str | None:
         return self._defaults.get(name)
 
@@ -96,7 +102,11 @@ class View:
     def update(self, entries: Mapping[str, str], forget: tuple[str, ...] = ()) -> None:
         """Change inputs from a widget's callback. Those whose names start with `forget` return to their defaults."""
         memory = self._memory
-        memory.entries = {name: value for name, value in memory.entries.items() if not name.startswith(forget)}
+        memory.entries = {
+            name: value
+            for name, value in memory.entries.items()
+            if not name.startswith(forget) or (name in self.pinned and name not in forget)
+        }
         memory.entries.update(entries)
         memory.refusals, memory.from_link = [], set()
         self.touch()

@@ -150,8 +150,10 @@ def several(
         kept = [key for key in _split(view.peek(name)) if key in options]
         view.refuse(name, suggest(unknown[0], options))
         default = kept or default
-    current = _split(view.entry(name, _join(default), label))
-    binding = view.widget(name, current, lambda new: view.update({name: _join(new)}))
+    current = _split(view.entry(name, joined(default), label))
+    if view.is_folded:
+        return current
+    binding = view.widget(name, current, lambda new: view.update({name: joined(new)}))
     st.multiselect(
         plain(label),
         list(options),
@@ -170,6 +172,8 @@ def is_on(view: View, name: str, default: bool = False, label: str = "") -> bool
 
 def switch(view: View, name: str, label: str, default: bool, explanation: str) -> bool:
     current = is_on(view, name, default, label)
+    if view.is_folded:
+        return current
     binding = view.widget(name, current, lambda new: view.update({name: str(int(new))}))
     st.toggle(plain(label), help=plain(explanation), **binding)
     return current
@@ -213,15 +217,15 @@ def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], fo
 
 
 @contextmanager
-def section(view: View, name: str, title: str) -> Iterator[None]:
+def section(view: View, name: str, title: str, is_open: bool = False) -> Iterator[None]:
     """Inputs that unfold on request. Until then they are not drawn, since every widget slows every rerun."""
-    expander = st.expander(title, key=f"{view.page}-section-{name}", on_change=view.touch)
-    view.is_folded = not expander.open
+    expander = st.expander(title, is_open, key=f"{view.page}-section-{name}", on_change=view.touch)
+    was_folded, view.is_folded = view.is_folded, view.is_folded or not expander.open
     try:
         with expander:
             yield
     finally:
-        view.is_folded = False
+        view.is_folded = was_folded
 
 
 @contextmanager
@@ -239,7 +243,7 @@ def _binding(view: View, name: str, current: str) -> dict[str, Any]:
     return view.widget(name, current, lambda new: view.update({name: new}))
 
 
-def _join(keys: Sequence[str]) -> str:
+def joined(keys: Sequence[str]) -> str:
     return ",".join(key.replace("%", "%25").replace(",", "%2C") for key in keys)
 
 

@@ -1,5 +1,7 @@
 """What can be shown of any model: its equations, its diagram and its equilibria."""
 
+import math
+
 import streamlit as st
 
 from ...analysis import equilibria as finder
@@ -69,10 +71,14 @@ def equilibria_table(setup: Setup, dt: float | None = None) -> None:
     if not found:
         st.info(text.plain(reason))
         return
+    is_resized = any(
+        not math.isclose(item.population or setup.population, setup.population, rel_tol=1e-3) for item in found
+    )
     rows = [
         {
             _("Equilibrium"): equilibrium_name(equilibrium),
             **{printing.symbol(name): _size(setup.model, name, equilibrium) for name in setup.model.wholes},
+            **({"N": number(equilibrium.population or 0)} if is_resized else {}),
             _("Stability"): stability(equilibrium),
         }
         for equilibrium in found

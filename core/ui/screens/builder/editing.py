@@ -112,7 +112,7 @@ def _equations(view: View, draft: Draft) -> None:
 
 def _tables(view: View, draft: Draft, tables: Sheets, days: float) -> None:
     def change(sheet: str, rows: Rows, _origins: object) -> None:
-        changed = {**tables, sheet: rows}
+        changed = sheets.with_names_followed({**tables, sheet: rows}, tables)
         try:
             draft.write(view, sheets.text_of(changed, draft.valid_text, draft.valid_tables), changed)
         except InputError as refusal:
@@ -164,7 +164,10 @@ def _tables(view: View, draft: Draft, tables: Sheets, days: float) -> None:
         action = words(_("Does"), help=_("Moves people, as in S -> V : 0.5 * S, or sets a value, as in beta = 0.1."))
         times = words(_("At"), help=_("Times or dates, with ; between them."))
         when = words(_("When"), help=_("In place of times: each time that a condition such as I > 100 turns true."))
-        sheet("events", _("Events"), [words(_("Name")), action, times, words(_("Every")), words(_("Until")), when])
+        once = st.column_config.CheckboxColumn(_("Once"), default=False, help=_("Only the first time that it does."))
+        sheet(
+            "events", _("Events"), [words(_("Name")), action, times, words(_("Every")), words(_("Until")), when, once]
+        )
         between = {"steps": _("Steps"), "lines": _("Straight lines")}
         sheet("tables", _("Tables over time: use their names in rates"), [
             words(_("Name")), words(_("At"), help=_("A time or date for each value, or the first alone.")),

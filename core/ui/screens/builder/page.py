@@ -65,7 +65,9 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
         else:
             model_facts.equations_and_diagram(model)
     text.caption(f"{_(model.description) if model.description else ''} {_('Use this model on another page:')}")
-    with onward.links(("continuous", "discrete", "stochastic", "groups", "sensitivity"), model, days, is_own=True):
+    with onward.links(
+        ("continuous", "discrete", "stochastic", "groups", "sensitivity", "control"), model, days, is_own=True
+    ):
         shell.link_to("fit", entries=own_model_entries(model))
 
 

@@ -1,34 +1,27 @@
 """The "Compare" tab. Its scenarios travel in the link as `set`."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from ....control import storage
-from ....control.results import ScenarioResult
-from ....control.scenario import Scenario
+from ....control.futures import LEVELS, Futures, table
+from ....control.measures import KINDS, Given
 from ....errors import InputError
-from ....formatting import compact, exact, number, percent
 from ....packing import pack, unpack
-from ....progress import each
-from ....study.links import scenario_entries
 from ....translation import _
 from ...charts import plot
-from ...charts.palette import series_colour
+from ...charts.palette import GREY, SERIES
+from ...charts.specs import Axis
 from ...charts.traces import Trace
-from ...runtime import text, work
+from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs
-from ...widgets.labels import time_axis
-from . import results
-from .scenario_inputs import SCENARIO_ENTRIES
-
-_LAW_SWITCHES = {"limit": 0.0, "unlimited": 0.0}
+from . import measure_inputs, results, scenario_files
+from .source import Source
 
 
-def saved(view: View) -> dict[str, Scenario]:
+def saved(view: View) -> dict[str, Given]:
     try:
-        scenarios = storage.load(unpack(view.peek("set"))) if view.peek("set") else {}
+        scenarios = storage.load_measures(unpack(view.peek("set")))[0] if view.peek("set") else {}
     except InputError as refusal:
         view.refuse("set", str(refusal))
         return {}
@@ -36,117 +29,75 @@ def saved(view: View) -> dict[str, Scenario]:
     return scenarios
 
 
-def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: float) -> None:
-    def keep(changed: dict[str, Scenario]) -> None:
-        view.update(_entry(changed))
-
-    def open_file() -> None:
-        try:
-            if file := st.session_state["scenario-file"]:
-                opened = storage.load(file.getvalue())
-                view.update({"days": exact(storage.duration(file.getvalue()) or days)})
-                keep(opened)
-        except InputError as refusal:
-            st.session_state["comparison-refusal"] = refusal
-
-    _adding(view, scenarios, current)
-    with st.container():
-        if refusal := st.session_state.pop("comparison-refusal", None):
-            text.error(refusal)
-        settings = [
-            replace(item.uncontrolled(), params=item.uncontrolled().values | _LAW_SWITCHES)
-            for item in scenarios.values()
-        ]
-        if any(other != settings[0] for other in settings):
-            text.warn([_("These scenarios differ in disease or population, not only in their laws.")])
-    if scenarios:
-        _side_by_side(view, scenarios, days)
-        for index, (name, scenario) in enumerate(scenarios.items()):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(text.plain(name), width=260)
-                loaded = (scenario_entries(scenario, days), SCENARIO_ENTRIES)
-                inputs.apply_button(view, f"load-{index}", _("Load"), *loaded, type="tertiary")
-                rest = {other: item for other, item in scenarios.items() if other != name}
-                st.button(_("Remove"), f"remove-{index}", on_click=keep, args=(rest,), type="tertiary")
-        plot.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios, days))
-    else:
-        text.caption(_("Add the current scenario, change the laws, and add the next. The link holds up to six."))
-    st.file_uploader(_("Open saved scenarios"), "json", key="scenario-file", on_change=open_file, max_upload_size=1)
-
-
-def _entry(scenarios: dict[str, Scenario]) -> dict[str, str]:
-    return {"set": pack(storage.dump(scenarios)) if scenarios else ""}
-
-
-def _adding(view: View, scenarios: dict[str, Scenario], current: Scenario) -> None:
-    """The buttons act in this run, so that they take in a value that was typed just before the click."""
-    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
-    proposed = next(name for name in names if name not in scenarios)
-    if st.session_state.pop("scenario-added", False):
-        st.session_state["scenario-name"] = ""
-    with st.form("add-scenario", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input(
-            _("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME, key="scenario-name"
-        )
-        st.form_submit_button(_("Add to the comparison"), type="primary", on_click=view.press, args=("add",))
-        idle = storage.merged(scenarios, {_("No control"): current.uncontrolled()})
-        is_open = len(scenarios) < len(idle) <= storage.MAX_SCENARIOS
-        st.form_submit_button(_("Add it with no control"), on_click=view.press, args=("idle",), disabled=not is_open)
+def show(view: View, kept: dict[str, Given], shown: results.Shown) -> None:
+    """Until any is kept, the scenarios are the page's measures, each alone and all together."""
+    scenarios, source = dict(kept), shown.source
+    if not kept and len(shown.given) > 1:
+        scenarios = {_("{measure} alone", measure=_(KINDS[entry["kind"]])): [entry] for entry in shown.given}
+    if shown.given and shown.given not in scenarios.values():
+        scenarios[_("As set now") if kept or not scenarios else _("All together")] = shown.given
     with st.container(), view.attempting():
-        if (adds := view.was_pressed("add")) or view.was_pressed("idle"):
-            view.update(_entry(storage.with_scenario(scenarios, name or proposed, current) if adds else idle))
-            st.session_state["scenario-added"] = adds
-            st.rerun()
-
-
-def _side_by_side(view: View, scenarios: dict[str, Scenario], days: float) -> None:
-    outcomes = work.run(
-        _("Running the scenarios…"), each, lambda item: results.run_of(item, days), list(scenarios.values())
-    )
-    runs, place = dict(zip(scenarios, outcomes, strict=True)), st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        baseline = inputs.choice(view, "baseline", _("Baseline"), {name: name for name in runs})
-        as_share, log = results.scale(view)
-    traces = [
-        Trace(
-            name,
-            run.times,
-            (run.shares if as_share else run.states)[:, run.model.compartment_index["I"]],
-            series_colour(index),
+        if scenarios:
+            _side_by_side(view, source, scenarios, shown.idle)
+        else:
+            text.caption(_("Set two measures to see each alone and both together, or keep scenarios to compare them."))
+    _keeping(view, kept, shown.given)
+    if scenarios:
+        stored = dict(list(scenarios.items())[: storage.MAX_SCENARIOS])
+        plot.download(
+            "scenarios", _("Save these scenarios"), "json", lambda: storage.dump_measures(stored, source.saved())
         )
-        for index, (name, run) in enumerate(runs.items())
-    ]
+    scenario_files.uploader(view)
+
+
+def _entry(scenarios: dict[str, Given]) -> dict[str, str]:
+    return {"set": pack(storage.dump_measures(scenarios)) if scenarios else ""}
+
+
+def _side_by_side(view: View, source: Source, scenarios: dict[str, Given], idle: Futures) -> None:
+    runs = {name: results.futures(source, given) for name, given in scenarios.items()}
+    rows = [{_("Scenario"): name, **_cells(source, own, idle)} for name, own in runs.items()]
+    text.table(rows, _("The scenarios, with what each averts"))
+    if len(source.baseline.states) > 1:
+        text.caption(_("In brackets: the 95% interval, from each future with and without the measures."))
+    place = st.container()
+    outcome, label = results.choose_outcome(view, source)
+    (traces, marks), times = results.data_traces(source, outcome), source.baseline.index
+    for (name, given), colour in zip([(_("No measure"), []), *scenarios.items()], (GREY, *SERIES[1:]), strict=False):
+        centre = results.band_of(source, results.futures(source, given, outcome), outcome)[1]
+        traces.append(Trace(name, times, centre, colour, "line" if given else "dashed"))
     with place:
-        plot.draw(
-            "comparison",
-            _("The infected in each scenario"),
-            time_axis(),
-            results.size_axis(as_share, log),
-            traces,
-            (),
-            300,
-        )
-    rows = [{_("Scenario"): name, **_cells(run, runs[baseline])} for name, run in runs.items()]
-    text.table(rows, _("The scenarios, with their differences from the baseline"))
-    text.caption(
-        _("In brackets: the difference from the baseline. Every scenario runs for {days} days.", days=number(days))
-    )
+        plot.draw("comparison", _("{things} in each scenario", things=label), source.x, Axis(label), traces, marks, 280)
+    plot.download_csv("scenario-outcomes", _("Outcomes (CSV)"), lambda: table({_("No measure"): idle} | runs, idle))
 
 
-def _totals(run: ScenarioResult) -> dict[str, float]:
-    return {
-        _("Infections"): run.infections,
-        _("Deaths"): run.deaths,
-        _("Protected"): run.totals["protection"],
-        _("Doses"): run.totals["vaccination"],
-        _("Quarantine days"): run.quarantine_days,
+def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
+    outcomes = source.baseline.outcomes
+    cells = {
+        _("{things} averted", things=results.title(source, name)): own.averted(name, idle)
+        for name in outcomes
+        if name not in LEVELS
     }
+    level = "beds" if "beds" in outcomes else "infectious"
+    cells[_("Most in a bed") if level == "beds" else _("Most infectious")] = own.band(own.summary(level))
+    return {label: results.figure(source, band) for label, band in cells.items()}
 
 
-def _cells(run: ScenarioResult, baseline: ScenarioResult) -> dict[str, str]:
-    cells = {_("Peak"): percent(run.peak.size), **{name: compact(total) for name, total in _totals(run).items()}}
-    if run is not baseline:
-        cells[_("Peak")] += f" ({100 * (run.peak.size - baseline.peak.size):+.1f})"
-        for (name, total), other in zip(_totals(run).items(), _totals(baseline).values(), strict=True):
-            cells[name] += f" ({'+' if total >= other else ''}{compact(total - other)})"
-    return {**cells, _("Peak day"): number(run.peak.time, 3), _("Last case"): results.last_case(run)}
+def _keeping(view: View, kept: dict[str, Given], given: Given) -> None:
+    """The button acts in this run, so that it takes in a value that was typed just before the click."""
+    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
+    proposed = next(name for name in names if name not in kept)
+    with st.form("keep-scenario", True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(_("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME)
+        st.form_submit_button(_("Add to the comparison"), on_click=view.press, args=("add",))
+    with st.container(), view.attempting():
+        if view.was_pressed("add"):
+            view.update(_entry(storage.with_scenario(kept, name or proposed, given)))
+            st.rerun()
+    for index, (name, own) in enumerate(kept.items()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(text.plain(name), width=260)
+            if (entries := measure_inputs.link_entries(own)) is not None:
+                inputs.apply_button(view, f"load-{index}", _("Load"), entries, measure_inputs.ENTRIES, type="tertiary")
+            rest = _entry({other: item for other, item in kept.items() if other != name})
+            st.button(_("Remove"), f"remove-{index}", on_click=view.update, args=(rest,), type="tertiary")

@@ -1,75 +1,63 @@
-"""The control page: a preset, four sliders, one chart and one sentence. The rest unfolds on request."""
-
-from dataclasses import replace
+"""The control page: an epidemic, four sliders, one chart and one sentence. The rest unfolds on request."""
 
 import streamlit as st
 
-from ....control.laws import textbook_model
-from ....control.results import hidden_deaths, setbacks
-from ....control.scenario import Scenario
-from ....model.declaration import Model
 from ....translation import _
-from ...runtime import text, work
+from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs, model_facts
-from . import analysis, comparison, planner, results, scenario_inputs
-
-_hidden_deaths = work.cached(hidden_deaths)
+from . import comparison, measure_inputs, planner, results, sources
+from .sirpq import page as sirpq
 
 
 def show(view: View) -> None:
     main, controls = view.columns()
-    view.kept = ("plan", "log", "units", "baseline", "show")
+    with controls:
+        name = sources.choose(view)
+    if name == sources.SIRPQ:
+        sirpq.show(view, main, controls)
+        return
+    view.kept = ("plan", "log", "show", "beds")
     saved = comparison.saved(view)
     with controls:
-        scenario, days = scenario_inputs.choose(view)
-        text.caption(
-            _("The examples are illustrations, not estimates. Immunity wanes, so people can be infected again.")
-        )
+        levers = st.container(gap="xsmall")
+        source = sources.read(view, name)
+        with levers:
+            source, given = measure_inputs.choose(view, source)
     view.require_valid()
     with main:
-        run = work.run(_("Running the scenario…"), results.run_of, scenario, days)
-        idle = results.run_of(scenario.uncontrolled(), days)
-        results.headline(run, idle)
+        shown = results.Shown(source, given, results.futures(source, given), results.futures(source, []))
+        results.headline(shown)
+        with st.container():
+            text.warn([*source.warnings, *shown.futures.warnings])
         tabs = {
             "curves": _("Curves"),
-            "effort": _("Effort"),
-            "long-run": _("Long run"),
-            "map": _("Map"),
-            "plan": _("Find a plan"),
             "compare": _("Compare"),
+            "plan": _("Find a plan"),
             "equations": _("How it works"),
         }
-        with st.container(), inputs.open_tab(view, tabs) as tab:
+        with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
             if tab == "curves":
-                results.curves(view, scenario, run, idle)
-            elif tab == "effort":
-                results.effort(run)
-            elif tab == "long-run":
-                analysis.long_run(view, scenario, run)
-            elif tab == "map":
-                analysis.gain_map(view, scenario, days)
-            elif tab == "plan":
-                planner.show(view, saved, scenario, days)
+                results.curves(view, shown)
             elif tab == "compare":
-                comparison.show(view, saved, scenario, days)
+                comparison.show(view, saved, shown)
+            elif tab == "plan":
+                planner.show(view, shown)
             else:
-                _explanation(scenario, run.model)
-        text.warn([*run.warnings, *setbacks(run, idle), *_hidden_deaths(scenario.uncontrolled())])
+                _explanation(shown)
+        if shown.futures.is_postponing(shown.idle):
+            text.warn([_("More are ill at the end than with no measure, so some cases are only put off.")])
+        text.caption(_("These are scenarios under the effects that you state, not estimates of what a policy does."))
+        text.caption(source.about)
 
 
-def _explanation(scenario: Scenario, solved: Model) -> None:
+def _explanation(shown: results.Shown) -> None:
     st.markdown(
         _(
-            "**Protection** shields a share τ of the susceptible each day. **Quarantine** isolates a share "
-            "δ of the infected. **Vaccination** follows the epidemic, with ε₁ doses a day per case and ε₂ "
-            "per person in quarantine. After Docando Gamero (2023)."
+            "A **contact cut** lowers every infection by its share. **Vaccination** makes susceptible people immune. "
+            "**Quarantine** moves the infectious to where they infect nobody, and **protection** moves the susceptible "
+            "to where they cannot be infected. Each scenario runs the same draws of the future, so two differ by "
+            "their measures alone."
         )
     )
-    model = textbook_model(scenario)
-    drawn = tuple(flow for flow in model.flows if flow.name != "birth" and not flow.name.startswith("death_"))
-    model_facts.diagram(replace(model, flows=drawn))
-    text.caption(_("The diagram leaves out births and deaths from other causes."))
-    model_facts.equations(model)
-    with st.expander(_("The equations as solved, with every limit on the laws")):
-        model_facts.equations(solved)
+    model_facts.equations_and_diagram(shown.source.baseline.changed_by(shown.given))

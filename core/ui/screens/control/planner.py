@@ -1,123 +1,163 @@
-"""The "Find a plan" tab."""
+"""The "Find a plan" tab, for any epidemic."""
 
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 import streamlit as st
 
-from ....control import planning, storage
-from ....control.planning import MAX_STAGES, ControlProblem, Proposal
-from ....control.scenario import GAINS, LAWS, Scenario
-from ....formatting import compact, exact, number, percent
-from ....model.formats.printing import symbol
-from ....packing import pack
-from ....study.links import scenario_entries
+from ....control import plans
+from ....control.futures import LEVELS
+from ....control.measures import KINDS
+from ....control.plans import MAX_STAGES, Goal, Plan
+from ....formatting import compact, number, percent
 from ....translation import _
 from ...charts import plot
-from ...charts.palette import BLUE, RED
+from ...charts.palette import GREY, RED
 from ...charts.specs import Axis
-from ...charts.traces import Guide, Note, Trace
+from ...charts.traces import Guide, Trace
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
-from . import results
-from .scenario_inputs import SCENARIO_ENTRIES
+from . import measure_inputs, moments, results
+from .measure_inputs import LEVERS
+from .source import Source
 
-_find_plan = work.cached(planning.find_plan)
-_trade_off = work.cached(planning.trade_off)
+# For each slider, the most that a plan may ask for unless it is said, a day.
+_STRONGEST = {"contacts": 60.0, "vaccination": 1.0, "quarantine": 0.2, "protection": 0.0}
+# The first ceiling offered lies this far from the peak with no measure, towards where the outcome stands now.
+_FIRST_AMBITION = 0.5
 
 
-def show(view: View, saved: dict[str, Scenario], scenario: Scenario, days: float) -> None:
-    problem = _problem(view, scenario)
-    view.require_valid()
+def _search(source: Source, goal: Goal, start: float) -> Plan:
+    return plans.find_plan(
+        source.baseline,
+        lambda: replace((source.fresh or (lambda: source.baseline))(), severity=source.baseline.severity),
+        goal,
+        start,
+    )
+
+
+_find = work.cached(_search, Source)
+
+
+def show(view: View, shown: results.Shown) -> None:
+    source, baseline = shown.source, shown.source.baseline
+    goal, label = _goal(view, shown)
     if not inputs.is_on(view, "plan"):
         st.button(_("Find the cheapest plan"), type="primary", on_click=view.update, args=({"plan": "1"},))
         return
-    base = planning.without_gains(scenario)
-    plan = work.run(_("Searching for a plan…"), _find_plan, base, days, problem)
-    facts = {"peak": percent(plan.peak), "ceiling": percent(problem.ceiling), "cost": compact(plan.cost)}
-    if plan.meets_ceiling:
-        st.success(text.plain(_("The cheapest plan found peaks at {peak} and costs {cost} over this run.", **facts)))
-    elif plan.scenario.infected > problem.ceiling * plan.scenario.population:
-        message = _("No plan stays under {ceiling}: {first} are infected on the first day. Raise the ceiling.")
-        text.warn([message.format(first=percent(scenario.infected / scenario.population), **facts)])
-    else:
+    begin = next((entry["start"] for entry in source.levers.values() if "start" in entry), None)
+    start = baseline.opening if begin is None else max(baseline.timeline.time(begin, _("From")), baseline.opening)
+    plan = work.run(_("Searching for a plan…"), _find, source, goal, start)
+    _verdict(plan, goal)
+    starts = [moments.at(baseline, time) for time in plan.starts]
+    given, rows = [], [{_("From"): moment if isinstance(moment, str) else number(moment)} for moment in starts]
+    for entry, strengths in zip(goal.measures, plan.strengths.tolist(), strict=True):
+        key, unit = LEVERS[entry["kind"]]
+        for row, level in zip(rows, strengths, strict=True):
+            row[measure_inputs.lever_label(entry["kind"], baseline)] = number(level * entry[key] / unit, 3)
+        if any(strengths):
+            given.append(
+                {
+                    **entry,
+                    "periods": [list(period) for period in zip(starts, [*starts[1:], None], strengths, strict=True)],
+                }
+            )
+    text.table(rows, _("The plan's measures"))
+    entries = (measure_inputs.link_entries(given) or {}) | {"tab": "curves", "show": goal.outcome}
+    inputs.apply_button(
+        view, "load-plan", _("Load this plan into the explorer"), entries, measure_inputs.ENTRIES, type="primary"
+    )
+    traces = []
+    for name, own, colour in (
+        (_("The plan"), results.futures(source, given), RED),
+        (_("No measure"), shown.idle, GREY),
+    ):
+        low, centre, high = results.band_of(source, own, goal.outcome)
+        traces.append(Trace(name, baseline.index, centre, colour, "line" if colour == RED else "dashed"))
+        traces += [Trace(_("{name}: 95% band", name=name), baseline.index, low, colour, "band", high)] * (
+            plan.draws > 1
+        )
+    plot.draw(
+        "plan",
+        _("The plan against no measure"),
+        source.x,
+        Axis(label),
+        traces,
+        [Guide(_("ceiling"), y=goal.ceiling)],
+        280,
+    )
+
+
+def _goal(view: View, shown: results.Shown) -> tuple[Goal, str]:
+    source, baseline, (left, right) = shown.source, shown.source.baseline, st.columns(2)
+    with left:
+        options = {name: results.title(source, name) for name in baseline.outcomes}
+        usual = "beds" if "beds" in options else "cases" if baseline.has_data else "infectious"
+        outcome = inputs.choice(view, "plan.outcome", _("Keep down"), options, usual, forget=("plan.ceiling",))
+        draws = plans.heights(baseline, outcome, shown.idle.values[outcome])
+        first, highest = (float(np.quantile(own, 0.9)) for own in (draws[0], draws.max(axis=0)))
+        explanation = _("The most at one time.") if outcome in LEVELS else _("The most in one row of the chart.")
+        default = float(f"{highest - _FIRST_AMBITION * (highest - first):.2g}") or 1.0
+        ceiling = inputs.number(view, "plan.ceiling", _("Ceiling (people)"), default, explanation, inputs.positive())
+    with right:
+        share = 90.0
+        if len(baseline.states) > 1:
+            explanation = _("The share of the futures in which the plan must keep under the ceiling.")
+            share = inputs.number(view, "plan.share", _("How surely (%)"), share, explanation, inputs.between(50, 99))
+        explanation = _("The time to the end is cut into so many equal parts, each with its own strengths.")
+        stages = inputs.number(view, "plan.stages", _("Stages"), 1, explanation, inputs.whole(1, MAX_STAGES))
+    measures: list[dict[str, Any]] = []
+    prices = []
+    with st.expander(_("The strongest measures, and their costs")):
+        for kind, (key, unit) in LEVERS.items():
+            own = {
+                name: value for name, value in source.levers[kind].items() if name not in ("start", "end", "periods")
+            }
+            usual_most = min(_STRONGEST[kind] * (1 if kind == "contacts" else baseline.model.calendar.days), 100)
+            most_place, price_place = st.columns(2)
+            with most_place:
+                label, check = measure_inputs.lever_label(kind, baseline), inputs.between(0, 100)
+                most = inputs.number(
+                    view, f"plan.most.{kind}", label, usual_most, _("The search goes no higher."), check
+                )
+            with price_place:
+                label = _("Cost of {measure}", measure=_(KINDS[kind]).lower())
+                explanation = _("At that strength, for a unit of time. Only the ratios matter.")
+                price = inputs.number(view, f"plan.price.{kind}", label, 1, explanation, inputs.positive())
+            if most:
+                measures.append(own | {key: float(f"{most * unit:.15g}")})
+                prices.append(price)
+    view.require_valid()
+    return Goal(measures, tuple(prices), outcome, ceiling, share / 100, int(stages)), options[outcome]
+
+
+def _verdict(plan: Plan, goal: Goal) -> None:
+    facts = {
+        "ceiling": compact(goal.ceiling),
+        "peak": compact(plan.peak),
+        "held": percent(plan.held),
+        "share": percent(goal.share),
+        "draws": number(plan.draws),
+    }
+    if plan.meets_goal:
+        found = (
+            _("The cheapest plan found keeps under {ceiling}.")
+            if plan.cost
+            else _("No measure is needed to keep under {ceiling}.")
+        )
+        checked = _("It held in {held} of {draws} fresh futures, which the search never saw.") * (plan.draws > 1)
+        st.success(text.plain(f"{found} {checked}".format(**facts)))
+    elif plan.draws > 1:
         message = _(
-            "No plan within these limits stays under {ceiling}. The lowest peak that can be reached is {peak}, with "
-            "the plan below. Start earlier, or raise a capacity or the ceiling."
+            "No plan was found that keeps under {ceiling} in {share} of the futures. The one below did in {held} of "
+            "{draws} fresh ones, and would need a ceiling of {peak}. Start earlier, or allow stronger measures."
         )
         text.warn([message.format(**facts)])
-    run = results.run_of(plan.scenario, days)
-    wording = _("It protects {protected} people, gives {doses} doses and takes {days} days of quarantine.")
-    efforts = {"protected": run.totals["protection"], "doses": run.totals["vaccination"], "days": run.quarantine_days}
-    st.markdown(wording.format(**{name: compact(total) for name, total in efforts.items()}))
-    text.table(_stages(plan), _("The plan's gains"))
-    loaded = (scenario_entries(plan.scenario, days) | {"tab": "curves"}, SCENARIO_ENTRIES)
-    pair = {_("No control"): plan.scenario.uncontrolled(), _("The plan"): plan.scenario}
-    compared = (
-        loaded[0] | {"tab": "compare", "set": pack(storage.dump(storage.merged(saved, pair)))},
-        SCENARIO_ENTRIES,
-    )
-    with st.container(horizontal=True):
-        inputs.apply_button(view, "load-plan", _("Load this plan into the explorer"), *loaded, type="primary")
-        is_full = len(saved) > storage.MAX_SCENARIOS - 2
-        inputs.apply_button(view, "compare-plan", _("Compare with doing nothing"), *compared, disabled=is_full)
-
-    frontier = work.run(_("Tracing cost against peak…"), _trade_off, base, days, problem)
-    trace = Trace(
-        _("Constant gains"), [item.peak for item in frontier], [item.cost for item in frontier], BLUE, "beads"
-    )
-    marks: list[Guide | Note] = [
-        Guide(_("ceiling"), x=problem.ceiling),
-        Note(_("this plan"), plan.peak, plan.cost, RED),
-    ]
-    x = Axis(_("Peak infected"), percent=True)
-    plot.draw("trade-off", _("The lowest cost for each peak"), x, Axis(_("Cost")), [trace], marks, 300)
-
-
-def _problem(view: View, scenario: Scenario) -> ControlProblem:
-    left, right = st.columns(2)
-    with left:
-        explanation = _("The most that may be infected at once, as a share of the living.")
-        ceiling = inputs.number(view, "plan.ceiling", _("Ceiling (% infected)"), 25, explanation, inputs.positive(100))
-        start = inputs.number(view, "plan.start", _("Start day"), 0, _("No law acts before this day."))
-        explanation = _("The most that can be given over the whole run.")
-        doses = inputs.optional_number(
-            view, "plan.doses", _("Doses in all"), explanation, inputs.between(), _("No limit")
+    else:
+        message = _(
+            "No plan was found that keeps under {ceiling}. The one below reaches {peak}. "
+            "Start earlier, or allow stronger measures."
         )
-    with right:
-        explanation = _("1 gives constant gains. More give a schedule, whose last stage runs to the end.")
-        stages = inputs.number(view, "plan.stages", _("Stages"), 1, explanation, inputs.whole(1, MAX_STAGES))
-        length = inputs.number(view, "plan.length", _("Days per stage"), 2, _("For a schedule."), inputs.positive())
-    default = ControlProblem(1.0)
-    with st.expander(_("Costs, capacities and strongest gains")):
-        columns = st.columns(3)
-        with columns[0]:
-            units = (_("Cost per person protected"), _("Cost per day in quarantine"), _("Cost per dose"))
-            costs = [
-                inputs.number(view, f"plan.cost.{law}", label, 1, _("In any unit: only the ratios matter."))
-                for law, label in zip(LAWS, units, strict=True)
-            ]
-        with columns[1]:
-            capacities: dict[str, float] = {}
-            for law, title in LAWS.items():
-                own = scenario.limits_of(law).capacity
-                capacity = inputs.optional_number(
-                    view, f"plan.capacity.{law}", _("{law} (people/day)", law=_(title)),
-                    _("The most that can be delivered."),
-                    inputs.between(), _("No limit") if own is None else exact(own),
-                )  # fmt: skip
-                capacities |= {} if capacity is None else {law: capacity}
-        with columns[2]:
-            tau, delta, eps1, eps2 = (
-                inputs.number(view, f"plan.most.{name}", _("Strongest {name} (1/day)", name=symbol(name)), most,
-                              _("The search goes no higher."), inputs.between(0, 100))
-                for name, most in zip(GAINS, default.strongest, strict=True)
-            )  # fmt: skip
-    view.require_valid()
-    prices, strongest = (costs[0], costs[1], costs[2]), (tau, delta, eps1, eps2)
-    return ControlProblem(ceiling / 100, start, capacities, prices, strongest, int(stages), length, doses)
-
-
-def _stages(plan: Proposal) -> list[dict[str, str]]:
-    return [
-        {_("From day"): number(start), **{symbol(name): number(gain) for name, gain in gains.items()}}
-        for start, gains in plan.gains_by_stage()
-    ]
+        text.warn([message.format(**facts)])

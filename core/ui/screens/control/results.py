@@ -1,117 +1,177 @@
-"""A scenario's outcome against the uncontrolled run: headline, curves and effort."""
+"""A scenario against the same epidemic with no measure: headline and curves."""
 
+from dataclasses import dataclass
+
+import pandas as pd
 import streamlit as st
 
-from ....analysis.equilibria import Equilibrium
-from ....analysis.setup import Setup
-from ....control.laws import model_of
-from ....control.results import ScenarioResult, run_scenario
-from ....control.scenario import LAWS, Scenario
-from ....formatting import compact, number, percent
+from ....control.futures import LEVELS, OUTCOMES, Futures
+from ....control.measures import Given
+from ....control.plans import heights
+from ....formatting import compact, percent, rounded
+from ....model.values import Floats
+from ....tables.meaning import time_label
 from ....translation import _
 from ...charts import plot
-from ...charts.palette import GREY, PURPLE, RED, SKY, VIOLET, compartment_colours
+from ...charts.palette import BLUE, GREY, RED
 from ...charts.specs import Axis
-from ...charts.traces import Guide, Note, Trace
+from ...charts.traces import Guide, Trace
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
-from ...widgets.labels import compartment_label, time_axis
-from ...widgets.model_facts import find_equilibria
+from ...widgets.labels import compartment_label
+from .source import Source
 
-run_of = work.cached(run_scenario)
-# Protection and quarantine have the colours of P and Q.
-_LAW_COLOURS = {"protection": PURPLE, "quarantine": SKY, "vaccination": VIOLET}
-
-
-@work.cached
-def resting_states(scenario: Scenario) -> tuple[tuple[Equilibrium, ...], str]:
-    return find_equilibria(Setup.of(model_of(scenario.ideal())), None)
+REPORTED = "reported"
+# A logarithmic axis has no zero.
+_LEAST_DRAWN = 0.5
 
 
-def headline(run: ScenarioResult, idle: ScenarioResult) -> None:
-    peaks = {"peak": percent(run.peak.size), "idle": percent(idle.peak.size), "day": number(run.peak.time, 3)}
-    if abs(run.peak.size - idle.peak.size) < 5e-4 * idle.peak.size:
-        sentence = _("At the peak {peak} are infected, the same as with no control.", **peaks)
-    elif run.peak.where == "start":
-        sentence = _("Cases never rise above the first day's {peak}. With no control they reach {idle}.", **peaks)
-    elif run.peak.where == "end":
-        sentence = _(
-            "Cases are still rising when the run stops, at {peak}. With no control they reach {idle}.", **peaks
-        )
+@dataclass(frozen=True, eq=False)
+class Shown:
+    source: Source
+    given: Given
+    futures: Futures
+    idle: Futures
+
+
+def _run(source: Source, given: Given, compartments: tuple[str, ...]) -> Futures:
+    return source.baseline.futures(given, compartments)
+
+
+_futures = work.cached(_run, Source)
+
+
+def futures(source: Source, given: Given, outcome: str = "") -> Futures:
+    return work.run(_("Running the scenario…"), _futures, source, given, (outcome,) * outcome.startswith("c:"))
+
+
+def title(source: Source, outcome: str) -> str:
+    """What the data count takes the place of cases."""
+    return _(OUTCOMES[source.counted if outcome == "cases" else outcome])
+
+
+def figure(source: Source, band: Floats) -> str:
+    """With its 95% interval, where there are draws."""
+    if len(source.baseline.states) == 1:
+        return compact(band[1])
+    low, centre, high = map(_short, band)
+    return _("{centre} ({low} to {high})", centre=centre, low=low, high=high)
+
+
+def headline(shown: Shown) -> None:
+    source, own, idle = shown.source, shown.futures, shown.idle
+    things, has_draws = title(source, "cases").lower(), len(source.baseline.states) > 1
+    expected, averted = idle.band(idle.summary("cases")), own.averted("cases", idle)
+    facts = {"things": things, "end": _end(source), "expected": figure(source, expected)}
+    if not own.is_changed:
+        sentence = _("With no measure, {expected} {things} are expected {end}.", **facts)
+    elif averted[1] < 0:
+        sentence = _("These measures would add {count} {things} {end}.", count=figure(source, -averted[::-1]), **facts)
     else:
-        sentence = _("At the peak, on day {day}, {peak} are infected. With no control it is {idle}.", **peaks)
-    averted = _("Compared with no control, over this run. A person can be infected more than once.")
-    text.headline(sentence, [
-        (_("Peak"), peaks["peak"], _("The largest share of the living infected at once, on day {day}.", **peaks)),
-        (_("Infections averted"), compact(idle.infections - run.infections), averted),
-        (_("Deaths averted"), compact(idle.deaths - run.deaths), averted),
-        (_("Doses"), compact(run.totals["vaccination"]), _("People vaccinated.")),
-        (_("Quarantine days"), compact(run.quarantine_days), _("Days spent in quarantine, by everyone together.")),
-        (_("Last case"), last_case(run), _("When the infected outside quarantine fall below one person.")),
-    ])  # fmt: skip
+        share = percent(float(f"{min(averted[1] / (expected[1] or 1), 1):.2g}"))
+        wording = _("These measures would avert {count} {things} {end}, about {share} of those expected.")
+        sentence = wording.format(count=figure(source, averted), share=share, **facts)
+
+    def metric(label: str, band: Floats, meaning: str) -> tuple[str, str, str]:
+        interval = _("95% interval: {low} to {high}.", low=_short(band[0]), high=_short(band[2])) if has_draws else ""
+        return label, _short(band[1]) if has_draws else compact(band[1]), f"{meaning} {interval}"
+
+    totals = [name for name in source.baseline.outcomes if name not in LEVELS]
+    paired = _("Against the same future with no measure, over this run.")
+    numbers = (
+        [metric(_("{things} averted", things=title(source, name)), own.averted(name, idle), paired) for name in totals]
+        if own.is_changed
+        else [metric(title(source, name), own.band(own.summary(name)), _("Over this run.")) for name in totals]
+    )
+    level = "beds" if "beds" in own.values else "infectious"
+    label = _("Most in a bed") if level == "beds" else _("Most infectious")
+    numbers.append(metric(label, own.band(own.summary(level)), _("At one time, within this run.")))
+    numbers += (
+        [metric(_("Doses"), own.band(own.summary("doses")), _("Over this run."))] if "doses" in own.values else []
+    )
+    text.headline(sentence, numbers)
 
 
-def last_case(run: ScenarioResult) -> str:
-    return _("not yet") if run.last_case is None else _("day {day}", day=number(run.last_case, 3))
+def choose_outcome(view: View, source: Source) -> tuple[str, str]:
+    baseline = source.baseline
+    options = {REPORTED: source.seen} if source.seen else {}
+    options |= {name: title(source, name) for name in baseline.outcomes}
+    options |= {f"c:{name}": compartment_label(baseline.model, name) for name in baseline.shown}
+    outcome = inputs.choice(view, "show", _("Show"), options)
+    is_rate = outcome in OUTCOMES and outcome not in LEVELS and not baseline.has_data
+    return outcome, _(
+        "{things} a {unit}", things=options[outcome], **baseline.model.calendar.words
+    ) if is_rate else options[outcome]
 
 
-def curves(view: View, scenario: Scenario, run: ScenarioResult, idle: ScenarioResult) -> None:
-    place, model = st.container(), run.model
-    labels = {name: compartment_label(model, name) for name in model.compartments}
+def band_of(source: Source, own: Futures, outcome: str) -> Floats:
+    """Low, centre and high by row, as they are drawn."""
+    if outcome == REPORTED and own.reported is not None:
+        return own.reported
+    return heights(source.baseline, outcome, own.band(own.values[outcome]))
+
+
+def data_traces(source: Source, outcome: str) -> tuple[list[Trace], list[Guide]]:
+    if source.data is None:
+        return [], []
+    is_seen = outcome == (REPORTED if source.seen else "cases")
+    points = [Trace(_("Reported"), source.data.index, source.data, BLUE, "points")] * is_seen
+    return points, [Guide(_("last row"), x=source.data.index.to_numpy()[-1])] * is_seen
+
+
+def curves(view: View, shown: Shown) -> None:
+    source, place = shown.source, st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        shown = inputs.several(view, "show", _("Compartments"), labels, ["I"], _("Dashed: with no control.")) or ["I"]
-        as_share, log = scale(view)
-    colours, traces, marks = compartment_colours(model), [], list[Guide | Note]()
-    for name in shown:
-        index, versions = (
-            model.compartment_index[name],
-            ((run, labels[name]), (idle, _("{name}, no control", name=name))),
-        )
-        for which, label in versions[: 1 if name in "PQ" else 2]:
-            sizes = (which.shares if as_share else which.states)[:, index]
-            traces.append(Trace(label, which.times, sizes, colours[name], "line" if which is run else "dashed"))
-    top = run.peak if as_share else run.peak_people
-    if "I" in shown and top.where == "inside":
-        marks.append(Note(_("peak"), top.time, top.size, RED))
-    if log and not as_share:
-        marks.append(Guide(_("one person"), y=1.0))
-    if as_share and scenario.is_ideal:
-        for found in resting_states(scenario)[0]:
-            wording = _("{name}: stable equilibrium") if found.stable else _("{name}: unstable equilibrium")
-            names = [name for name in shown if found.state[name] > 0 or (name == "I" and not log and found.stable)]
-            if found.stable or found.endemic:
-                marks += [Guide(wording.format(name=name), y=found.state[name]) for name in names]
+        outcome, label = choose_outcome(view, source)
+        capacity = None
+        if outcome == "beds":
+            explanation = _("To draw as a line, and to say how likely it is passed.")
+            capacity = inputs.optional_number(
+                view, "beds", _("Beds there are"), explanation, inputs.positive(), _("Not stated")
+            )
+        log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
+    (traces, marks), times = data_traces(source, outcome), source.baseline.index
+    runs = [(_("With measures"), shown.given, RED)] * shown.futures.is_changed
+    for name, given, colour in [*runs, (_("No measure"), [], GREY if runs else RED)]:
+        band = band_of(source, futures(source, given, outcome), outcome)
+        low, centre, high = band.clip(min=_LEAST_DRAWN) if log and source.baseline.has_data else band
+        traces.append(Trace(name, times, centre, colour, "dashed" if colour == GREY else "line"))
+        if len(source.baseline.states) > 1:
+            traces.append(Trace(_("{name}: 95% band", name=name), times, low, colour, "band", high))
+    marks += [Guide(_("capacity"), y=capacity)] if capacity else []
     with place:
-        description = _("Compartments over time, with and without control")
-        plot.draw("control", description, time_axis(), size_axis(as_share, log), traces, marks, 340)
+        plot.draw(
+            "control",
+            _("{things} over time, with and without measures", things=label),
+            source.x,
+            Axis(label, log=log),
+            traces,
+            marks,
+            340,
+        )
+        if capacity:
+            text.say([_capacity(shown, capacity)])
 
 
-def scale(view: View) -> tuple[bool, bool]:
-    """Whether to draw shares, and whether on a logarithmic axis."""
-    units = inputs.choice(view, "units", _("Units"), {"share": _("Shares"), "people": _("People")}, buttons=True)
-    return units == "share", inputs.switch(view, "log", _("Log axis"), False, _("Shows how low the infected fall."))
+def _capacity(shown: Shown, capacity: float) -> str:
+    own, idle = (futures.summary("beds") for futures in (shown.futures, shown.idle))
+    if len(own) == 1:
+        wording = _("At the peak {share} of the beds are needed, and {idle} with no measure.")
+        return wording.format(share=percent(own[0] / capacity), idle=percent(idle[0] / capacity))
+    chances = (percent(round(float((peaks > capacity).mean()), 2)) for peaks in (own, idle))
+    return _("The chance that the beds run out is {share}, and {idle} with no measure.").format(
+        share=next(chances), idle=next(chances)
+    )
 
 
-def size_axis(as_share: bool, log: bool) -> Axis:
-    return Axis(_("Share of the living") if as_share else _("People"), log=log, percent=as_share and not log)
+def _end(source: Source) -> str:
+    baseline = source.baseline
+    if isinstance(baseline.index, pd.DatetimeIndex):
+        return _("by {date}", date=time_label(baseline.index[-1]))
+    return _("in the next {count} rows", count=len(baseline.index)) if baseline.has_data else _("in this run")
 
 
-def effort(run: ScenarioResult) -> None:
-    traces, rows = [], []
-    for index, (law, title) in enumerate(LAWS.items()):
-        asked, delivered, colour = run.asked[:, index], run.delivered[:, index], _LAW_COLOURS[law]
-        if asked.any():
-            traces.append(Trace(_(title), run.times, delivered, colour))
-        if (asked - delivered).max() > 1e-3 * asked.max():
-            traces.append(Trace(_("{law}, asked for", law=_(title)), run.times, asked, colour, "dashed"))
-        rows.append({
-            _("Law"): _(title),
-            _("Peak (people/day)"): number(delivered.max()),
-            _("On day"): number(run.times[delivered.argmax()], 3) if delivered.any() else "",
-            _("Delivered (people)"): number(run.totals[law]),
-            _("Asked for (people)"): number(run.asked_totals[index]),
-        })  # fmt: skip
-    traces = traces or [Trace(_("No control"), run.times, 0 * run.times, GREY)]
-    plot.draw("effort", _("People that each law reaches a day"), time_axis(), Axis(_("People a day")), traces, (), 340)
-    text.table(rows, _("Peak and total effort of each law"))
+def _short(count: float) -> str:
+    """To the two digits that draws can claim."""
+    return compact(float(f"{count:.2g}")) if abs(count) >= 1e6 else rounded(count)

@@ -13,20 +13,38 @@ from ....formatting import exact
 from ....model.declaration import Model, Parameter
 from ....model.formats.printing import symbol
 from ....model.roles import main_compartment
-from ....study.study import Study
+from ....study.examples import EXAMPLES
+from ....study.study import BEST, Study, candidates
 from ....tables.meaning import MEANINGS, time_label
 from ....tables.preparation import Moment
 from ....translation import _
 from ...runtime.view import View
-from ...widgets import inputs
+from ...widgets import data_step, inputs, model_inputs
+from ...widgets.data_reading import Wants
 from ...widgets.data_step import Data
 from ...widgets.labels import compartment_label, parameter_label
 
 # The link entries that belong to one model.
 MODEL_SETTINGS = ("p.", "i.", "b.", "o.", "free")
+ENTRIES = (
+    *data_step.DATA_ENTRIES, *MODEL_SETTINGS, "derive", "model", "spec", "method", "N", "transmission", "changes",
+    "likelihood", "start", "ahead",
+)  # fmt: skip
 
 
-def choose_study(view: View, models: tuple[Model, ...], data: Data) -> Study:
+def choose(view: View) -> tuple[Data, Study]:
+    models = model_inputs.available_models(view)
+    data = data_step.choose(view, EXAMPLES, Wants(models.get(view.peek("model"), models["sir"]).wholes))
+    options = {**model_inputs.titles(models), BEST: _("Best model")}
+    explanation = _("Best model fits SI, SIS, SIR, SIRS and SEIR, and ranks them by AICc.")
+    default = data.example.model if data.example else "sir"
+    name = inputs.choice(view, "model", _("Model"), options, default, explanation, MODEL_SETTINGS)
+    if name != BEST:
+        model_inputs.offer_correction(view, models[name])
+    return data, _study(view, candidates() if name == BEST else (models[name],), data)
+
+
+def _study(view: View, models: tuple[Model, ...], data: Data) -> Study:
     """Each input shows what the study would choose, given those before it."""
     study = Study(data.series, models, Specification(), data.example.spec if data.example else None)
     basics = st.container(gap="xsmall")

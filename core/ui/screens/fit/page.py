@@ -14,18 +14,15 @@ from ....fitting.likelihood.forecast import MAX_AHEAD
 from ....fitting.likelihood.result import Fit
 from ....fitting.likelihood.summary import Summary, summarise
 from ....formatting import number, percent
-from ....model.declaration import Model
 from ....model.values import typed_number
-from ....study.examples import EXAMPLES
-from ....study.study import BEST, Study, candidates
+from ....study.study import Study
 from ....translation import _
 from ...charts import plot, report
 from ...charts.report import Section
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...runtime.work import Arguments, Result
-from ...widgets import data_step, inputs, model_inputs, onward
-from ...widgets.data_reading import Wants
+from ...widgets import data_step, inputs, onward
 from ...widgets.data_step import Data
 from . import fit_charts, fit_inputs, fit_tables
 
@@ -35,7 +32,7 @@ def _cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
 
 
 @_cached
-def _fit(study: Study) -> Summary:
+def fitted(study: Study) -> Summary:
     return summarise(study.fit())
 
 
@@ -69,33 +66,20 @@ def show(view: View) -> None:
     results, controls = view.columns()
     view.kept = ("ahead", "held")
     with controls:
-        available = model_inputs.available_models(view)
-        data = data_step.choose(view, EXAMPLES, Wants(available.get(view.peek("model"), available["sir"]).wholes))
-        study = fit_inputs.choose_study(view, _choose_models(view, available, data), data)
+        data, study = fit_inputs.choose(view)
     view.require_valid()
     with results:
         summary = None
         if data.example or _is_asked(view):
             with view.attempting():
                 study.check()
-                summary = work.run(_("Fitting each model…") if study.models[1:] else _("Fitting…"), _fit, study)
+                summary = work.run(_("Fitting each model…") if study.models[1:] else _("Fitting…"), fitted, study)
         if summary is None:
             data_step.show(data)
             text.warn(data.warnings)
             view.carry_unread()
         else:
             _results(view, _Shown(data, study, summary))
-
-
-def _choose_models(view: View, models: dict[str, Model], data: Data) -> tuple[Model, ...]:
-    options = {**model_inputs.titles(models), BEST: _("Best model")}
-    explanation = _("Best model fits SI, SIS, SIR, SIRS and SEIR, and ranks them by AICc.")
-    default = data.example.model if data.example else "sir"
-    name = inputs.choice(view, "model", _("Model"), options, default, explanation, fit_inputs.MODEL_SETTINGS)
-    if name == BEST:
-        return candidates()
-    model_inputs.offer_correction(view, models[name])
-    return (models[name],)
 
 
 def _is_asked(view: View) -> bool:
@@ -220,7 +204,9 @@ def _onward(view: View, shown: _Shown) -> None:
     summary, data = shown.summary, shown.data
     unknown = "" if summary.fit.model.calendar.unit else _("There, a day stands for one unit of your time column.")
     text.caption(f"{_('Take the fitted model further.')} {unknown}")
-    pages = ("discrete" if summary.dt else "continuous", "stochastic", "control")
+    pages = ("discrete" if summary.dt else "continuous", "stochastic")
     with onward.links(pages, summary.fit.model, summary.duration, summary.dt):
+        if not summary.dt:
+            shell.link_to("control", entries=view.entries(fit_inputs.ENTRIES) | {"source": "fit"})
         if not data.example and len(data.frame.columns) == 1:
             shell.link_to("transmission", entries=view.entries(data_step.DATA_ENTRIES))

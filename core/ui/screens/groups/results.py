@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,20 +10,19 @@ import streamlit as st
 
 from ....errors import quote
 from ....formatting import number, percent
-from ....groups import outbreak, vaccination
+from ....groups import outbreak
 from ....groups.outbreak import Community, GroupOutbreak
+from ....model.roles import roles
 from ....translation import _
 from ...charts import heatmap, plot
 from ...charts.palette import GREY, series_colour
 from ...charts.specs import Axis
 from ...charts.traces import Trace
-from ...runtime import text, work
+from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs, model_facts
-from ...widgets.labels import elapsed_axis, peak_label, time_axis
+from ...widgets.labels import compartment_label, elapsed_axis, peak_label, time_axis
 from .setup import convention
-
-_strategies = work.cached(vaccination.strategies, Community)
 
 
 def figure(value: float | None, as_share: bool = False) -> str:
@@ -61,9 +61,14 @@ def _sentence(community: Community, run: GroupOutbreak) -> str:
 
 def curves(view: View, community: Community, run: GroupOutbreak) -> None:
     place, names, sizes = st.container(), community.population.names, community.population.column("size")
-    units = {"share": _("Shares"), "people": _("People")}
-    as_share = inputs.choice(view, "units", _("Units"), units, buttons=True) == "share"
-    heights, total = run.infectious / (sizes if as_share else 1), run.infectious.sum(axis=1)
+    base, units = community.base, {"share": _("Shares"), "people": _("People")}
+    options = {"infectious": _("Infectious")} | {f"c:{name}": compartment_label(base, name) for name in base.wholes}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        shown = inputs.choice(view, "show", _("Show"), options)
+        as_share = inputs.choice(view, "units", _("Units"), units, buttons=True) == "share"
+    columns = base.wholes[shown[2:]] if shown != "infectious" else roles(base).infectious
+    people, whole = run.states[:, :, columns].sum(axis=2), sizes.sum() if as_share else 1
+    heights, total = people / (sizes if as_share else 1), people.sum(axis=1)
     # Of many groups, the legend names those with the most and the fewest cases per head.
     rates = np.nan_to_num(run.attack_rates)
     named = range(len(names)) if len(names) < 7 else list(dict.fromkeys([int(rates.argmax()), int(rates.argmin())]))
@@ -76,10 +81,34 @@ def curves(view: View, community: Community, run: GroupOutbreak) -> None:
     traces += [
         Trace(names[index], run.times, heights[:, index], series_colour(place)) for place, index in enumerate(named)
     ]
-    traces.append(Trace(_("All groups"), run.times, total / (sizes.sum() if as_share else 1), GREY, "dashed"))
+    traces.append(Trace(_("All groups"), run.times, total / whole, GREY, "dashed"))
+    if run.ensemble is not None:
+        lowest, low, high, highest = np.quantile(
+            run.ensemble[:, :, columns].sum(axis=2) / whole, (0.025, 0.25, 0.75, 0.975), axis=0
+        )
+        traces += [
+            Trace(_("95% of runs"), run.times, lowest, GREY, "band", highest),
+            Trace(_("50% of runs"), run.times, low, GREY, "band", high),
+        ]
     y = Axis(_("Share infectious"), percent=True) if as_share else Axis(_("People infectious"))
     with place:
-        plot.draw("groups", _("The infectious in each group"), time_axis(community.base.calendar), y, traces)
+        title = (
+            _("The infectious in each group")
+            if shown == "infectious"
+            else _("{name} in each group", name=options[shown])
+        )
+        plot.draw(
+            "groups",
+            title,
+            time_axis(base.calendar),
+            y if shown == "infectious" else replace(y, title=options[shown]),
+            traces,
+        )
+        if run.ensemble is not None:
+            message = _(
+                "The lines and the numbers are one run. The bands are of {count} runs, for all groups together."
+            )
+            text.caption(message.format(count=len(run.ensemble)))
 
 
 def wave(community: Community, run: GroupOutbreak) -> None:
@@ -154,26 +183,3 @@ def positivity(name: str, community: Community, dt: float) -> None:
     elif conditions[0]:
         message = _("No compartment can turn negative: every group has {conditions}.")
         text.caption(f"{message.format(conditions=', '.join(item.formula for item in conditions[0]))} {terms}")
-
-
-def whom_to_vaccinate(view: View, community: Community, days: float) -> None:
-    default, explanation = round(0.2 * community.uninfected.sum()), _("Given before the outbreak. Each protects fully.")
-    doses = inputs.number(view, "doses", _("Doses (people)"), default, explanation)
-    view.require_valid()
-    ways = work.run(_("Trying ways to share the doses…"), _strategies, community, doses, days)
-    best = min(ways, key=lambda way: round(way.infections, 3))
-    wording = _("Best of these: {way}. It averts {averted} infections.")
-    averted = number(ways[0].infections - best.infections, 3)
-    st.markdown(f"**{text.plain(wording.format(way=best.name.lower(), averted=averted))}**")
-    rows = [
-        {_("Doses go to"): way.name, _("Infections"): number(round(way.infections)), _("Peak"): number(way.peak, 3),
-         _("R at the start"): figure(way.r_start)}
-        for way in ways
-    ]  # fmt: skip
-    text.table(rows, _("Ways to share the doses"))
-    covered = np.array([way.doses for way in ways[1:]]) / community.population.column("size")
-    axes = (Axis(_("Group")), Axis(_("Doses go to")), Axis(_("Share given a dose"), percent=True))
-    heatmap.draw(
-        "doses", _("Who gets the doses"), axes, community.population.names, [w.name for w in ways[1:]], covered
-    )
-    text.caption(_("From the continuous model. Only infections count here: who is likeliest to die of them does not."))

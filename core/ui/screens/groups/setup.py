@@ -18,18 +18,18 @@ from ...widgets import editor, inputs
 _TOLERATED_IMBALANCE = 0.01
 
 
-def choose(view: View) -> tuple[Population, str]:
-    """The population, and the credit for its data."""
+def choose(view: View) -> tuple[Population, str, str]:
+    """The population, the credit for its data, and its country if it is one."""
     options = {key: _(title) for key, (title, _make) in presets.PRESETS.items()} | {"country": _("A country by age")}
     example = inputs.choice(
-        view, "example", _("Population"), options, forget=("setup", "country", "q", "r0", "days", "doses")
+        view, "example", _("Population"), options, forget=("setup", "country", "q", "r0", "days", "doses", "severity")
     )
     if example == "country":
         names = work.run(_("Loading the countries…"), presets.countries)
         name = inputs.choice(view, "country", _("Country"), {name: name for name in names}, "Spain", forget=("setup",))
         population, credit = presets.country(name), _(presets.COUNTRY_CREDIT)
     else:
-        population, credit = presets.PRESETS[example][1](), ""
+        population, credit, name = presets.PRESETS[example][1](), "", ""
     if view.peek("setup"):
         try:
             population = unpacked(view.entry("setup", ""))
@@ -37,7 +37,7 @@ def choose(view: View) -> tuple[Population, str]:
             view.refuse("setup", str(refusal))
         else:
             st.button(_("Undo my edits"), on_click=view.update, args=({}, ("setup",)), type="tertiary")
-    return population, credit
+    return population, credit, name
 
 
 def keep(view: View, population: Population) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ....errors import InputError
-from ....fitting.tracking.settings import GENERATION_DAYS, MAX_DAYS, MAX_DELAY, Settings
+from ....fitting.tracking.now import MAX_AHEAD
+from ....fitting.tracking.settings import GENERATION_DAYS, MAX_DAYS, MAX_DELAY, PERIODS_AHEAD, Settings
 from ....formatting import exact
 from ....model.declaration import Model
 from ....model.roles import transmission_parameter
@@ -12,9 +13,28 @@ from ....tables.series import Series
 from ....translation import _
 from ...runtime.view import View
 from ...widgets import inputs, model_inputs
-from ...widgets.data_step import Data
+from ...widgets.data_step import DATA_ENTRIES, Data
 
 _USUAL = "usual"
+ENTRIES = (
+    *DATA_ENTRIES,
+    "model",
+    "spec",
+    "p.",
+    "generation",
+    "N",
+    "complete",
+    "delay",
+    "reported",
+    "imported",
+    "seed",
+    "ahead",
+)
+
+
+def periods(view: View) -> float:
+    explanation, check = _("Weeks for daily counts, and otherwise rows."), inputs.whole(2, MAX_AHEAD // 7)
+    return inputs.number(view, "ahead", _("Weeks or rows ahead"), PERIODS_AHEAD, explanation, check)
 
 
 def choose(view: View, data: Data) -> tuple[Series, Settings]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ....errors import quote
 from ....fitting.tracking import outlook
-from ....fitting.tracking.now import MAX_AHEAD, Forecast, Now
+from ....fitting.tracking.now import Forecast, Now
 from ....fitting.tracking.outlook import Outlook
 from ....fitting.tracking.record import Record
 from ....fitting.tracking.settings import PERIODS_AHEAD, Settings
@@ -18,14 +18,13 @@ from ....tables.series import likeliest_cases
 from ....translation import _
 from ...charts import plot, report
 from ...charts.report import Section
-from ...runtime import text, work
+from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...widgets import data_source, data_step, inputs
 from ...widgets.data_reading import Opened, Wants
 from ...widgets.data_step import Data
 from . import charts, choices, wording
 
-_MOST_PERIODS = MAX_AHEAD // 7
 _MOST_REFUSALS = 5
 
 
@@ -40,7 +39,7 @@ def _record(watch: Watch, _now: Now) -> Record:
     return _now.record()
 
 
-_followed, _recorded = work.cached(_follow, Watch), work.cached(_record, Watch)
+followed, _recorded = work.cached(_follow, Watch), work.cached(_record, Watch)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +64,10 @@ def show(view: View) -> None:
     with controls:
         wants = Wants(column=likeliest_cases, meanwhile=lambda file, column: _ranking(view, file, column, Settings()))
         data = data_step.choose(view, CASE_SERIES, wants)
-        periods = inputs.number(
-            view, "ahead", _("Weeks or rows ahead"), PERIODS_AHEAD,
-            _("Weeks for daily counts, and otherwise rows."), inputs.whole(2, _MOST_PERIODS),
-        )  # fmt: skip
+        periods = choices.periods(view)
         watch = Watch(*choices.choose(view, data))
     with results:
-        shown = _Shown(data, watch, *work.run(_("Following the counts…"), _followed, watch, int(periods)))
+        shown = _Shown(data, watch, *work.run(_("Following the counts…"), followed, watch, int(periods)))
         text.headline(shown.sentence, wording.numbers(shown.found))
         with st.container():
             _remedies(view, shown)
@@ -93,6 +89,7 @@ def show(view: View) -> None:
                 _ranking(view, replace(data.file, recipe=recipe), by, watch.settings)
             else:
                 data_step.show(data)
+        shell.link_to("control", _("What would a measure change?"), view.entries(choices.ENTRIES) | {"source": "now"})
         good_record = st.container()
         text.warn(shown.now.warnings[bool(shown.found.doubt) + shown.found.is_doubted_total :])
         text.caption(_source(shown))
@@ -180,8 +177,8 @@ def _ranking(view: View, file: Opened, column: str, settings: Settings) -> None:
 
 
 def _source(shown: _Shown) -> str:
-    followed = _("From the column {column}.", column=quote(shown.now.counts.name))
-    return f"{followed} {data_step.understood(shown.data)}"
+    column = _("From the column {column}.", column=quote(shown.now.counts.name))
+    return f"{column} {data_step.understood(shown.data)}"
 
 
 def _report(shown: _Shown) -> str:

@@ -5,15 +5,16 @@ from functools import cache
 
 import streamlit as st
 
-from ....control.presets import OPENING, PRESETS
-from ....control.scenario import GAINS, LAWS, MAX_DAYS, Limits, Period, Scenario, check_periods
-from ....errors import InputError, quote
-from ....model.library import built_in
-from ....study.links import scenario_entries
-from ....translation import _
-from ...runtime import text
-from ...runtime.view import View
-from ...widgets import inputs, model_inputs
+from .....control.limits import MAX_DAYS, Limits, Period, check_periods
+from .....control.sirpq.presets import OPENING, PRESETS
+from .....control.sirpq.scenario import GAINS, LAWS, Scenario
+from .....errors import InputError, quote
+from .....model.library import built_in
+from .....study.links import scenario_entries
+from .....translation import _
+from ....runtime import text
+from ....runtime.view import View
+from ....widgets import inputs, model_inputs
 
 SCENARIO_ENTRIES = ("p.", "i.", "N", "days", "log", "contact", "latent", "imported", *(f"{law}." for law in LAWS))
 _NUMBER = r"([0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?)"

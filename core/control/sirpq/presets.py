@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from ..translation import N_
-from .scenario import LAWS, Limits, Period, Scenario
+from ...translation import N_
+from ..limits import Limits, Period
+from .scenario import LAWS, Scenario
 
 
 class Preset(NamedTuple):

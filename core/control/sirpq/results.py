@@ -5,20 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from ..analysis import outcomes
-from ..analysis.outcomes import Peak, peak
-from ..analysis.reproduction import basic_number
-from ..analysis.system import System
-from ..analysis.trajectory import drawing_times
-from ..engines.discrete import negative_values
-from ..engines.runs import Solution, solve
-from ..engines.simulation import underflow
-from ..formatting import number, percent
-from ..model.declaration import Model
-from ..model.values import Floats, checked_positive, initial_state, parameter_values
-from ..translation import _
-from .laws import asked, model_of
-from .scenario import LAWS, MAX_DAYS, Scenario
+from ...analysis import outcomes
+from ...analysis.outcomes import Peak, peak
+from ...analysis.reproduction import basic_number
+from ...analysis.system import System
+from ...analysis.trajectory import drawing_times
+from ...engines.discrete import negative_values
+from ...engines.runs import Solution, solve
+from ...engines.simulation import underflow
+from ...formatting import number, percent
+from ...model.declaration import Model
+from ...model.values import Floats, checked_positive, initial_state, parameter_values
+from ...translation import _
+from ..intervening import asked
+from ..limits import MAX_DAYS
+from .laws import model_of
+from .scenario import LAWS, Scenario
 
 # Four Gauss points are exact for the solver's polynomials of degree 7.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)

@@ -8,15 +8,17 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint, minimize
 from scipy.stats import qmc
 
-from ..analysis.outcomes import peak
-from ..engines.runs import TOLERANCE, solve
-from ..errors import InputError
-from ..model.values import Floats, checked, checked_positive, checked_whole, initial_state, parameter_values
-from ..progress import checkpoint, each, part
-from ..translation import _
-from .laws import model_of, strength
+from ...analysis.outcomes import peak
+from ...engines.runs import TOLERANCE, solve
+from ...errors import InputError
+from ...model.values import Floats, checked, checked_positive, checked_whole, initial_state, parameter_values
+from ...progress import checkpoint, each, part
+from ...translation import _
+from ..intervening import strength
+from ..limits import Period
+from .laws import model_of
 from .results import flow_totals, quarantine_days
-from .scenario import GAINS, LAWS, Period, Scenario
+from .scenario import GAINS, LAWS, Scenario
 
 MAX_STAGES = 6
 MAX_PLAN_DAYS = 1_000

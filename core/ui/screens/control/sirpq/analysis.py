@@ -5,24 +5,24 @@ import math
 import numpy as np
 import streamlit as st
 
-from ....analysis.setup import Setup
-from ....control import maps
-from ....control.laws import model_of
-from ....control.results import ScenarioResult
-from ....control.scenario import Scenario
-from ....formatting import number
-from ....model.formats.printing import symbol
-from ....model.library import built_in
-from ....translation import _
-from ...charts import heatmap, plot
-from ...charts.palette import GREY, RED
-from ...charts.specs import Axis
-from ...charts.traces import Guide, Note, Trace
-from ...runtime import text, work
-from ...runtime.view import View
-from ...widgets import inputs, model_facts
-from ...widgets.labels import parameter_label
-from ...widgets.model_inputs import slider_range
+from .....analysis.setup import Setup
+from .....control.sirpq import maps
+from .....control.sirpq.laws import model_of
+from .....control.sirpq.results import ScenarioResult
+from .....control.sirpq.scenario import Scenario
+from .....formatting import number
+from .....model.formats.printing import symbol
+from .....model.library import built_in
+from .....translation import _
+from ....charts import heatmap, plot
+from ....charts.palette import GREY, RED
+from ....charts.specs import Axis
+from ....charts.traces import Guide, Note, Trace
+from ....runtime import text, work
+from ....runtime.view import View
+from ....widgets import inputs, model_facts
+from ....widgets.labels import parameter_label
+from ....widgets.model_inputs import slider_range
 
 _critical_gains = work.cached(maps.critical_gains)
 _gain_map = work.cached(maps.gain_map)

@@ -1,0 +1,29 @@
+"""`scenarios`."""
+
+import argparse
+
+from ..model.library import load_model
+from ..tables.recipe import read_content
+from ..translation import _
+from . import common, read
+
+
+def add_commands(add: common.AddParser) -> None:
+    about = _("Run a saved set of scenarios, and print each outcome with what is averted.")
+    parser = common.command(add, "scenarios", about, _run)
+    parser.add_argument("scenarios", help=_("a file saved from Compare on the Control laws page"))
+    read.add_file(parser, is_optional=True)
+    parser.add_argument("--model", help=_("a built-in model's name, or a model file"))
+    parser.add_argument("--days", type=float, help=_("how long to run, or with data the rows to forecast"))
+
+
+def _run(options: argparse.Namespace) -> int:
+    from ..study.scenarios import run_saved
+
+    recipe = read.recipe_of(options)
+    series = recipe.read(read.table_of(recipe, options)) if options.file else None
+    model = load_model(options.model) if options.model else None
+    table, warnings = run_saved(read_content(options.scenarios), series, model, options.days)
+    common.tell(*warnings)
+    common.write(table, options.format, index=False)
+    return 0

@@ -1,0 +1,172 @@
+"""The cheapest strengths of some measures that keep an outcome under a ceiling, in a chosen share of the draws."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.optimize import NonlinearConstraint, minimize
+
+from ..errors import InputError
+from ..model.values import Floats, checked, checked_positive, checked_whole
+from ..progress import checkpoint, each, part
+from ..translation import _
+from .futures import LEVELS, Baseline
+from .intervening import strength
+from .limits import Period
+from .measures import Given, read_measures
+
+MAX_STAGES = 4
+_SEARCH_DRAWS = 300
+_RAY_POINTS, _BISECTIONS, _POLISHED = 6, 7, 2
+# Strengths are given to this many decimals, rounded up.
+_DECIMALS = 3
+_OPTIONS: Any = {"maxiter": 15, "ftol": 1e-4, "eps": 1e-3}
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`measures` are the strongest that can be had. Each has a price for a unit of time at that strength."""
+
+    measures: Given
+    prices: tuple[float, ...]
+    outcome: str
+    ceiling: float
+    share: float = 0.9
+    stages: int = 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The cheapest found or, if none keeps under the ceiling, the one that comes nearest."""
+
+    starts: tuple[float, ...]  # of the stages, on the model's clock
+    strengths: Floats  # by (measure, stage), from 0 to 1
+    cost: float
+    # On draws that the search never saw: the share under the ceiling, and the peak that the wanted share stays under.
+    held: float
+    draws: int
+    peak: float
+    meets_goal: bool
+
+
+def find_plan(baseline: Baseline, fresh: Callable[[], Baseline], goal: Goal, start: float) -> Plan:
+    """Measures act from `start` to the end. Their own periods are not used."""
+    search = _Search(baseline.first_draws(_SEARCH_DRAWS), goal, start)
+    with part(0.0, 0.8):
+        best = search.cheapest()
+    with part(0.8, 1.0):
+        peaks = search.peaks(fresh() if len(baseline.states) > 1 else baseline, best)
+    held, strengths = float(np.mean(peaks <= goal.ceiling)), best.reshape(len(goal.measures), -1)
+    peak = float(np.quantile(peaks, goal.share, method="inverted_cdf"))
+    return Plan(search.starts, strengths, search.cost(best), held, len(peaks), peak, held >= goal.share)
+
+
+def heights(baseline: Baseline, outcome: str, values: Floats) -> Floats:
+    """As charts and ceilings have an outcome. Where rows are not those of data, a count is per unit of time."""
+    is_rate = outcome not in LEVELS and not outcome.startswith("c:") and not baseline.has_data
+    return values / float(baseline.times[-1] - baseline.times[-2]) if is_rate else values
+
+
+class _Search:
+    """A point holds each measure's strength in each stage."""
+
+    def __init__(self, baseline: Baseline, goal: Goal, start: float) -> None:
+        checked_positive(goal.ceiling, _("The ceiling"))
+        checked(goal.share, _("The share of draws"), 0.5, 0.99)
+        checked_whole(goal.stages, _("The number of stages"), 1, MAX_STAGES)
+        if not goal.measures or not all(price > 0 for price in goal.prices):
+            raise InputError(_("A plan needs a measure to use, and a price above 0 for each."))
+        end = float(baseline.times[-1])
+        if start >= end:
+            raise InputError(_("The plan would start or change after the run ends. Lengthen the run, or act earlier."))
+        self.baseline, self.goal, self.length = baseline, goal, (end - start) / goal.stages
+        self.starts = tuple(start + self.length * stage for stage in range(goal.stages))
+        periods = tuple(map(Period, self.starts, [*self.starts[1:], None]))
+        untimed = [
+            {key: value for key, value in entry.items() if key not in ("start", "end", "periods")}
+            for entry in goal.measures
+        ]
+        measures = [
+            replace(measure, limits=replace(measure.limits, periods=periods), label=f"lever{place}")
+            for place, measure in enumerate(read_measures(untimed, baseline.timeline)[0])
+        ]
+        self.changed = baseline.under(measures)
+        self.names = [strength(measure.label, stage) for measure in measures for stage in range(goal.stages)]
+        # The search aims higher, by what so few draws could be off, so that the check on fresh ones is usually passed.
+        count = len(baseline.states)
+        self.aim = min(goal.share + 2 * math.sqrt(goal.share * (1 - goal.share) / count), 1.0)
+        self.seen: dict[bytes, float] = {}
+
+    def peaks(self, baseline: Baseline, point: Floats) -> Floats:
+        values = baseline.run(self.changed, dict(zip(self.names, point.clip(0, 1).tolist(), strict=True)))
+        if baseline.reporter:
+            values["cases"] = (baseline.reporter.scaled if baseline is self.baseline else baseline.reporter.reports)(
+                values["expected"]
+            )
+        return np.asarray(heights(baseline, self.goal.outcome, values[self.goal.outcome]).max(axis=0))
+
+    def excess(self, point: Floats) -> float:
+        """The log of the peak that is aimed at, over the ceiling."""
+        if (key := point.tobytes()) not in self.seen:
+            checkpoint()
+            peak = float(np.quantile(self.peaks(self.baseline, point), self.aim))
+            self.seen[key] = math.log(max(peak, 1e-300) / self.goal.ceiling)
+        return self.seen[key]
+
+    def cost(self, point: Floats) -> float:
+        return float(self.length * np.repeat(self.goal.prices, self.goal.stages) @ point)
+
+    def cheapest(self) -> Floats:
+        nothing, count = np.zeros(len(self.names)), len(self.goal.measures)
+        if self.excess(nothing) <= 0:
+            return nothing
+        # Cheap plans tend to use few measures, so each set of them is tried.
+        used = [own for size in (1, 2, count) for own in combinations(range(count), size)]
+        rays = [
+            np.isin(np.arange(count), own).repeat(self.goal.stages).astype(np.float64) for own in dict.fromkeys(used)
+        ]
+        with part(0.0, 0.5):
+            points = each(self._along, rays)
+        allowed = sorted((point for point in points if self.excess(point) <= 0), key=self.cost)
+        if not allowed:
+            lowest = min(map(self.excess, points))
+            return min((point for point in points if self.excess(point) <= lowest + 1e-3), key=self.cost)
+        with part(0.5, 1.0):
+            polished = each(self._polished, allowed[:_POLISHED])
+        return min((point for point in [*polished, allowed[0]] if self.excess(point) <= 0), key=self.cost)
+
+    def _along(self, ray: Floats) -> Floats:
+        """The least multiple that holds, or else the best. More is not always better, since it can delay a wave."""
+        levels = np.arange(1, _RAY_POINTS + 1) / _RAY_POINTS
+        high = next((level for level in levels if self.excess(_rounded(level * ray)) <= 0), None)
+        if high is None:
+            return min((_rounded(level * ray) for level in levels), key=self.excess)
+        low = high - 1 / _RAY_POINTS
+        for _step in range(_BISECTIONS):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.excess(_rounded(middle * ray)) <= 0 else (middle, high)
+        return _rounded(high * ray)
+
+    def _polished(self, point: Floats) -> Floats:
+        unit = self.cost(point)
+
+        def cost(trial: Floats) -> float:
+            return self.cost(trial) / unit
+
+        under = NonlinearConstraint(lambda trial: [self.excess(trial)], -np.inf, -1e-3)
+        found = minimize(
+            cost,
+            point,
+            method="SLSQP",
+            bounds=[(0, 1)] * len(point),
+            constraints=under,
+            options=_OPTIONS,
+        )
+        return _rounded(np.where(found.x < 1e-4, 0.0, found.x))
+
+
+def _rounded(point: Floats) -> Floats:
+    return np.asarray(np.ceil(point.clip(0, 1) * 10**_DECIMALS - 1e-9) / 10**_DECIMALS + 0.0)

@@ -1,0 +1,203 @@
+"""A model that is being given more compartments and flows, and what it takes to keep it whole."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
+
+from ..analysis.next_generation import echoed_infections
+from ..errors import InputError, quote, suggest
+from ..model.declaration import MAX_COMPARTMENTS, MAX_VALUE, Definition, Flow, Model, Parameter
+from ..model.editing import in_order_of_use, replaced, rewritten, substitute, unused_name
+from ..model.evaluation import evaluate, generic_parameters, scope_at
+from ..model.expression import Call, Expression, Name, names_in, product
+from ..model.guesses import populations
+from ..model.roles import death_flows, hosts, roles
+from ..model.stays import per_head
+from ..model.terms import as_flows
+from ..translation import _
+
+
+class Remodelling:
+    """`base` is the model as it came, with every role stated, since the new flows would mislead a guess."""
+
+    def __init__(self, model: Model) -> None:
+        model, role = as_flows(model), roles(as_flows(model))
+        self.susceptible, self.infectious, self.people = (
+            [model.compartments[index] for index in indices]
+            for indices in (role.susceptible, role.infectious, role.people)
+        )
+        self.model = self.base = replace(
+            model,
+            susceptible=tuple(self.susceptible),
+            infections=tuple(model.flows[index].name for index in role.infections),
+            deaths=tuple(model.flows[index].name for index in death_flows(model)),
+        )
+        self.echoes = [model.flows[index] for index in echoed_infections(model)]
+        # By the name of a compartment or flow of `base`, those that stand for the same among people moved by a measure.
+        self.copies: dict[str, list[str]] = {}
+        self.quarantined: list[str] = []
+        self.dose_flows: list[str] = []
+        # By parameter, the definition that the model reads in its place.
+        self.changed: dict[str, str] = {}
+
+    def finished(self) -> Model:
+        flows = sorted(self.model.flows, key=lambda flow: any(flow.name == event.name for event in self.model.events))
+        return replace(self.model, flows=tuple(flows), definitions=in_order_of_use(self.model.definitions))
+
+    def chosen(self, groups: Collection[str], is_personal: bool = True) -> set[str]:
+        """The compartments of these groups. A compartment's name stands for all that people can pass to from it.
+
+        With none it is all, but what `is_personal` then leaves out vectors.
+        """
+        base, known = self.base, dict(self.base.groups)
+        found: set[str] = set() if groups else set(hosts(base) if is_personal else base.compartments)
+        for name in groups:
+            if name not in known and name not in base.starting_places:
+                remedy = suggest(name, known or base.wholes)
+                raise InputError(
+                    _("The model has no group or compartment {name}. {remedy}", name=quote(name), remedy=remedy)
+                )
+            found |= set(known.get(name) or next(own for own in populations(base) if base.parts_of(name)[0] in own))
+        return found.union(*(self.copies.get(name, ()) for name in found))
+
+    def parameter(self, wanted: str, value: float, high: float = MAX_VALUE) -> Name:
+        added = Parameter(unused_name(self.model, wanted), value, min(value, 0.0), high)
+        self.model = replace(self.model, parameters=(*self.model.parameters, added))
+        return Name(added.name)
+
+    def define(self, wanted: str, value: Expression) -> Name:
+        added = Definition(unused_name(self.model, wanted), value)
+        self.model = replace(self.model, definitions=(*self.model.definitions, added))
+        return Name(added.name)
+
+    def compartment(self, wanted: str, like: str | None, label: str) -> str:
+        """An empty one, in the groups and head counts of the one that it is `like`. Without that it is a counter."""
+        model, name = self.model, unused_name(self.model, wanted[:56])
+        if len(model.compartments) >= MAX_COMPARTMENTS:
+            raise InputError(
+                _("With these measures the model has over {limit} compartments. Use fewer.", limit=MAX_COMPARTMENTS)
+            )
+        model = rewritten(model, partial(self._counting, name, like)) if like else model
+        self.model = replace(
+            model,
+            compartments=(*model.compartments, name),
+            initial=(*model.initial, 0.0),
+            infected=(*model.infected, *[name] * (like in model.infected)),
+            labels=(*model.labels, (name, label)),
+            not_people=model.not_people if like else (*(model.not_people or ()), name),
+            groups=tuple((group, (*own, *[name] * (like in own))) for group, own in model.groups),
+        )
+        if like:
+            self.copies.setdefault(like, []).append(name)
+        return name
+
+    def flow(self, flow: Flow, like: str = "") -> str:
+        """Under a name that is free, and with the roles of the one that it is `like`."""
+        model, flow = self.model, replace(flow, name=unused_name(self.model, flow.name[:56]))
+        infections, deaths = (
+            (*(own or ()), *[flow.name] * (like in (own or ()))) for own in (model.infections, model.deaths)
+        )
+        self.model = replace(model, flows=(*model.flows, flow), infections=infections, deaths=deaths)
+        if like:
+            self.copies.setdefault(like, []).append(flow.name)
+        return flow.name
+
+    def exits(self, name: str) -> list[Flow]:
+        """Those that it came with."""
+        flows = [self.model.flows[self.model.flow_index[flow.name]] for flow in self.base.flows if flow.source == name]
+        if any(
+            self.base.uses(self.base.flows[self.base.flow_index[flow.name]].rate, "lag")
+            for flow in flows
+            if flow.name not in (self.base.infections or ())
+        ):
+            raise InputError(
+                _("People leave {name} after a delay, so no measure can take them from it. Use stages.", name=name)
+            )
+        return flows
+
+    def copy_flow(self, flow: Flow, source: str, target: str | None, factor: Expression, suffix: str) -> None:
+        """The same way out for the people in `source`. It sheds nothing, and is left out if it takes a fixed number."""
+        counted = [(name, change) for name, change in flow.others if name not in self.model.infected]
+        others = (*counted, *((tally.target, 1.0) for tally in self.tallies_of(flow.name) if tally.target))
+        copy = replace(flow, name=f"{flow.name}_{suffix}", source=source, target=target, others=others)
+        event = next((event for event in self.model.events if event.name == flow.name), None)
+        if (moved := self._for(event.amount if event else flow.rate, flow.source or "", source)) is None:
+            return
+        name = self.flow(copy if event else replace(copy, rate=product([factor, moved])), flow.name)
+        if event:
+            self.model = replace(self.model, events=(*self.model.events, replace(event, name=name, amount=moved)))
+
+    def tallies_of(self, name: str) -> list[Flow]:
+        """The flows of `base` that only count one of its flows, by repeating its rate."""
+        base = self.base
+        loose = [
+            flow
+            for flow in base.steady_flows
+            if not flow.source and flow.target not in (None, *self.people, *base.infected)
+        ]
+        if not loose or name not in base.flow_index:
+            return []
+        scope = scope_at(
+            base, [1 + 1 / (2.5 + index) for index in range(len(base.compartments))], generic_parameters(base)
+        )
+        rate = evaluate(base.flows[base.flow_index[name]].rate, scope)
+        return [flow for flow in loose if rate and abs(evaluate(flow.rate, scope) - rate) < 1e-12 * abs(rate)]
+
+    def scale(self, factors: Mapping[str, Expression]) -> None:
+        """Multiply flows, and whatever repeats them: a counter, or the end of a fixed stay."""
+        model = self.model
+        scaled = {
+            **factors,
+            **{tally.name: factor for name, factor in factors.items() for tally in self.tallies_of(name)},
+        }
+        flows = tuple(
+            replace(f, rate=product([scaled[f.name], f.rate])) if f.name in scaled else f for f in model.flows
+        )
+        self.model = replace(model, flows=flows)
+        if self.echoes:
+            changes: dict[Expression, Expression] = {
+                old.rate: new.rate for old, new in zip(model.flows, flows, strict=True) if old != new
+            }
+            now = set().union(
+                *(self._reach(model.flows[model.flow_index[name]].rate) for name in model.infections or ())
+            )
+            definitions = (
+                item if item.name in now else replace(item, value=replaced(changes, item.value))
+                for item in model.definitions
+            )
+            self.model = replace(self.model, definitions=tuple(definitions))
+            marks = set().union(*map(names_in, factors.values()))
+            if not any(
+                marks & self._reach(self.model.flows[self.model.flow_index[flow.name]].rate) for flow in self.echoes
+            ):
+                raise InputError(
+                    _("Contacts cannot be cut where a lag(...) repeats infections. Write that with fixed(...).")
+                )
+
+    def _reach(self, tree: Expression) -> set[str]:
+        names, definitions = names_in(tree), in_order_of_use(self.model.definitions)
+        for item in reversed(definitions):
+            names |= names_in(item.value) if item.name in names else set()
+        return names
+
+    def _for(self, rate: Expression, name: str, copy: str) -> Expression | None:
+        if each := per_head(rate, name, {item.name: item.value for item in self.model.definitions}):
+            return product([each, Name(copy)])
+        if name in self.base.infected and name in self._reach(rate) and name not in names_in(rate):
+            raise InputError(
+                _(
+                    "Quarantine cannot copy the way out of {name}. Write {name} in that flow's own rate.",
+                    name=name,
+                )
+            )
+        return substitute(rate, {name: Name(copy)}) if name in names_in(rate) else None
+
+    def _counting(self, name: str, like: str, tree: Expression) -> Expression:
+        """With `name` added to each sum that counts heads, such as S + I + R, and has `like` in it."""
+        if not isinstance(tree, Call):
+            return tree
+        arguments = tuple(self._counting(name, like, argument) for argument in tree.arguments)
+        terms = {term.name for term in arguments if isinstance(term, Name)} if tree.function == "+" else set()
+        parts = {part for term in terms for part in self.base.parts_of(term)} & set(self.people)
+        is_count = like in parts and parts & set(self.susceptible) and parts - set(self.susceptible)
+        return Call(tree.function, (*arguments, Name(name)) if is_count else arguments)

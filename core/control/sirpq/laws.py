@@ -1,0 +1,71 @@
+"""A scenario as a model: SIRPQ without its control flows, under the measures that its laws are."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from ...model.declaration import Flow, Model, Parameter
+from ...model.editing import substitute, with_values
+from ...model.expression import ZERO, Name, Number, product
+from ...model.library import built_in
+from ...model.values import initial_state, parameter_values
+from ...translation import N_
+from ..intervening import under
+from ..limits import Limits
+from ..measures import Measure
+from .scenario import LAWS, Scenario
+
+_GAINS = {
+    "protection": {"rate": "tau"},
+    "quarantine": {"rate": "delta"},
+    "vaccination": {"per_case": "eps1", "per_quarantined": "eps2"},
+}
+_INTO = {"protection": "P", "quarantine": "Q", "vaccination": "P"}
+
+
+def model_of(scenario: Scenario) -> Model:
+    """With the scenario's values. `asked(law)` is a definition, and each `strength(law, k)` a parameter."""
+    scenario.check()
+    limits = tuple(scenario.limits_of(law) for law in LAWS)
+    contacts = scenario.contact_cut, Limits(scenario.contact_periods)
+    model = _structure(limits, contacts, scenario.latent_days, scenario.imported, bool(scenario.values["unlimited"]))
+    sizes = {"S": max(scenario.population - scenario.infected, 0.0), "I": scenario.infected}
+    return with_values(model, parameter_values(model, scenario.params), initial_state(model, sizes))
+
+
+@lru_cache(maxsize=32)
+def _structure(
+    limits: tuple[Limits, ...], contacts: tuple[float, Limits], latent_days: float, imported: float, is_unlimited: bool
+) -> Model:
+    model = built_in("sirpq")
+    model = replace(model, flows=tuple(flow for flow in model.flows if flow.name not in LAWS), definitions=())
+    model = _with_latency(model, latent_days) if latent_days else model
+    if imported:
+        model = replace(model, flows=(*model.flows, Flow("importation", None, model.infected[0], Number(imported))))
+    measures = [Measure(law, _GAINS[law], own, into=_INTO[law]) for law, own in zip(LAWS, limits, strict=True)]
+    measures += [Measure("contacts", {"cut": contacts[0]}, contacts[1])] if contacts[0] else []
+    return under(model, measures, fastest=ZERO if is_unlimited else Name("limit")).model
+
+
+def _with_latency(model: Model, days: float) -> Model:
+    infection, *others = model.flows
+    leaving = [
+        Flow(name, "E", target, product([Name(rate), Name("E")]))
+        for name, target, rate in (("onset", "I", "sigma"), ("death_E", None, "mu"))
+    ]
+    return replace(
+        model,
+        compartments=("S", "E", *model.compartments[1:]),
+        initial=(model.initial[0], 0.0, *model.initial[1:]),
+        infected=("E", "I"),
+        labels=(*model.labels, ("E", N_("Exposed"))),
+        parameters=(*model.parameters, Parameter("sigma", 1 / days)),
+        flows=(replace(infection, target="E"), *others, *leaving),
+    )
+
+
+def textbook_model(scenario: Scenario) -> Model:
+    """The scenario's model with its laws in their simplest form: always on, on time and without a ceiling."""
+    model = model_of(replace(scenario, params={**scenario.params, "unlimited": 1.0}, limits={}))
+    demands = {item.name: item.value for item in model.definitions}
+    flows = tuple(replace(flow, rate=substitute(flow.rate, demands)) for flow in model.flows)
+    return replace(model, flows=flows, definitions=())

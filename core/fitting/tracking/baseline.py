@@ -1,0 +1,38 @@
+"""A tracked epidemic as the baseline of scenarios. The drift is that of no measure, so it cannot undo one."""
+
+import numpy as np
+
+from ...control.futures import Baseline, parts_by_whole
+from ...control.measures import Timeline
+from ...model.editing import with_calendar
+from ...model.values import parameter_values
+from ..clock import Clock
+from .tracker import Tracked
+
+
+def baseline_of(tracked: Tracked, clock: Clock, rows: int, draws: int, seed: int, is_counted: bool) -> Baseline:
+    reports, driven = tracked.reports, tracked.driven
+    index, times = reports.future(rows)
+    drive, reporting = tracked.ahead(times, draws, seed)
+    model, drift, imports = driven.with_drift(drive)
+    model, edges = with_calendar(model, clock.calendar), driven.clock(drive.edges[drive.rows])
+    used = reports.times[: reports.used[-1] + 1]
+    totals = np.append(0.0, np.nan_to_num(reports.new[: len(used)]).cumsum())
+    history = driven.clock(np.append(used[0] - reports.spacing, used) - tracked.delay), totals - totals[-1]
+    today = float(driven.clock(reports.times[-1:])[0])
+    return Baseline(
+        model,
+        Timeline(clock.calendar, clock.scale, 1 / clock.calendar.days, today),
+        np.tile(parameter_values(model), (draws, 1)),
+        drive.states,
+        edges,
+        index,
+        {drift: drive.multipliers.T},
+        tracked.reported,
+        reporting,
+        history=history,
+        imports=(imports,),
+        shown=parts_by_whole(model) if is_counted else {},
+        leads=False,
+        is_counted=is_counted,
+    )

@@ -1,0 +1,86 @@
+"""Admissions and deaths as shares of the cases, each after a delay, for a model that has no flows for them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.values import Floats, checked
+from ..translation import N_, _
+
+MAX_DELAY = 3_650
+COVID_CREDIT = N_(
+    "COVID-19 in 2020, before vaccines. Admissions: Verity et al. (2020), Lancet Infectious Diseases 20(6). Deaths: "
+    "Levin et al. (2020), European Journal of Epidemiology 35. The delays are round figures."
+)
+# Per cent of infections, by age. Admissions are by decade.
+_FATALITY = {10: 0.002, 25: 0.01, 55: 0.4, 65: 1.4, 75: 4.6, 85: 15.0}
+_ADMITTED = (0.0, 0.0408, 1.04, 3.43, 4.25, 8.16, 11.8, 16.6, 18.4)
+# Those in an open group such as 75+ are taken to be this much older than its first year.
+_OPEN_YEARS = 7
+
+
+class Risks(NamedTuple):
+    """One group's. Shares are per cent, and delays are days from being counted as a case."""
+
+    admitted: float = 0.0
+    admission_delay: float = 10.0
+    stay: float = 10.0
+    dying: float = 0.0
+    death_delay: float = 23.0
+
+
+@dataclass(frozen=True)
+class Severity:
+    rows: tuple[Risks, ...]
+
+    def check(self, groups: int) -> None:
+        if len(self.rows) != groups:
+            raise InputError(_("The severity table needs a row for each of the {count} group(s).", count=groups))
+        for place, row in enumerate(self.rows, 1):
+            for value, most in zip(row, (100, MAX_DELAY, MAX_DELAY, 100, MAX_DELAY), strict=True):
+                checked(value, _("Severity, row {row}", row=place), 0, most)
+
+    def shares(self, outcome: str) -> Floats:
+        """By group, of its cases."""
+        return np.array([row.dying if outcome == "deaths" else row.admitted for row in self.rows]) / 100
+
+    def follow(self, outcome: str, days: Floats, cases: Floats, at: Floats) -> Floats:
+        """By (time, draw): those in a bed, or the running total of admissions or deaths.
+
+        `cases` is the running total by (day, draw, group). Before the first of `days` there were none.
+        """
+
+        def earlier(group: int, delay: float) -> Floats:
+            place = np.interp(at - delay, days, np.arange(len(days)))
+            below = np.minimum(place.astype(int), len(days) - 2)
+            share = (place - below)[:, None]
+            return np.asarray(cases[below, :, group] * (1 - share) + cases[below + 1, :, group] * share)
+
+        found = np.zeros((len(at), cases.shape[1]))
+        for group, (row, share) in enumerate(zip(self.rows, self.shares(outcome), strict=True)):
+            found += share * earlier(group, row.death_delay if outcome == "deaths" else row.admission_delay)
+            found -= share * earlier(group, row.admission_delay + row.stay) if outcome == "beds" else 0.0
+        return found
+
+
+def covid(names: Sequence[str]) -> Severity | None:
+    """For groups whose names are ages, such as 20-24 and 75+."""
+    spans = [re.fullmatch(r"\[?([0-9]{1,3})\s*(?:(?:-|–|,|to)\s*([0-9]{1,3})\)?|\+)", name.strip()) for name in names]
+    if not all(spans):
+        return None
+    ages, logs = list(_FATALITY), np.log(list(_FATALITY.values()))
+    rows = []
+    for first, last in (span.groups() for span in spans if span):
+        years = (
+            np.arange(int(first), max(int(last), int(first)) + 1) + 0.5
+            if last
+            else np.array([int(first) + _OPEN_YEARS])
+        )
+        admitted = np.take(_ADMITTED, (years // 10).astype(int), mode="clip").mean()
+        dying = np.exp(np.interp(years, ages, logs)).mean()
+        rows.append(Risks(admitted=float(f"{admitted:.3g}"), dying=float(f"{dying:.2g}")))
+    return Severity(tuple(rows))

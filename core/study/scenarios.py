@@ -1,0 +1,130 @@
+"""The epidemic in a scenario file, and running a saved set."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..control import storage
+from ..control.futures import COLUMNS, Baseline, table
+from ..control.measures import Timeline
+from ..control.sirpq.presets import OPENING
+from ..control.sirpq.results import run_scenario
+from ..engines.simulation import checked_times
+from ..errors import InputError
+from ..fitting.tracking import now as tracking
+from ..fitting.tracking.settings import Settings
+from ..groups.severity import Risks, Severity
+from ..model.declaration import Model
+from ..model.editing import with_values
+from ..model.formats.reader import parse_model
+from ..model.formats.writer import model_text
+from ..model.values import checked, checked_whole
+from ..tables.series import Series
+from ..translation import _
+
+
+def of_model(model: Model, duration: float) -> dict[str, Any]:
+    return {"model": model_text(model), "duration": duration}
+
+
+def of_fit(baseline: Baseline) -> dict[str, Any]:
+    """The best fit alone, which needs no data and has no intervals."""
+    model = with_values(baseline.model, baseline.parameters[0], baseline.states[0])
+    reported = float(np.ravel(baseline.reported)[0])
+    run = {
+        "times": baseline.times.tolist(),
+        "rows": len(baseline.index),
+        "reported": reported,
+        "scale": baseline.timeline.scale,
+    }
+    return {"model": model_text(model), "fit": run}
+
+
+def of_tracking(settings: Settings, rows: int) -> dict[str, Any]:
+    own = asdict(replace(settings, model=None)) | {"model": settings.model and model_text(settings.model)}
+    return {"tracking": own, "rows": rows}
+
+
+def run_saved(
+    content: str | bytes, series: Series | None = None, model: Model | None = None, duration: float | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each scenario and outcome, and warnings. What is given takes the place of the file's own epidemic."""
+    if storage.version(content) == storage.FORMAT:
+        if series or model:
+            raise InputError(_("These scenarios are for SIRPQ. Leave out the model and the data."))
+        return _sirpq(content, duration)
+    scenarios, epidemic = storage.load_measures(content)
+    try:
+        baseline, warnings = _baseline(epidemic, series, model, duration)
+        if rows := epidemic.get("severity"):
+            baseline = replace(baseline, severity=Severity(tuple(Risks(*row) for row in rows)))
+    except InputError:
+        raise
+    except (TypeError, KeyError, ValueError, IndexError, AttributeError):
+        raise InputError(_("This is not a whole scenario file. Open one that was saved from this page.")) from None
+    if baseline.severity:
+        baseline.severity.check(len(baseline.model.groups) or 1)
+    idle = baseline.futures([])
+    futures = {_("No measure"): idle} | {name: baseline.futures(given) for name, given in scenarios.items()}
+    found = table(futures, idle)
+    if len(baseline.states) == 1:
+        found[["low", "high", "averted_low", "averted_high"]] = np.nan
+    return found, list(dict.fromkeys([*warnings, *(line for own in futures.values() for line in own.warnings)]))
+
+
+def _baseline(
+    epidemic: dict[str, Any], series: Series | None, model: Model | None, duration: float | None
+) -> tuple[Baseline, list[str]]:
+    if series:
+        own = dict(epidemic.get("tracking", {}))
+        own["model"] = model or (own.get("model") and parse_model(own["model"])) or None
+        own["column"] = own.get("column") if own.get("column") in series.meanings else None
+        now = tracking.follow(series, Settings(**own))
+        rows = duration or epidemic.get("rows") or len(now.forecast(draws=100).draws)
+        return tracking.baseline(
+            now, checked_whole(rows, _("The number of rows to forecast"), 1, tracking.MAX_AHEAD)
+        ), now.warnings
+    if not (model or "model" in epidemic):
+        raise InputError(_("This file holds no model, and a file never holds data. Give the data file, or a model."))
+    if model or "fit" not in epidemic:
+        return Baseline.of(
+            model or parse_model(epidemic["model"]), duration or epidemic.get("duration", OPENING.days)
+        ), []
+    if duration:
+        raise InputError(_("A saved fit has its own rows. Leave out the duration."))
+    run, fitted = epidemic["fit"], parse_model(epidemic["model"])
+    times = checked_times(fitted, run["times"], 100)[0]
+    rows = checked_whole(run["rows"], "rows", 1, len(times) - 1)
+    timeline = Timeline(
+        fitted.calendar, checked(run["scale"], "scale"), 1 / fitted.calendar.days, float(times[-rows - 1])
+    )
+    baseline = replace(
+        Baseline.of(fitted, 1),
+        times=times,
+        index=pd.Index(times[-rows:]),
+        timeline=timeline,
+        reported=checked(run["reported"], "reported", 0, 1),
+    )
+    return baseline, [_("These are from the best fit alone. The page gives their intervals.")]
+
+
+def _sirpq(content: str | bytes, duration: float | None) -> tuple[pd.DataFrame, list[str]]:
+    """Each against its own epidemic with no control."""
+    rows, warnings = [], []
+    for name, scenario in storage.load(content).items():
+        runs = [
+            run_scenario(own, duration or storage.duration(content) or OPENING.days)
+            for own in (scenario, scenario.uncontrolled())
+        ]
+        own, idle = (
+            {"cases": run.infections, "infectious": run.peak_people.size, "deaths": run.deaths} for run in runs
+        )
+        rows += [
+            {"scenario": name, "outcome": key, "value": value, "averted": idle[key] - value}
+            for key, value in own.items()
+        ]
+        rows.append({"scenario": name, "outcome": "doses", "value": runs[0].totals["vaccination"]})
+        warnings += [f"{name}: {line}" for line in runs[0].warnings]
+    return pd.DataFrame(rows, columns=COLUMNS), warnings

@@ -1,0 +1,102 @@
+"""The epidemics that come from data. They bring the fitting packages, so this is imported when one is chosen."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from ....control.futures import Baseline
+from ....fitting.defaults import rows_ahead
+from ....fitting.likelihood import baseline as fitted_baseline
+from ....fitting.likelihood.forecast import MAX_AHEAD
+from ....fitting.likelihood.result import Fit
+from ....fitting.tracking import now as tracking
+from ....formatting import number
+from ....study import scenarios
+from ....study.examples import CASE_SERIES
+from ....study.study import Study, Watch
+from ....tables.series import likeliest_cases
+from ....translation import _
+from ...runtime import work
+from ...runtime.view import View
+from ...widgets import data_step, inputs
+from ...widgets.data_reading import Wants
+from ..fit import fit_inputs
+from ..fit.page import fitted
+from ..now import choices as now_choices
+from ..now.page import followed
+from .source import Source
+
+_RECENT_FIT_ROWS = 400
+ENTRIES = {"now": now_choices.ENTRIES, "fit": fit_inputs.ENTRIES}
+
+
+def _tracked_baseline(watch: Watch, rows: int, is_fresh: bool, _now: tracking.Now) -> Baseline:
+    """The other arguments are the cache's key."""
+    return tracking.baseline(_now, rows, is_fresh=is_fresh)
+
+
+_of_now = work.cached(_tracked_baseline, Watch)
+
+
+def tracked(view: View) -> Callable[[], Source]:
+    data = data_step.choose(view, CASE_SERIES, Wants(column=likeliest_cases))
+    periods = now_choices.periods(view)
+    watch = Watch(*now_choices.choose(view, data))
+
+    def make() -> Source:
+        now, found, ahead = work.run(_("Following the counts…"), followed, watch, int(periods))
+        rows = len(ahead.draws)
+        return Source(
+            work.run(_("Following the counts…"), _of_now, watch, rows, False, now),
+            f"{watch.fingerprint} {rows}",
+            data.axis,
+            lambda: scenarios.of_tracking(watch.settings, rows),
+            lambda: _of_now(watch, rows, True, now),
+            found.recent,
+            counted=found.counted,
+            warnings=now.warnings[:2],
+            about=_(
+                "From {data}, with a generation time of {days} days. Measures act on top of how the forecast expects "
+                "transmission to drift.",
+                data=", ".join([data.source, *data.steps]),
+                days=number(now.generation_time, 3),
+            ),
+        )
+
+    return make
+
+
+def _fitted_baseline(study: Study, rows: int, seed: int, _fit: Fit) -> tuple[Baseline, "pd.Series[float]"]:
+    """The other arguments are the cache's key."""
+    return fitted_baseline.baseline_of(_fit, rows, seed)
+
+
+_of_fit = work.cached(_fitted_baseline, Study)
+
+
+def fitted_to_data(view: View) -> Callable[[], Source]:
+    data, study = fit_inputs.choose(view)
+    explanation, check = _("How far to look beyond the last row."), inputs.whole(1, MAX_AHEAD)
+    rows = inputs.number(view, "ahead", _("Rows to forecast"), rows_ahead(data.series), explanation, check)
+
+    def make() -> Source:
+        study.check()
+        fit = work.run(_("Fitting…"), fitted, study).fit
+        baseline, seen = work.run(_("Refitting for the bands…"), _of_fit, study, int(rows), 1, fit)
+        return Source(
+            baseline,
+            f"{study.fingerprint} {rows}",
+            data.axis,
+            lambda: scenarios.of_fit(baseline),
+            lambda: _of_fit(study, int(rows), 2, fit)[0],
+            seen.iloc[-_RECENT_FIT_ROWS:],
+            next(iter(study.observe)),
+            warnings=fit.warnings[:1],
+            about=_(
+                "From {model} fitted to {data}. The bands hold if that model does.",
+                model=fit.model.name,
+                data=data.source,
+            ),
+        )
+
+    return make

@@ -1,0 +1,218 @@
+"""The inputs that make up a list of interventions, and the link entries that set them."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ....control.futures import Baseline
+from ....control.measures import KINDS, STRENGTHS, Given, read_measures
+from ....formatting import exact
+from ....groups.presets import SETTINGS
+from ....model.declaration import MAX_VALUE
+from ....model.guesses import populations
+from ....model.roles import has_vectors
+from ....model.stratification import setting_parameter
+from ....translation import _
+from ...runtime.view import View
+from ...widgets import inputs, severity_table
+from ...widgets.labels import parameter_label
+from . import moments
+from .source import Source
+
+ENTRIES = ("begin", "until", *(f"{kind}." for kind in KINDS))
+# For each of the sliders, the key that it sets and what a unit of the slider is worth.
+LEVERS = {
+    "contacts": ("cut", 0.01),
+    "vaccination": ("percent", 1.0),
+    "quarantine": ("rate", 1.0),
+    "protection": ("rate", 1.0),
+}
+# Those that are typed as per cent.
+_SHARES = ("cut", "efficacy", "on_above", "off_below", "half_at")
+_LINK_NAMES = {"on_above": "on", "off_below": "off", "half_at": "half", "periods": "days"}
+
+Entry = dict[str, Any]
+
+
+def choose(view: View, source: Source) -> tuple[Source, Given]:
+    """The source with its severity, and the measures that have any strength."""
+    entries = settings(view, source.baseline)
+    names = [name for name, _members in source.baseline.model.groups] or [_("Everyone")]
+    with inputs.section(view, "severity", _("Admissions and deaths")):
+        severity, credit = severity_table.choose(view, names)
+    given = [entry for entry in entries.values() if _acts(entry)]
+    if view.valid:
+        with view.checking():
+            source.baseline.under(read_measures(given, source.baseline.timeline)[0])
+    described = replace(
+        source,
+        baseline=replace(source.baseline, severity=severity),
+        fingerprint=f"{source.fingerprint} {severity}",
+        about=f"{source.about} {credit}".strip(),
+        saved=lambda: source.saved() | {"severity": severity.rows},
+        levers=entries,
+    )
+    return described, given
+
+
+def lever_label(kind: str, baseline: Baseline) -> str:
+    labels = {
+        "contacts": _("Contact cut (%)"),
+        "vaccination": _("Vaccinate (% a {unit})"),
+        "quarantine": _("Quarantine (1/{unit})"),
+        "protection": _("Protection (1/{unit})"),
+    }
+    return labels[kind].format(**baseline.model.calendar.words)
+
+
+def settings(view: View, baseline: Baseline) -> dict[str, Entry]:
+    """Every kind as it is set, also where it has no strength."""
+    days = baseline.model.calendar.days
+    entries: dict[str, Entry] = {kind: {"kind": kind} for kind in (*LEVERS, "parameter")}
+    sliders = {
+        "contacts": (_("Every infection is lowered by this share."), 100, 100),
+        "vaccination": (_("The share of the people who get a dose in that time."), 100, min(3 * days, 100)),
+        "quarantine": (
+            _("The rate at which the infectious are isolated. 0.2 a day is after five days."),
+            MAX_VALUE,
+            days,
+        ),
+        "protection": (_("The rate at which the susceptible are shielded for good."), MAX_VALUE, 0.1 * days),
+    }
+    for kind, (explanation, most, reach) in sliders.items():
+        key = LEVERS[kind][0]
+        value = inputs.number(
+            view, f"{kind}.{key}", lever_label(kind, baseline), 0, explanation, inputs.between(0, most), (0, reach)
+        )
+        entries[kind] |= {key: _from_link(key, value)}
+    left, right = st.columns(2)
+    with left:
+        hint = moments.hint(baseline)
+        start = inputs.optional(
+            view, "begin", _("From"), hint, partial(moments.read, baseline), moments.first(baseline)
+        )
+    with right:
+        end = inputs.optional(view, "until", _("Until"), hint, partial(moments.read, baseline), _("For good"))
+    with inputs.section(view, "vaccine", _("The vaccine")):
+        entries["vaccination"] |= _vaccine(view, baseline)
+    with inputs.section(view, "parameter", _("Change a parameter")):
+        entries["parameter"] |= _parameter(view, baseline)
+    with inputs.section(view, "limits", _("Real-world limits")):
+        titles = [_(KINDS[kind]) for kind in entries]
+        for (kind, entry), tab in zip(
+            entries.items(), [st.container()] * len(titles) if view.is_folded else st.tabs(titles), strict=True
+        ):
+            with tab:
+                entry |= _limits(view, kind, baseline)
+            entry |= {} if entry["periods"] else {"start": start, "end": end}
+    return {kind: {key: value for key, value in entry.items() if value is not None} for kind, entry in entries.items()}
+
+
+def link_entries(given: Given) -> dict[str, str] | None:
+    """The entries that give these measures. None if the page's inputs cannot, as with two of a kind."""
+    entries: dict[str, str] = {}
+    for entry in given:
+        kind, own = entry.get("kind"), dict(entry)
+        if kind not in list(KINDS) or any(name.startswith(f"{kind}.") for name in entries):
+            return None
+        if own.keys() & {"start", "end"}:
+            own["periods"] = [[own.pop("start", None), own.pop("end", None)]]
+        try:
+            entries |= {f"{kind}.{_LINK_NAMES.get(key, key)}": _as_typed(key, own[key]) for key in own if key != "kind"}
+        except (TypeError, ValueError, AttributeError, OverflowError):
+            return None
+    return entries
+
+
+def _as_typed(key: str, value: Any) -> str:
+    if key == "periods":
+        return moments.periods_text(value)
+    if key == "groups":
+        return inputs.joined([value] if isinstance(value, str) else value)
+    if isinstance(value, bool | str):
+        return str(int(value)) if isinstance(value, bool) else value
+    return f"{100 * value:.15g}" if key in _SHARES else exact(value)
+
+
+def _from_link(key: str, value: float) -> float:
+    return float(f"{value / 100:.15g}") if key in _SHARES else value
+
+
+def _acts(entry: Entry) -> bool:
+    if entry["kind"] == "parameter":
+        return bool(entry.keys() & {"value", "factor"})
+    return any(entry.get(key) for key in STRENGTHS[entry["kind"]])
+
+
+def _optional(view: View, kind: str, key: str, label: str, explanation: str, usual: str = "") -> Entry:
+    check = inputs.between(-MAX_VALUE * (key == "value"), 100 if key in _SHARES else MAX_VALUE)
+    value = inputs.optional_number(
+        view, f"{kind}.{_LINK_NAMES.get(key, key)}", label, explanation, check, usual or _("None")
+    )
+    return {key: None if value is None else _from_link(key, value)}
+
+
+def _vaccine(view: View, baseline: Baseline) -> Entry:
+    words, optional = baseline.model.calendar.words, partial(_optional, view, "vaccination")
+    entry = optional("efficacy", _("Efficacy (%)"), _("The share of the vaccinated who become immune."), "100")
+    explanation = _("Everyone vaccinated is then that much less at risk, and nobody is fully immune.")
+    entry["leaky"] = inputs.switch(view, "vaccination.leaky", _("Leaky"), False, explanation) or None
+    entry |= optional("onset", _("Time until it protects ({units})", **words), _("On average."))
+    entry |= optional("waning", _("Waning (1/{unit})", **words), _("One over how long it protects, such as 1/180."))
+    entry |= optional("stock", _("Doses in all"), _("The most that can be given over the whole run."))
+    explanation = _("Those who had the disease then get their share, which protects nobody more.")
+    entry["also_immune"] = (
+        inputs.switch(view, "vaccination.also_immune", _("Doses also go to the immune"), False, explanation) or None
+    )
+    entry |= optional("doses", _("Doses a {unit}", **words), _("These add to the share on the slider."))
+    entry |= optional(
+        "per_case", _("Doses a {unit} for each case", **words), _("The feedback law: doses follow the infectious.")
+    )
+    return entry | optional("per_quarantined", _("And for each in quarantine"), _("The same for those in quarantine."))
+
+
+def _parameter(view: View, baseline: Baseline) -> Entry:
+    options = {item.name: parameter_label(item) for item in baseline.model.parameters}
+    if not options:
+        return {}
+    entry: Entry = {"name": inputs.choice(view, "parameter.name", _("Parameter"), options)}
+    entry |= _optional(view, "parameter", "factor", _("Multiply it by"), _("Or leave this empty, and give a value."))
+    return entry | _optional(view, "parameter", "value", _("Or set it to"), _("In its own unit."))
+
+
+def _limits(view: View, kind: str, baseline: Baseline) -> Entry:
+    model, optional = baseline.model, partial(_optional, view, kind)
+    words, example = model.calendar.words, moments.example_periods(baseline)
+    explanation = _("In place of From and Until, such as {example}. Add x0.5 for half strength.", example=example)
+    entry: Entry = {
+        "periods": inputs.optional(
+            view, f"{kind}.days", _("Active periods"), explanation, partial(moments.read_periods, baseline), example
+        )
+    }
+    places = {name: _(title) for name, title in SETTINGS.items() if setting_parameter(name) in model.parameter_index}
+    if kind == "contacts" and places:
+        where = inputs.choice(view, "contacts.setting", _("Where"), {"all": _("Everywhere"), **places})
+        entry["setting"] = None if where == "all" else where
+    groups = {name: name for name, _members in model.groups}
+    if not groups and has_vectors(model):
+        groups = {
+            min(own, key=model.compartments.index): " ".join(sorted(own, key=model.compartments.index))
+            for own in populations(model)
+        }
+    if groups and kind != "parameter":
+        entry["groups"] = (
+            inputs.several(
+                view, f"{kind}.groups", _("Only these groups"), groups, [], _("With none, it is all the people.")
+            )
+            or None
+        )
+    if kind not in ("contacts", "parameter"):
+        entry |= optional("capacity", _("Capacity (people a {unit})", **words), _("The most that can be delivered."))
+    entry |= optional("delay", _("Reporting delay ({units})", **words), _("The law sees the cases of this long ago."))
+    entry |= optional("on_above", _("Switch on above (% infected)"), _("The law waits for this prevalence."))
+    entry |= optional("off_below", _("Switch off below (% infected)"), _("Then it waits again."))
+    return entry | optional(
+        "half_at", _("Half strength at (% infected)"), _("The gain rises smoothly with prevalence.")
+    )

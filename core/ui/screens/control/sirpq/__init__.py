@@ -1,0 +1,1 @@
+"""The control page's opening epidemic: SIRPQ and its laws."""

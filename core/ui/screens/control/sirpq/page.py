@@ -1,0 +1,75 @@
+"""SIRPQ under its laws, with the thresholds and maps that can be derived for it."""
+
+from dataclasses import replace
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from .....control.sirpq.laws import textbook_model
+from .....control.sirpq.results import hidden_deaths, setbacks
+from .....control.sirpq.scenario import Scenario
+from .....model.declaration import Model
+from .....translation import _
+from ....runtime import text, work
+from ....runtime.view import View
+from ....widgets import inputs, model_facts
+from . import analysis, comparison, planner, results, scenario_inputs
+
+_hidden_deaths = work.cached(hidden_deaths)
+
+
+def show(view: View, main: DeltaGenerator, controls: DeltaGenerator) -> None:
+    view.kept = ("plan", "log", "units", "baseline", "show")
+    saved = comparison.saved(view)
+    with controls:
+        scenario, days = scenario_inputs.choose(view)
+        text.caption(
+            _("The examples are illustrations, not estimates. Immunity wanes, so people can be infected again.")
+        )
+    view.require_valid()
+    with main:
+        run = work.run(_("Running the scenario…"), results.run_of, scenario, days)
+        idle = results.run_of(scenario.uncontrolled(), days)
+        results.headline(run, idle)
+        tabs = {
+            "curves": _("Curves"),
+            "effort": _("Effort"),
+            "long-run": _("Long run"),
+            "map": _("Map"),
+            "plan": _("Find a plan"),
+            "compare": _("Compare"),
+            "equations": _("How it works"),
+        }
+        with st.container(), inputs.open_tab(view, tabs) as tab:
+            if tab == "curves":
+                results.curves(view, scenario, run, idle)
+            elif tab == "effort":
+                results.effort(run)
+            elif tab == "long-run":
+                analysis.long_run(view, scenario, run)
+            elif tab == "map":
+                analysis.gain_map(view, scenario, days)
+            elif tab == "plan":
+                planner.show(view, saved, scenario, days)
+            elif tab == "compare":
+                comparison.show(view, saved, scenario, days)
+            else:
+                _explanation(scenario, run.model)
+        text.warn([*run.warnings, *setbacks(run, idle), *_hidden_deaths(scenario.uncontrolled())])
+
+
+def _explanation(scenario: Scenario, solved: Model) -> None:
+    st.markdown(
+        _(
+            "**Protection** shields a share τ of the susceptible each day. **Quarantine** isolates a share "
+            "δ of the infected. **Vaccination** follows the epidemic, with ε₁ doses a day per case and ε₂ "
+            "per person in quarantine. After Docando Gamero (2023)."
+        )
+    )
+    model = textbook_model(scenario)
+    drawn = tuple(flow for flow in model.flows if flow.name != "birth" and not flow.name.startswith("death_"))
+    model_facts.diagram(replace(model, flows=drawn))
+    text.caption(_("The diagram leaves out births and deaths from other causes."))
+    model_facts.equations(model)
+    with st.expander(_("The equations as solved, with every limit on the laws")):
+        model_facts.equations(solved)

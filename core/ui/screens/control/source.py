@@ -1,0 +1,29 @@
+"""An epidemic as the control page has it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ....control.futures import Baseline
+from ...charts.specs import Axis
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    baseline: Baseline
+    # Equal for equal baselines, for the caches.
+    fingerprint: str
+    x: Axis
+    # What a scenario file says of the epidemic.
+    saved: Callable[[], dict[str, Any]]
+    fresh: Callable[[], Baseline] | None = None
+    data: "pd.Series[float] | None" = None
+    # What the data count, and what is counted as a case.
+    seen: str = ""
+    counted: str = "cases"
+    about: str = ""
+    warnings: list[str] = field(default_factory=list)
+    # Every kind of measure as it is set on the page, also those of no strength.
+    levers: dict[str, dict[str, Any]] = field(default_factory=dict)

@@ -1,0 +1,109 @@
+"""The epidemics that measures can be tried on. Each is set by the inputs of the page that it comes from."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+from ....control.futures import Baseline
+from ....groups.outbreak import Community
+from ....model.editing import with_values
+from ....model.values import values_of
+from ....study import scenarios
+from ....translation import _
+from ...runtime import work
+from ...runtime.view import View
+from ...widgets import inputs, model_inputs
+from ...widgets.data_source import EVERYTHING
+from ...widgets.labels import time_axis
+from ...widgets.lessons import GALLERY_DAYS, LESSONS, OWN_LESSON
+from ..groups import choices as group_choices
+from .source import Source
+
+SIRPQ = "sirpq"
+_Inputs = Callable[[View], Callable[[], Source]]
+
+
+def choose(view: View) -> str:
+    options = {
+        SIRPQ: _("SIRPQ and its laws"),
+        "model": _("Any model"),
+        "groups": _("Groups and places"),
+        "now": _("Now and next"),
+        "fit": _("A fit to data"),
+    }
+
+    def carried(_old: str, new: str) -> dict[str, str]:
+        page, own, _inputs = _home(new) if new != SIRPQ else ("", (), None)
+        return {name: value for name, value in view.left_on(page).items() if name.startswith(own)}
+
+    view.pinned = ("source",)
+    explanation = _("It opens as you left it on its own page.")
+    return inputs.choice(
+        view, "source", _("Epidemic"), options, explanation=explanation, forget=EVERYTHING, carried=carried
+    )
+
+
+def read(view: View, name: str) -> Source:
+    (_page, entries, read_inputs), data = _home(name), view.peek("data")
+    awaits_data = data in ("upload", "paste") and not st.session_state.get(f"data:{data}")
+    with inputs.section(view, "epidemic", _("The epidemic"), awaits_data):
+        make = read_inputs(view)
+    view.require_valid()
+    with view.main:
+        source = make()
+    link = {"source": name, **view.entries((*entries, "severity"))}
+    return replace(source, saved=lambda: source.saved() | {"link": link})
+
+
+def _home(name: str) -> tuple[str, tuple[str, ...], _Inputs]:
+    """The page that a source comes from, the link entries that are its own, and what reads them."""
+    if name == "model":
+        return "continuous", ("model", "spec", "p.", "i.", "N", "days"), _model
+    if name == "groups":
+        return name, group_choices.ENTRIES, _groups
+    from . import data_sources
+
+    return name, data_sources.ENTRIES[name], data_sources.tracked if name == "now" else data_sources.fitted_to_data
+
+
+def _model(view: View) -> Callable[[], Source]:
+    name, model = model_inputs.choose_model(view, gallery=True)
+    params = model_inputs.parameters(view, model.parameters, sliders=False)
+    initial = model_inputs.initial_values(view, model, params)
+    days = model_inputs.horizon(view, model, GALLERY_DAYS.get(name, LESSONS.get(name, OWN_LESSON).horizon))
+
+    def make() -> Source:
+        own = with_values(model, *values_of(model, params, initial))
+        return Source(
+            Baseline.of(own, days),
+            f"{own.fingerprint} {days}",
+            time_axis(own.calendar),
+            lambda: scenarios.of_model(own, days),
+        )
+
+    return make
+
+
+def _community_baseline(community: Community, days: float) -> Baseline:
+    return replace(Baseline.of(community.model_by_setting, days), shown=community.parts)
+
+
+_of_community = work.cached(_community_baseline, Community)
+
+
+def _groups(view: View) -> Callable[[], Source]:
+    chosen = group_choices.choose(view)
+
+    def make() -> Source:
+        baseline = work.run(_("Running the groups…"), _of_community, chosen.community(), chosen.days)
+        model, key = baseline.model, f"{baseline.model.fingerprint} {chosen.days}"
+        return Source(
+            baseline,
+            key,
+            time_axis(model.calendar),
+            lambda: scenarios.of_model(model, chosen.days),
+            about=chosen.credit,
+        )
+
+    return make

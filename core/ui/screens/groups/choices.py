@@ -1,0 +1,74 @@
+"""The inputs that make up a community, for this page and for the control page."""
+
+from dataclasses import dataclass
+
+from ....groups.outbreak import Community
+from ....groups.population import Population
+from ....model.declaration import Model
+from ....model.roles import transmission_parameter
+from ....model.terms import as_flows
+from ....translation import _
+from ...runtime import work
+from ...runtime.view import View
+from ...widgets import inputs, model_inputs
+from . import setup
+
+ENTRIES = ("example", "country", "setup", "model", "spec", "p.", "r0", "q", "cut", "days", "severity")
+
+
+def _scale_of(model: Model, population: Population, chance: float, r0: float | None) -> float:
+    return chance if r0 is None else Community(model, population).with_r0(r0).scale
+
+
+_scale = work.cached(_scale_of, Population)
+
+
+@dataclass(frozen=True)
+class Choices:
+    population: Population
+    credit: str
+    country: str
+    name: str
+    model: Model
+    chance: float
+    r0: float | None
+    kept: float
+    days: float
+
+    def community(self) -> Community:
+        self.population.check()
+        scale = work.run(_("Running the groups…"), _scale, self.model, self.population, self.chance, self.r0)
+        return Community(self.model, self.population, scale * self.kept, self.country)
+
+
+def choose(view: View) -> Choices:
+    population, credit, country = setup.choose(view)
+    name, model = _model(view)
+    strength = _strength(view, population)
+    days = model_inputs.horizon(view, model, {"line": 300, "country": 300}.get(view.peek("example"), 160))
+    return Choices(population, credit, country, name, model, *strength, days)
+
+
+def _model(view: View) -> tuple[str, Model]:
+    models = model_inputs.available_models(view)
+    options = {name: title for name, title in model_inputs.titles(models).items() if name != "kermack-mckendrick"}
+    name = inputs.choice(view, "model", _("Model"), options, "sir", forget=("p.",))
+    model_inputs.offer_correction(view, models[name])
+    model = as_flows(models[name])
+    shared = [item for item in model.parameters if item.name not in ("gamma", transmission_parameter(model))]
+    params = model_inputs.parameters(view, shared)
+    return name, model_inputs.with_defaults(model, params) if view.valid else model
+
+
+def _strength(view: View, population: Population) -> tuple[float, float | None, float]:
+    """The chance of infection per contact, the R0 asked for, and the share of contacts that are kept."""
+    explanation = _("Scales the whole matrix so that R0, before any contact cut, is this.")
+    r0 = inputs.optional_number(view, "r0", _("Set R0"), explanation, inputs.positive(1000), _("From the matrix"))
+    chance = 1.0
+    if population.is_survey and not view.peek("r0"):
+        label, explanation = _("Chance per contact q"), _("The chance that one contact with a case infects.")
+        chance = inputs.number(view, "q", label, 0.035, explanation, inputs.between(0, 1), (0, 0.2))
+    cut = inputs.number(
+        view, "cut", _("Contact cut (%)"), 0, _("Lowers every contact."), inputs.between(0, 100), (0, 100)
+    )
+    return chance, r0, 1 - cut / 100

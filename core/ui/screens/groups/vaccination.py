@@ -1,0 +1,55 @@
+"""The "Whom to vaccinate" tab."""
+
+import numpy as np
+import streamlit as st
+
+from ....control import allocation
+from ....formatting import number
+from ....groups.outbreak import Community
+from ....translation import _
+from ...charts import heatmap
+from ...charts.specs import Axis
+from ...runtime import text, work
+from ...runtime.view import View
+from ...widgets import inputs, severity_table
+from .results import figure
+
+_strategies = work.cached(allocation.strategies, Community)
+
+
+def show(view: View, community: Community, days: float) -> None:
+    names, (left, right), place = community.population.names, st.columns(2), st.container()
+    with inputs.section(view, "severity", _("Admissions and deaths")):
+        severity, credit = severity_table.choose(view, names)
+    with left:
+        default = round(0.2 * community.uninfected.sum())
+        doses = inputs.number(view, "doses", _("Doses (people)"), default, _("Each protects fully, and at once."))
+        explanation = _("The doses are given at an even pace, group after group. At 0, all before the outbreak.")
+        campaign = inputs.number(view, "campaign", _("Given over (days)"), 0, explanation, inputs.between(0, 1e6))
+    with right:
+        goals = {goal: _(title) for goal, title in allocation.GOALS.items()}
+        goal = inputs.choice(view, "goal", _("Keep lowest"), goals, buttons=True)
+    view.require_valid()
+    with place:
+        if goal not in allocation.goals_of(community, severity):
+            st.info(_("The model has no flow for that. Give each group's share under Admissions and deaths."))
+            return
+        ways = work.run(
+            _("Trying ways to share the doses…"), _strategies, community, doses, days, goal, severity, campaign
+        )
+        best = min(ways, key=lambda way: round(way.totals[goal], 3))
+        averted = number(ways[0].totals[goal] - best.totals[goal], 3)
+        wording = _("Best of these: {way}. It averts {averted} {things}.")
+        st.markdown(
+            f"**{text.plain(wording.format(way=best.name.lower(), averted=averted, things=goals[goal].lower()))}**"
+        )
+        rows = [
+            {_("Doses go to"): way.name, **{goals[own]: number(round(total)) for own, total in way.totals.items()},
+             _("Peak"): number(way.peak, 3), **({} if campaign else {_("R at the start"): figure(way.r_start)})}
+            for way in ways
+        ]  # fmt: skip
+        text.table(rows, _("Ways to share the doses"))
+        covered = np.array([way.doses for way in ways[1:]]) / community.population.column("size")
+        axes = (Axis(_("Group")), Axis(_("Doses go to")), Axis(_("Share given a dose"), percent=True))
+        heatmap.draw("doses", _("Who gets the doses"), axes, names, [way.name for way in ways[1:]], covered)
+        text.caption(f"{_('From the continuous model, over this run.')} {credit}")

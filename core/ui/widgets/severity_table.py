@@ -1,0 +1,56 @@
+"""Admissions and deaths as shares of the cases. The table travels in the link as `severity`."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from ...errors import InputError
+from ...formatting import exact
+from ...groups.severity import COVID_CREDIT, Risks, Severity, covid
+from ...model.formats.sheets import Rows
+from ...model.values import typed_number
+from ...translation import _
+from ..runtime import text
+from ..runtime.view import View
+from . import editor
+
+_NONE = "none"
+
+
+def choose(view: View, names: Sequence[str]) -> tuple[Severity, str]:
+    """With the credit for its figures. Groups that are ages start with those of COVID-19."""
+    preset, blank = covid(names), Severity((Risks(),) * len(names))
+    typed, severity = view.entry("severity", "", _("Admissions and deaths")), preset or blank
+    if typed:
+        try:
+            severity = blank if typed == _NONE else _read(typed, len(names))
+        except InputError as refusal:
+            view.refuse("severity", str(refusal))
+    credit = _(COVID_CREDIT) if severity == preset else ""
+    if not view.is_folded:
+        _edit(view, names, severity, preset)
+        text.caption(credit or _("Shares of the cases, each after its delay. At 0, the model's own flows count."))
+    with view.checking():
+        severity.check(len(names))
+    return severity, credit
+
+
+def _read(typed: str, count: int) -> Severity:
+    rows = [[typed_number(cell, _("Admissions and deaths")) for cell in row.split("_")] for row in typed.split("~")]
+    if len(rows) != count or any(len(row) != len(Risks._fields) for row in rows):
+        raise InputError(_("The severity table needs a row for each of the {count} group(s).", count=count))
+    return Severity(tuple(Risks(*row) for row in rows))
+
+
+def _edit(view: View, names: Sequence[str], severity: Severity, preset: Severity | None) -> None:
+    def keep(rows: Rows, _origins: object) -> None:
+        view.update({"severity": "~".join("_".join(exact(cell or 0) for cell in row[1:]) for row in rows)})
+
+    titles = _("Admitted (%)"), _("After (days)"), _("Stay (days)"), _("Die (%)"), _("Die after (days)")
+    columns = {"name": st.column_config.TextColumn(_("Group"), disabled=True, pinned=True)}
+    columns |= {field: st.column_config.NumberColumn(title) for field, title in zip(Risks._fields, titles, strict=True)}
+    rows = [[name, *row] for name, row in zip(names, severity.rows, strict=True)]
+    editor.table("severity", rows, columns, keep, _("Admissions and deaths"), growable=False)
+    if preset:
+        label, typed = (_("Clear the table"), _NONE) if severity == preset else (_("Use those of COVID-19"), "")
+        st.button(label, on_click=view.update, args=({"severity": typed},), type="tertiary")

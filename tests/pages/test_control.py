@@ -1,0 +1,220 @@
+"""The control page on epidemics other than its opening one."""
+
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import core
+from core.cli.main import main
+from core.control import storage
+from core.model.library import GALLERY
+from core.packing import pack
+
+from .running import curves, links, numbers, open_page, said, tables
+
+FROZEN = Path(__file__).parents[1] / "frozen"
+SPAIN = {"source": "groups", "example": "country", "r0": "2.6"}
+SOURCES = [
+    {"source": "model", "model": "hospital"},
+    SPAIN,
+    {"source": "now", "N": "8.9e6"},
+    {"source": "fit", "to": "7"},
+]
+MEASURES = {"contacts.cut": "30", "vaccination.percent": "1"}
+
+
+def count(text):
+    return float(text.split()[0].replace(",", "").replace("M", "e6"))
+
+
+def press(app, label):
+    next(button for button in app.button if label in button.label).click().run()
+    assert not app.exception
+
+
+def test_with_no_measure_it_is_the_forecast_of_now_and_next():
+    here = open_page("now", {"ahead": "3", "generation": "4", "to": "2020-03-20"})
+    there = open_page("control", links(here)["control"])
+    for own, other in (("Forecast", "No measure"), ("95% band", "No measure: 95% band"), ("Reported", "Reported")):
+        pd.testing.assert_series_equal(curves(here)[own], curves(there)[other])
+    assert there.text_input(key="control-begin").placeholder == "2020-03-21"
+
+
+@pytest.mark.parametrize("entries", [{"to": "7"}, {"data": "bombay", "to": "15", "ahead": "6"}], ids=str)
+def test_with_no_measure_it_is_the_forecast_of_the_fit(entries):
+    here = open_page("fit", entries | {"tab": "forecast"})
+    there = curves(open_page("control", links(here)["control"]))
+    for own, other in (("Fitted", "No measure"), ("95% for the data", "No measure: 95% band")):
+        pd.testing.assert_series_equal(curves(here)[own].loc[there[other].index], there[other])
+    assert curves(here)["Data"].tolist() == there["Reported"].tolist()
+
+
+def test_the_groups_page_hands_on_its_epidemic_and_schools_can_close_for_a_month():
+    here = open_page("groups", {"example": "country", "r0": "2.6", "model": "seir"})
+    link = links(here)["control"]
+    assert count(numbers(open_page("control", link))["Most infectious"]) == approx(
+        count(numbers(here)["Peak"]), rel=5e-3
+    )
+    closing = link | {"contacts.cut": "100", "begin": "60", "until": "90"}
+    schools, everywhere = (
+        curves(open_page("control", closing | {"contacts.setting": where})) for where in ("school", "all")
+    )
+    for day, order in ((50, 0), (80, 1)):
+        values = [
+            curve.loc[:day].iloc[-1]
+            for curve in (everywhere["With measures"], schools["With measures"], schools["No measure"])
+        ]
+        assert values[0] < values[1] < values[2] if order else values == approx([values[2]] * 3)
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda source: source["source"])
+def test_every_view_of_every_source(source):
+    for view in ({"show": "infectious", "log": "1"}, {"show": "c:S"}, {"tab": "equations"}, {"tab": "plan"}):
+        app = open_page("control", source | MEASURES | view)
+        assert not said(app.error)
+        assert "not used" not in said(app.warning)
+        assert "would avert" in said(app.markdown)
+        assert "not estimates of what a policy does" in said(app.caption)
+    [table] = tables(open_page("control", source | MEASURES | {"tab": "compare"}))
+    cut, doses, both = map(count, table["Cases averted"])
+    assert both >= max(cut, doses) > 0
+
+
+@pytest.mark.parametrize("name", GALLERY)
+def test_every_model_of_the_gallery_takes_every_measure(name):
+    entries = {"source": "model", "model": name, "quarantine.rate": "0.05", "protection.rate": "0.001", "days": "200"}
+    app = open_page("control", entries | MEASURES)
+    assert count(numbers(app)["Cases averted"]) > 0
+
+
+def test_the_numbers_are_those_of_python():
+    entries = {"source": "now", "to": "2020-03-20", "contacts.cut": "30", "begin": "next Monday"}
+    now = core.track(core.read_series("data/austria_2020.csv", last="2020-03-20"), population=8_917_205)
+    averted = (
+        now.forecast().draws - now.forecast(28, [{"kind": "contacts", "cut": 0.3, "start": "2020-03-23"}]).draws
+    ).sum()
+    shown = count(numbers(open_page("control", entries | {"N": "8917205"}))["Cases averted"])
+    assert shown == float(f"{averted.median():.2g}")
+
+
+def test_beds_against_capacity_and_a_wave_that_is_only_put_off():
+    entries = {
+        "source": "model",
+        "severity": "10_5_10_1_20",
+        "show": "beds",
+        "beds": "20",
+        "contacts.cut": "90",
+        "until": "140",
+    }
+    app = open_page("control", entries)
+    assert "of the beds are needed" in said(app.markdown)
+    assert count(numbers(app)["Deaths averted"]) == approx(0.01 * count(numbers(app)["Cases averted"]), abs=1)
+    assert "only put off" in said(
+        open_page("control", entries | {"contacts.cut": "50", "until": "100", "days": "130"}).warning
+    )
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ({"source": "model", "begin": "2021-01-01"}, "no calendar"),
+        ({"source": "now", "begin": "soon"}, "must be a date"),
+        ({"source": "model", "contacts.days": "a while"}, "not a period"),
+        ({"source": "model", "contacts.on": "5"}, "both prevalences"),
+        ({"source": "fit", "method": "discrete"}, "continuous time"),
+    ],
+)
+def test_a_mistake_is_shown(entries, words):
+    assert words in said(open_page("control", entries | MEASURES).error)
+
+
+def test_a_plan_is_checked_on_fresh_draws_and_loads_into_the_explorer():
+    entries = {
+        "source": "now",
+        "to": "2020-03-20",
+        "tab": "plan",
+        "plan": "1",
+        "plan.most.vaccination": "0",
+        "plan.most.quarantine": "0",
+    }
+    app = open_page("control", entries)
+    assert "fresh futures" in said(app.success)
+    planned = curves(app)["The plan"]
+    press(app, "Load this plan")
+    pd.testing.assert_series_equal(curves(app)["With measures"], planned)
+
+
+def test_a_kept_scenario_loads_as_it_was():
+    vaccine = {"vaccination.efficacy": "70", "vaccination.leaky": "1", "vaccination.groups": "75+,70-74", "begin": "5"}
+    app = open_page("control", SPAIN | MEASURES | vaccine | {"tab": "compare"})
+    press(app, "Add to the comparison")
+    other = open_page("control", SPAIN | {"tab": "compare", "set": app.query_params["set"]})
+    press(other, "Load")
+    assert numbers(other) == numbers(app)
+
+
+def test_choosing_a_source_brings_what_was_left_on_its_page():
+    app = open_page("now", {"to": "2020-03-20"})
+    app.query_params.clear()
+    app.switch_page("pages/control.py").run()
+    app.selectbox(key="control-source").set_value("now").run()
+    assert "by 2020-04-17" in said(app.markdown)
+
+
+def run(capfd, *arguments):
+    assert main(["scenarios", *map(str, arguments)]) == 0
+    return pd.read_csv(io.StringIO(capfd.readouterr().out), index_col=[0, 1])
+
+
+def test_format_2_opens_whole_on_the_page_and_in_the_command(capfd):
+    file = FROZEN / "scenarios_format_2.json"
+    scenarios, epidemic = storage.load_measures(file.read_bytes())
+    model, table = core.parse_model(epidemic["model"]), run(capfd, file)
+    app = open_page("control", epidemic["link"] | {"tab": "compare", "set": pack(storage.dump_measures(scenarios))})
+    for (name, given), shown in zip(scenarios.items(), tables(app)[0]["Cases averted"], strict=True):
+        cases = [
+            core.simulate(core.intervene(model, own), [0, 200]).flows.filter(like="infection").sum().sum()
+            for own in ([], given)
+        ]
+        assert table.loc[(name, "cases"), "averted"] == approx(cases[0] - cases[1])
+        assert count(shown) == round(cases[0] - cases[1])
+    assert table.loc[("No measure", "deaths"), "value"] == approx(0.01 * cases[0], rel=1e-3)
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda source: source["source"])
+def test_the_command_runs_what_the_page_saves(source, capfd, tmp_path, monkeypatch):
+    saved = {}
+    monkeypatch.setattr(
+        "core.ui.charts.plot.download", lambda name, _label, _kind, content: saved.update({name: content})
+    )
+    app = open_page("control", source | MEASURES | {"tab": "compare"})
+    (file := tmp_path / "set.json").write_text(saved["scenarios"]())
+    table = run(capfd, file, *["data/austria_2020.csv"] * (source["source"] == "now"))
+    assert table.loc[("All together", "cases"), "averted"] == approx(count(numbers(app)["Cases averted"]), rel=0.05)
+    assert json.loads(file.read_text())["epidemic"]["link"].items() >= source.items()
+
+
+def test_the_command_runs_format_1(capfd):
+    file = FROZEN / "scenarios_format_1.json"
+    table, name = run(capfd, file, "--days", 40), next(iter(storage.load(file.read_bytes())))
+    app = open_page("control", {"tab": "compare", "days": "40", "set": pack(file.read_text())})
+    assert table.loc[(name, "cases"), "value"] == approx(count(tables(app)[0]["Infections"][0]), rel=5e-3)
+
+
+def test_whom_to_vaccinate_asks_what_to_keep_lowest():
+    entries = {"example": "country", "r0": "2.6", "tab": "vaccinate", "campaign": "30"}
+    [table] = tables(open_page("groups", entries | {"goal": "deaths"}))
+    deaths, infections = (table.set_index("Doses go to")[name].map(count) for name in ("Deaths", "Infections"))
+    assert deaths["Most at risk first"] < deaths["Biggest spreaders first"]
+    assert infections["Most at risk first"] > infections["Biggest spreaders first"]
+    assert "no flow for that" in said(open_page("groups", {"tab": "vaccinate", "goal": "deaths"}).info)
+
+
+def test_groups_show_any_compartment_and_bands_of_random_runs():
+    drawn = curves(open_page("groups", {"time": "random", "show": "c:R", "units": "people"}))
+    settled = curves(open_page("groups", {"show": "c:R", "units": "people"}))["All groups"].iloc[-1]
+    assert drawn["95% of runs"].iloc[-1] < drawn["50% of runs"].iloc[-1] < settled == approx(5000 - 8.1 - 2324.1, abs=2)
