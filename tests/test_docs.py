@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import core
+from core.model.library import model_file
 from core.ui.runtime import shell
 from tools import link_parameters, validation
 
@@ -25,7 +26,11 @@ def test_python_examples_run(code, monkeypatch, capsys):
 
 
 def test_model_examples_parse():
-    assert all(core.analyse(core.parse_model(text)).r0 > 0 for text in blocks("toml"))
+    """One that is only a section is tried in a model that has its names. None here can name a file."""
+    whole = "start_date = 2020-03-01\n" + model_file("vaccination")
+    for text in blocks("toml"):
+        text = re.sub(".*file = .*", "", text)
+        assert core.analyse(core.parse_model(text if "format" in text else whole + text)).r0 > 0
 
 
 def test_links_between_documents_resolve():

@@ -35,12 +35,24 @@ chosen by, such as a region's name.
 # Those with no input of their own, or with one for each name in a model or a file.
 _MEANINGS = {
     "tab": "The open tab", "editor": "The editor's open tab", "spec": "A compressed model file",
-    "set": "Compressed scenarios", "setup": "Compressed groups", "fit": "Whether to fit an upload",
+    "set": "Compressed scenarios", "setup": "Compressed groups",
+    "severity": "For each group, its five numbers of admissions and deaths joined by `_`, with `~` between groups", "fit": "Whether to fit an upload",
     "plan": "Whether to search for a plan", "r.sheet": "Sheet", "p.NAME": "A parameter", "i.NAME": "An initial value",
     "b.NAME": "Bounds of an estimate", "range.NAME": "Range of a parameter", "w.NAME": "Values to keep in a column",
     "m.NAME": "What a column counts: `new`, `cumulative` or `current`", "o.NAME": "What a column measures in the model",
 }  # fmt: skip
-_FROM_DATA = ("values", "r.sheet", "country", "baseline", "plane", "vary.sweep", "vary.x", "vary.y", "against")
+_FROM_DATA = (
+    "values",
+    "r.sheet",
+    "country",
+    "baseline",
+    "plane",
+    "vary.sweep",
+    "vary.x",
+    "vary.y",
+    "against",
+    "parameter.name",
+)
 _OWN = {"model": "custom", "spec": pack(model_file("sir"))}
 _FILE = {"data": "upload", "w.place": "north", "corrections": "keep"}
 # Views in which, together, every input of a page is drawn.

@@ -90,6 +90,7 @@ def _redraw(page):
 
 def add_row(page, table, cells):
     grid = page.get_by_test_id("stDataFrame").nth(table)
+    grid.evaluate("(element) => element.scrollIntoView({ block: 'center' })")
     grid.hover()
     grid.get_by_role("button", name="Add row").click()
     settle(page)

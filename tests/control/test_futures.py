@@ -172,4 +172,4 @@ def test_a_slower_campaign_averts_less():
     core_group = Community(SIR, presets.core_group(), 0.035)
     left = [strategies(core_group, 400, 400, campaign=days)[-1].totals["infections"] for days in (0, 1, 20, 200)]
     assert left == sorted(left)
-    assert left[1] < 0.02 * left[2]
+    assert left[1] < 1.5 * left[0]

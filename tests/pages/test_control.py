@@ -56,7 +56,7 @@ def test_with_no_measure_it_is_the_forecast_of_the_fit(entries):
 def test_the_groups_page_hands_on_its_epidemic_and_schools_can_close_for_a_month():
     here = open_page("groups", {"example": "country", "r0": "2.6", "model": "seir"})
     link = links(here)["control"]
-    assert count(numbers(open_page("control", link))["Most infectious"]) == approx(
+    assert count(numbers(open_page("control", link | {"severity": "none"}))["Peak of the infectious"]) == approx(
         count(numbers(here)["Peak"]), rel=5e-3
     )
     closing = link | {"contacts.cut": "100", "begin": "60", "until": "90"}

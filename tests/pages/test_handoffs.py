@@ -54,14 +54,19 @@ def assert_same(drawn, expected):
     assert np.abs(np.interp(sparse.index, dense.index, dense) - sparse).max() < 0.02 * expected.max()
 
 
-def assert_runs(drawn, model, end, tolerance):
+def assert_runs(drawn, model, end, tolerance, unseen="EB"):
     """That the curves, which may start late, are the model's own up to `end`."""
     assert drawn
-    for name, curve in drawn.items():
+    for name, whole in drawn.items():
+        # An event is drawn upright, so its time alone does not say which end of it a point is.
+        gaps = np.diff(whole.index, prepend=-1, append=np.inf)
+        curve = whole[np.minimum(gaps[:-1], gaps[1:]) > 1e-9]
         unit = DAY * model.calendar.days if curve.index[0] > DAY else 1
         times = end - (curve.index[-1] - curve.index) / unit
         frame = core.simulate(model, np.union1d([0.0], times)).frame.loc[times]
-        names = [own for own in model.compartments if symbol(own) == name] or [n for n in model.infected if n[0] == "I"]
+        names = [own for own in model.compartments if symbol(own) == name] or [
+            n for n in model.infected if n not in unseen
+        ]
         expected = frame[names].sum(axis=1).to_numpy()
         assert np.abs(curve.to_numpy() - expected).max() < tolerance * expected.max()
 
@@ -118,6 +123,8 @@ def test_from_the_builder(start):
             assert f"No link to {shell.PAGES[page].title}" in said(app.caption)
         elif page == "stochastic":
             assert_runs(infectious(page, found[page] | {"runs": "2"}), model, end, 0.01)
+        elif page == "control":
+            assert_runs(infectious(page, found[page]), model, end, 1e-4, "EBW")
         else:
             assert_runs(infectious(page, found[page]), model, end, 0.01 if page == "groups" else 1e-4)
 

@@ -1,5 +1,6 @@
 """A model whose transmission is driven from outside: through the cases that were seen, and on into the future."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -86,6 +87,7 @@ class DrivenModel:
         Whatever the model itself changes later, such as its susceptible people, acts on top of that.
         """
         new, transitions = self._matrices(states.mean(axis=0), edges[0])
+        new = new * self._saturation(states.mean(axis=0), edges[0], new)
         size, infected, factors = len(new), states[:, roles(self.model).infected], np.empty_like(cases)
         # The infected, their integral over the step, and a steady inflow.
         change = np.zeros((2 * size + 1, 2 * size + 1))
@@ -158,6 +160,16 @@ class DrivenModel:
             message = _("At the data's time, a case in this model infects nobody or never stops. Choose another model.")
             raise InputError(message)
         return new[0] / self.model.calendar.days, transitions[0] / self.model.calendar.days
+
+    def _saturation(self, state: Floats, time: float, new: Floats) -> float:
+        """The infections there are, over those that their slope implies. It is 1 unless they level off."""
+        role, system = roles(self.model), System(self.model, parameter_values(self.model), state)
+        rates = system.linearise(state[None], [], times=self.clock(np.array([time])))[0][0]
+        actual, implied = (
+            rates[role.infections].sum() / self.model.calendar.days,
+            new.sum(axis=0) @ state[role.infected],
+        )
+        return float(actual / implied) if implied > 0 and not math.isclose(actual, implied, rel_tol=1e-6) else 1.0
 
     @cached_property
     def _at_start(self) -> tuple[Floats, Floats]:

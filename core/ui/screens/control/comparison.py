@@ -79,7 +79,7 @@ def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
         if name not in LEVELS
     }
     level = "beds" if "beds" in outcomes else "infectious"
-    cells[_("Most in a bed") if level == "beds" else _("Most infectious")] = own.band(own.summary(level))
+    cells[_("Peak of beds in use") if level == "beds" else _("Peak of the infectious")] = own.band(own.summary(level))
     return {label: results.figure(source, band) for label, band in cells.items()}
 
 

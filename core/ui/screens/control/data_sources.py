@@ -45,7 +45,7 @@ def tracked(view: View) -> Callable[[], Source]:
 
     def make() -> Source:
         now, found, ahead = work.run(_("Following the counts…"), followed, watch, int(periods))
-        rows = len(ahead.draws)
+        rows, grave = len(ahead.draws), bool(found.doubt) + found.is_doubted_total
         return Source(
             work.run(_("Following the counts…"), _of_now, watch, rows, False, now),
             f"{watch.fingerprint} {rows}",
@@ -54,7 +54,8 @@ def tracked(view: View) -> Callable[[], Source]:
             lambda: _of_now(watch, rows, True, now),
             found.recent,
             counted=found.counted,
-            warnings=now.warnings[:2],
+            warnings=now.warnings[:grave],
+            cautions=now.warnings[grave:],
             about=_(
                 "From {data}, with a generation time of {days} days. Measures act on top of how the forecast expects "
                 "transmission to drift.",
@@ -92,6 +93,7 @@ def fitted_to_data(view: View) -> Callable[[], Source]:
             seen.iloc[-_RECENT_FIT_ROWS:],
             next(iter(study.observe)),
             warnings=fit.warnings[:1],
+            cautions=fit.warnings[1:],
             about=_(
                 "From {model} fitted to {data}. The bands hold if that model does.",
                 model=fit.model.name,

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ....control.futures import Baseline
 from ....control.measures import KINDS, STRENGTHS, Given, read_measures
@@ -36,11 +37,11 @@ _LINK_NAMES = {"on_above": "on", "off_below": "off", "half_at": "half", "periods
 Entry = dict[str, Any]
 
 
-def choose(view: View, source: Source) -> tuple[Source, Given]:
+def choose(view: View, source: Source, table_place: DeltaGenerator) -> tuple[Source, Given]:
     """The source with its severity, and the measures that have any strength."""
     entries = settings(view, source.baseline)
     names = [name for name, _members in source.baseline.model.groups] or [_("Everyone")]
-    with inputs.section(view, "severity", _("Admissions and deaths")):
+    with table_place, inputs.section(view, "severity", _("Admissions and deaths")):
         severity, credit = severity_table.choose(view, names)
     given = [entry for entry in entries.values() if _acts(entry)]
     if view.valid:
@@ -55,6 +56,20 @@ def choose(view: View, source: Source) -> tuple[Source, Given]:
         levers=entries,
     )
     return described, given
+
+
+def folded_away(view: View) -> str:
+    """What has been set where it may not show."""
+    sliders = [f"{kind}.{key}" for kind, (key, _unit) in LEVERS.items()]
+    parts = []
+    for name, typed in view.entries(ENTRIES[2:]).items():
+        if name in view.described and name not in sliders and typed not in ("", view.default(name)):
+            label, choices = view.described[name]
+            value = choices[typed] if isinstance(choices, dict) else typed
+            parts.append(
+                f"{_(KINDS[name.partition('.')[0]])}, {label[:1].lower()}{label[1:]}{f': {value}' if value else ''}."
+            )
+    return " ".join(parts)
 
 
 def lever_label(kind: str, baseline: Baseline) -> str:

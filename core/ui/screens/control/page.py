@@ -19,13 +19,14 @@ def show(view: View) -> None:
         return
     view.kept = ("plan", "log", "show", "beds")
     saved = comparison.saved(view)
+    view.main, below = main.container(), main.container()
     with controls:
         levers = st.container(gap="xsmall")
         source = sources.read(view, name)
         with levers:
-            source, given = measure_inputs.choose(view, source)
+            source, given = measure_inputs.choose(view, source, below)
     view.require_valid()
-    with main:
+    with view.main:
         shown = results.Shown(source, given, results.futures(source, given), results.futures(source, []))
         results.headline(shown)
         with st.container():
@@ -47,6 +48,8 @@ def show(view: View) -> None:
                 _explanation(shown)
         if shown.futures.is_postponing(shown.idle):
             text.warn([_("More are ill at the end than with no measure, so some cases are only put off.")])
+        text.warn(source.cautions)
+        text.caption(measure_inputs.folded_away(view))
         text.caption(_("These are scenarios under the effects that you state, not estimates of what a policy does."))
         text.caption(source.about)
 

@@ -85,7 +85,7 @@ def headline(shown: Shown) -> None:
         else [metric(title(source, name), own.band(own.summary(name)), _("Over this run.")) for name in totals]
     )
     level = "beds" if "beds" in own.values else "infectious"
-    label = _("Most in a bed") if level == "beds" else _("Most infectious")
+    label = _("Peak of beds in use") if level == "beds" else _("Peak of the infectious")
     numbers.append(metric(label, own.band(own.summary(level)), _("At one time, within this run.")))
     numbers += (
         [metric(_("Doses"), own.band(own.summary("doses")), _("Over this run."))] if "doses" in own.values else []

@@ -24,6 +24,8 @@ class Source:
     seen: str = ""
     counted: str = "cases"
     about: str = ""
+    # Those that change the conclusion, and the others.
     warnings: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
     # Every kind of measure as it is set on the page, also those of no strength.
     levers: dict[str, dict[str, Any]] = field(default_factory=dict)
