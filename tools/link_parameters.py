@@ -36,7 +36,8 @@ chosen by, such as a region's name.
 _MEANINGS = {
     "tab": "The open tab", "editor": "The editor's open tab", "spec": "A compressed model file",
     "set": "Compressed scenarios", "setup": "Compressed groups",
-    "severity": "For each group, its five numbers of admissions and deaths joined by `_`, with `~` between groups", "fit": "Whether to fit an upload",
+    "severity": "The five numbers of each group's admissions and deaths, joined by `_`. `~` parts the groups",
+    "fit": "Whether to fit an upload",
     "plan": "Whether to search for a plan", "r.sheet": "Sheet", "p.NAME": "A parameter", "i.NAME": "An initial value",
     "b.NAME": "Bounds of an estimate", "range.NAME": "Range of a parameter", "w.NAME": "Values to keep in a column",
     "m.NAME": "What a column counts: `new`, `cumulative` or `current`", "o.NAME": "What a column measures in the model",

@@ -31,7 +31,7 @@ def basic_number(system: System) -> Derived:
     steady = system.background
     if _repeats(steady) and (reason := why_no_periodic_number(steady)):
         return Derived(None, reason)
-    value = float(_unchecked_numbers(steady)[0])
+    value = float(_numbers(steady)[0])
     if math.isnan(value) and _repeats(steady):
         return Derived(None, _("R0 cannot be derived: without the disease, the population settles to no cycle."))
     if math.isnan(value):
@@ -58,7 +58,7 @@ def basic_numbers(system: System) -> Floats:
     steady = system.background
     if unmarked_infected(system.model):
         return np.full(len(system.parameters), np.nan)
-    values = _unchecked_numbers(steady)
+    values = _numbers(steady)
     if _repeats(steady) or steady.has_delays or not (rows := np.flatnonzero(~np.isnan(values))).size:
         return values
     new, transitions = infection_matrices(steady, steady.disease_free[0])
@@ -68,11 +68,16 @@ def basic_numbers(system: System) -> Floats:
     return values
 
 
+def unchecked_numbers(system: System) -> Floats:
+    """For a search among values around some that `basic_number` has passed."""
+    return _numbers(system.background)
+
+
 def _repeats(steady: System) -> bool:
     return background(steady.model).cycle(steady.parameters[0]) is not None
 
 
-def _unchecked_numbers(steady: System, states: Floats | None = None) -> Floats:
+def _numbers(steady: System, states: Floats | None = None) -> Floats:
     if _repeats(steady):
         return periodic_numbers(steady, states)
     return numbers_at(steady, steady.disease_free[0] if states is None else states)
@@ -199,7 +204,7 @@ def _unprotected_number(system: System, r0: float) -> float:
     state = start * (resting @ steady.people) / (start @ steady.people or 1.0)
     if not steady.model.events and np.allclose(state, resting, rtol=1e-9, atol=0):
         return r0
-    value = float(_unchecked_numbers(steady, state[None])[0])
+    value = float(_numbers(steady, state[None])[0])
     return value if value > 1.01 * r0 else r0
 
 

@@ -117,6 +117,8 @@ def tallies_and_reservoirs(model: Model) -> frozenset[str]:
 
     def is_filled_by_others(members: frozenset[str]) -> bool:
         inflows = [f for f in model.flows if f.source not in members and any(f.changes.get(n, 0) > 0 for n in members)]
+        if not inflows:
+            return False
         well = [float(name not in after and name not in members) for name in model.compartments]
         scope = scope_at(model, well, generic_parameters(model))
         return any(

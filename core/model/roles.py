@@ -82,10 +82,10 @@ def set_aside(model: Model) -> dict[str, set[str]]:
     births = set().union(
         *(model.inputs_of(flow.rate) for flow in model.flows if not flow.source and flow.target in susceptible)
     )
-    found = {}
+    found, read = {}, [(flow, plain.inputs_of(flow.rate)) for flow in plain.flows]
     for name in alone - susceptible:
-        inflows = [plain.inputs_of(flow.rate) for flow in plain.flows if flow.changes.get(name, 0) > 0]
-        is_read = any(name in plain.inputs_of(flow.rate) for flow in plain.flows if flow.source != name)
+        inflows = [inputs for flow, inputs in read if flow.target == name or name in dict(flow.others)]
+        is_read = any(name in inputs for flow, inputs in read if flow.source != name)
         if not is_read and all(inputs & births & model.parameter_index.keys() for inputs in inflows):
             found[name] = (
                 min((names for names in counts.values() if name in names), key=len, default=susceptible) & susceptible

@@ -9,7 +9,7 @@ from . import events, helper, inlined, kernel
 from . import machine as m
 from .draws import Bits, exponential, poisson, uniform
 from .interval_arithmetic import bound
-from .machine import Floats, Tape
+from .machine import Floats, Indices, Tape
 
 CTMC, DTMC, TAU = range(3)
 FINE, BAD_RATE, EMPTY_SOURCE, STEP_TOO_LONG, OUT_OF_WORK, TOO_MANY, GOING, BAD_EVENT, ENDLESS = range(9)
@@ -68,8 +68,20 @@ def _note(tally: Floats, time: float) -> None:
         tally[ENDED] = min(tally[ENDED], time)
 
 
+@helper
+def _change_others(others: Indices, registers: Floats, flow: np.uint32) -> bool:
+    for other in range(len(others)):
+        if others[other, 0] == flow:
+            registers[m.STATE + others[other, 1]] += registers[others[other, 2]]
+            if registers[m.STATE + others[other, 1]] < 0.0:
+                return False
+    return True
+
+
 @inlined
-def _fire(tape: Tape, registers: Floats, rules: Rules, tally: Floats, mark: float, time: float) -> bool:
+def _fire(
+    tape: Tape, registers: Floats, rules: Rules, tally: Floats, mark: float, time: float, has_others: bool
+) -> bool:
     """Move one person along the flow in whose share of the total rate `mark` lies. False if there is nobody."""
     chosen, passed = 0, 0.0
     for flow in range(np.uint32(len(tape.flows) - 1)):
@@ -84,12 +96,9 @@ def _fire(tape: Tape, registers: Floats, rules: Rules, tally: Floats, mark: floa
         registers[np.uint32(m.STATE) + source] -= 1.0
     if target < tape.size:
         registers[np.uint32(m.STATE) + target] += 1.0
-    for other in range(len(tape.others)):
-        if tape.others[other, 0] == row:
-            registers[m.STATE + tape.others[other, 1]] += registers[tape.others[other, 2]]
-            if registers[m.STATE + tape.others[other, 1]] < 0.0:
-                tally[CULPRIT] = chosen
-                return False
+    if has_others and not _change_others(tape.others, registers, row):
+        tally[CULPRIT] = chosen
+        return False
     for entry in range(3):
         tally[entry] += rules.effects[row, entry]
     _note(tally, time)
@@ -121,9 +130,14 @@ def _declared_events(tape: Tape, registers: Floats, rules: Rules, tally: Floats,
 
 
 @inlined
-def _event(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float) -> int:
-    """One event by Gillespie's direct method, unless `until` comes first."""
-    total = _update_rates(tape, registers)
+def _event(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float, is_plain: bool) -> int:
+    """One event by Gillespie's direct method, unless `until` comes first.
+
+    A model that `is_plain` has no relay and no further product. As a constant, it keeps both out of the hottest loop.
+    """
+    if is_plain:
+        m.execute(tape.code, tape.moving, len(tape.code), registers)
+    total = _total(tape, registers) if is_plain else _update_rates(tape, registers)
     if not total < math.inf:
         return _blame(tape, registers, tally)
     time = tally[CLOCK] + exponential(bits) / abs(total)
@@ -132,7 +146,7 @@ def _event(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bit
         return FINE
     tally[CLOCK] = time
     tally[WORK_LEFT] -= 1.0
-    return GOING if _fire(tape, registers, rules, tally, uniform(bits) * total, time) else EMPTY_SOURCE
+    return GOING if _fire(tape, registers, rules, tally, uniform(bits) * total, time, not is_plain) else EMPTY_SOURCE
 
 
 @helper
@@ -140,7 +154,7 @@ def _steady_events(
     tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bits, until: float, most: int
 ) -> int:
     for _count in range(most):
-        status = _event(tape, registers, rules, tally, bits, until)
+        status = _event(tape, registers, rules, tally, bits, until, False)
         if status != GOING:
             return status
     return FINE
@@ -154,8 +168,8 @@ def _paired_events(
     one, other = registers[0], registers[1]
     first = second = GOING
     while first == second == GOING and tallies[0, WORK_LEFT] > 0.0:
-        first = _event(tape, one, rules, tallies[0], streams[0], until)
-        second = _event(tape, other, rules, tallies[1], streams[1], until)
+        first = _event(tape, one, rules, tallies[0], streams[0], until, True)
+        second = _event(tape, other, rules, tallies[1], streams[1], until, True)
     return first, second
 
 
@@ -199,7 +213,7 @@ def _varying_events(
             total, mark = _update_rates(tape, registers), uniform(bits) * ceiling
             if not total < math.inf:
                 return _blame(tape, registers, tally)
-            if mark < total and not _fire(tape, registers, rules, tally, mark, time):
+            if mark < total and not _fire(tape, registers, rules, tally, mark, time, True):
                 return EMPTY_SOURCE
     return FINE
 
@@ -226,7 +240,9 @@ def _steps(tape: Tape, registers: Floats, rules: Rules, tally: Floats, bits: Bit
         idle = np.floor(exponential(bits) / -math.log1p(-chance)) if chance > 0.0 else math.inf
         fires = idle == 0.0 if rules.timed else step + idle < last
         step += 1.0 if rules.timed else idle + 1.0
-        if fires and not _fire(tape, registers, rules, tally, uniform(bits) * total, rules.start + step * rules.dt):
+        if fires and not _fire(
+            tape, registers, rules, tally, uniform(bits) * total, rules.start + step * rules.dt, True
+        ):
             return EMPTY_SOURCE
     if step < last:
         return OUT_OF_WORK
@@ -337,6 +353,7 @@ def simulate_runs(
     tallies: Floats, lanes: Floats, room: Floats,
 ) -> tuple[int, int]:  # fmt: skip
     """Fill values[run, time]. `stops` holds the times and every switch. Returns a status and the run it is about."""
+    is_plain = rules.method == CTMC and not (rules.smooth or len(tape.relays) or len(tape.others) or len(tape.events))
     for first in range(0, len(values), 2):
         count, row = min(2, len(values) - first), 0
         for lane in range(count):
@@ -347,7 +364,7 @@ def simulate_runs(
             for lane in range(count):
                 m.set_switches(tape, lanes[lane], 0.5 * (tallies[first + lane, CLOCK] + stop))
             statuses = (GOING, GOING)
-            if count == 2 and rules.method == CTMC and not (rules.smooth or len(tape.events)) and stop > rules.start:
+            if count == 2 and is_plain and stop > rules.start:
                 statuses = _paired_events(tape, lanes, rules, tallies[first:], streams[first:], stop)
             for lane in range(count):
                 run, status, registers = first + lane, statuses[lane], lanes[lane]

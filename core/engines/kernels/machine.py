@@ -57,6 +57,13 @@ def place(registers: Floats, time: float, table: float) -> float:
     return float(low)
 
 
+@helper
+def _seldom(operation: int, a: float, b: float, registers: Floats) -> float:
+    if operation == PLACE:
+        return place(registers, a, b)
+    return float(registers[int(a + b)] if operation == FETCH else value_of(operation, (a, b)))
+
+
 @inlined
 def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
     row, end, one = np.uint64(first), np.uint64(last), np.uint64(1)
@@ -84,12 +91,8 @@ def execute(code: Indices, first: int, last: int, registers: Floats) -> None:
             result = _minimum(a, b)
         elif operation == MAX:
             result = _maximum(a, b)
-        elif operation == PLACE:
-            result = place(registers, a, b)
-        elif operation == FETCH:
-            result = registers[int(a + b)]
         else:
-            result = value_of(operation, (a, b))
+            result = _seldom(operation, a, b, registers)
         registers[code[row, 1]] = result
         row += one
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.reproduction import basic_number, basic_numbers, infectious_periods
+from ...analysis.reproduction import basic_number, infectious_periods, unchecked_numbers
 from ...analysis.system import System
 from ...model.declaration import Model
 from ...model.values import Floats
@@ -39,7 +39,7 @@ def derived_estimates(profile: LikelihoodProfile) -> dict[str, Estimate]:
     """By name: "r0", then "r0_2" and so on for later periods, and "infectious_period". Only those that exist."""
     problem = profile.problem
     periods = range(len(problem.changes.rates) if problem.changes else 1)
-    quantities = {f"r0_{p + 1}" if p else "r0": _logarithm(problem, basic_numbers, p) for p in periods}
+    quantities = {f"r0_{p + 1}" if p else "r0": _logarithm(problem, unchecked_numbers, p) for p in periods}
     quantities = {} if why_r0_is_withheld(profile) else quantities
     quantities["infectious_period"] = _logarithm(problem, infectious_periods, 0)
     centres = {name: quantity(profile.best.point) for name, quantity in quantities.items()}
