@@ -29,6 +29,8 @@ _PIECES_PER_CYCLE = 16
 _SWEEP = 64
 # Pieces times the cube of the infected compartments.
 _MAX_WORK = 300_000_000
+# Uninfected compartments, where they go through a cycle of their own.
+_MOST_CYCLING = 100
 _NUMBERS_PER_BATCH = 1_000_000
 # A method of order 4 with two exponentials a piece (Blanes and Moan, 2006).
 _NODES = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
@@ -44,8 +46,9 @@ def why_no_periodic_number(system: System) -> str:
         return _("R0 is not derived for rates that repeat together with a delay. Use stages in place of the delay.")
     if any(_acts_on_cases(model, event) for event in model.events):
         return _("R0 is not derived where a repeated event sets a value or moves the infected. Use a rate for that.")
-    if cycle and _pieces(cycle, _PIECES) * len(model.infected) ** 3 > _MAX_WORK:
-        return _("R0 is not derived for rates that repeat in a model with so many infected compartments.")
+    is_large = len(system.uninfected) > _MOST_CYCLING and background(without_disease(model)).periods
+    if is_large or (cycle and _pieces(cycle, _PIECES) * len(model.infected) ** 3 > _MAX_WORK):
+        return _("R0 is not derived for rates that repeat in a model with so many compartments.")
     return ""
 
 

@@ -27,10 +27,12 @@ from .expression import (
     literal,
     product,
     total,
+    walk,
 )
 
 MAX_STAGES = 100
 MAX_STAYS = 50
+_MOST_NODES = 10_000
 STAYS = ("staged", "fixed")
 
 
@@ -105,10 +107,12 @@ def _in_stages(model: Model, name: str, stay: Call, leaving: str) -> Model:
     _place, mean, count = stay.arguments
     if not (isinstance(count, Number) and count.value in range(1, MAX_STAGES + 1)):
         raise InputError(_("staged takes a whole number of stages, from 1 to {limit}.", limit=MAX_STAGES))
-    leavers = sum(flow.source == name for flow in model.flows)
+    leavers = [flow.rate for flow in model.flows if flow.source == name]
+    if count.value * sum(1 for rate in leavers for _node in walk(rate)) > _MOST_NODES:
+        raise InputError(_("The rates out of {name} are too long to copy for each stage. Use definitions.", name=name))
     if (
         len(model.compartments) + count.value > MAX_COMPARTMENTS
-        or len(model.flows) + count.value * leavers > MAX_ENTRIES
+        or len(model.flows) + count.value * len(leavers) > MAX_ENTRIES
     ):
         message = _("With its stages the model has over {compartments} compartments or {flows:,} flows. Use fewer.")
         raise InputError(message.format(compartments=MAX_COMPARTMENTS, flows=MAX_ENTRIES))
