@@ -32,10 +32,14 @@ def formulas(name: str, params: Mapping[str, float], initial: Mapping[str, float
             Formula(_("Endemic level, when R0 exceeds 1"), r"I^* = N\left(1 - \frac{1}{R_0}\right)", level),
         ]
     if name == "sirs":
-        r0 = _ratio(beta, gamma + params["nu"])
+        share = _ratio(gamma + params["nu"], beta)
         return [
-            Formula(basic, r"R_0 = \frac{\beta}{\gamma + \nu}", r0),
-            Formula(_("Susceptible share at the endemic state"), r"s^* = \frac{1}{R_0}", 1 / r0 if r0 > 1 else None),
+            Formula(basic, r"R_0 = \frac{\beta}{\gamma + \mu}", _ratio(beta, gamma + params["mu"])),
+            Formula(
+                _("Susceptible share at the endemic state"),
+                r"s^* = \frac{\gamma + \nu}{\beta}",
+                share if share < 1 else None,
+            ),
         ]
     if name == "kermack-mckendrick":
         return [

@@ -194,8 +194,15 @@ class System:
         """
         states, steps = states.copy(), np.zeros(len(states))
         resting: Flags = np.ones(len(states), dtype=bool)
+        before = states.copy()
         for _step in range(_SETTLING_STEPS if moving else 0):
             field = self.field(states)
+            # A flow that ends at a threshold, as doses do with their stock, may have been followed far past it.
+            has_moved = np.abs(states - before) > 1e-9 * self.population[:, None]
+            if (overshot := (has_moved & (field.traffic == 0) & (states > 0)).any(axis=1)).any():
+                states[overshot], steps[overshot] = before[overshot], steps[overshot] / 24
+                field = self.field(states)
+            before = states.copy()
             change, jacobian = field.change[:, moving], field.jacobian[:, moving][:, :, moving]
             resting = np.asarray((np.abs(change) <= 1e-12 * field.traffic[:, moving]).all(axis=1))
             rows = np.flatnonzero(~resting & np.isfinite(jacobian).all(axis=(1, 2)) & (steps < 1e100))

@@ -18,12 +18,13 @@ def add_commands(add: common.AddParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from ..study.scenarios import run_saved
+    from ..study.scenarios import recipe_in, run_saved
 
-    recipe = read.recipe_of(options)
+    content = read_content(options.scenarios)
+    recipe = recipe_in(content, read.recipe_of(options))
     series = recipe.read(read.table_of(recipe, options)) if options.file else None
     model = load_model(options.model) if options.model else None
-    table, warnings = run_saved(read_content(options.scenarios), series, model, options.days)
+    table, warnings = run_saved(content, series, model, options.days)
     common.tell(*warnings)
     common.write(table, options.format, index=False)
     return 0

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..engines.runs import TOLERANCE, run_many
-from ..errors import InputError
+from ..errors import InputError, quote
 from ..groups.severity import Severity
 from ..model.declaration import Model
 from ..model.roles import admission_flows, disease_death_flows, hosts, roles
@@ -85,6 +85,12 @@ class Baseline:
     # Whether the first draw is the best estimate, and whether the model's people are a real population.
     leads: bool = True
     is_counted: bool = True
+    # Where the model's "cases" are deaths or admissions, nothing else can be read off it.
+    are_cases: bool = True
+    # Parameters whose level the data have replaced.
+    drifting: frozenset[str] = frozenset()
+    # For any measure.
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, model: Model, duration: float) -> "Baseline":
@@ -124,11 +130,11 @@ class Baseline:
         has = dict.fromkeys(("cases", "infectious"), True)
         has |= dict.fromkeys(("admissions", "beds"), self.is_stated("admissions") or bool(admission_flows(self.model)))
         has["deaths"] = self.is_stated("deaths") or bool(disease_death_flows(self.model))
-        return [name for name in OUTCOMES if has[name]]
+        return [name for name in OUTCOMES if has[name]] if self.are_cases else ["cases"]
 
     def is_stated(self, outcome: str) -> bool:
         """By the severity table, which then takes the place of the model's own flows."""
-        return self.severity is not None and bool(self.severity.shares(outcome).any())
+        return self.are_cases and self.severity is not None and bool(self.severity.shares(outcome).any())
 
     def first_draws(self, count: int) -> "Baseline":
         """Evenly spaced among them all, since draws may come sorted by kind."""
@@ -152,6 +158,11 @@ class Baseline:
         # Even a measure of no strength must be one that the model can take.
         self.under(measures)
         acting = [measure for measure in measures if not measure.is_idle]
+        warnings += [*self.warnings] * bool(acting)
+        for measure in acting:
+            if measure.limits.periods and measure.limits.periods[0].start >= self.times[-1]:
+                message = _("{measure} starts too late to show in this run. Start it earlier, or look further ahead.")
+                warnings.append(message.format(measure=_(KINDS[measure.kind])))
         values = self.run(self.under(acting), {}, compartments)
         expected = values.pop("expected", None)
         expected = expected if acting else None
@@ -166,6 +177,9 @@ class Baseline:
         for measure in (measure for measure in measures if measure.counts_people and not self.is_counted):
             message = _("{measure} is given in people or by prevalence, which needs the population. Give that.")
             raise InputError(message.format(measure=_(KINDS[measure.kind])))
+        for measure in (own for own in measures if "value" in own.strengths and own.target in self.drifting):
+            message = _("The counts set the level of transmission, so a value of {name} means nothing. Give a factor.")
+            raise InputError(message.format(name=quote(measure.target)))
         return under(self.model, measures, counts_doses=True)
 
     def run(
@@ -264,10 +278,17 @@ class Futures:
         """Low, centre and high of the differences, draw by draw."""
         return self.band(reference.summary(outcome) - self.summary(outcome))
 
-    def is_postponing(self, reference: "Futures") -> bool:
-        """Whether the run ends with more cases under way than it would have, so that some are only put off."""
-        own, other = (futures.band(futures.values["infectious"])[1] for futures in (self, reference))
-        return bool(own[-1] > 1.05 * other[-1] and own[-1] > 0.02 * own.max())
+    def cautions(self, reference: "Futures") -> list[str]:
+        """What a reader of the differences must be told."""
+        if not self.is_changed:
+            return []
+        if all(np.allclose(self.values[name], values, rtol=1e-5) for name, values in reference.values.items()):
+            return [_("These measures change nothing in this run. Check their times, triggers and limits.")]
+        level = "infectious" if "infectious" in self.values else "cases"
+        own, other = (futures.band(futures.values[level])[1] for futures in (self, reference))
+        if own[-1] > max(1.05 * other[-1], 0.02 * own.max()) and self.averted("cases", reference)[1] > 0:
+            return [_("More are ill at the end than with no measure, so some cases are only put off.")]
+        return []
 
 
 def parts_by_whole(model: Model) -> dict[str, tuple[str, ...]]:

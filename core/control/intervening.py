@@ -13,7 +13,7 @@ from ..model.roles import has_implicit_susceptibles
 from ..model.stratification import setting_parameter
 from ..model.values import checked
 from ..translation import N_, _
-from .measures import ALWAYS, KINDS, Given, Measure, Timeline, read_measures
+from .measures import ALWAYS, KINDS, Given, Measure, Timeline, read_measures, unmet_needs
 from .remodelling import Remodelling
 
 # No measure moves more than this many times what a compartment holds in a day, so that none turns negative.
@@ -61,7 +61,10 @@ def intervene(model: Model, interventions: Given) -> Model:
     >>> changed.compartments, round(core.analyse(changed).r0, 6)
     (('S', 'I', 'R', 'Q'), 1.6)
     """
-    return under(check_model(model), read_measures(interventions, Timeline(model.calendar))[0]).model
+    measures = read_measures(interventions, Timeline(check_model(model).calendar))[0]
+    for message in unmet_needs(measures):
+        raise InputError(message)
+    return under(model, measures).model
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,10 @@ def under(
             )
         if measure.kind not in ("contacts", "parameter") and has_implicit_susceptibles(work.base):
             raise InputError(_("The susceptible have no compartment here, so nobody can be moved. Give them one."))
+        if measure.kind not in ("contacts", "parameter") and work.has_remainders:
+            raise InputError(
+                _("An infection's rate does not name those whom it infects. Write their compartment in it.")
+            )
         application = _Application(work, measure, fastest or Number(FASTEST * model.calendar.days), counts_doses)
         getattr(application, measure.kind)()
     return Intervened(work.finished(), work.copies, work.dose_flows)
@@ -241,8 +248,10 @@ class _Application:
 
     def _shelters(self, sources: list[str], letter: str, title: str, risk: Expression | None = None) -> dict[str, str]:
         """Copies of susceptible compartments, whose people die and age alike. Only with a `risk` do they fall ill."""
-        work = self.work
-        later = reached(sources, routes(work.base.flows), set(work.base.compartments) - set(work.susceptible))
+        work, vaccine = self.work, self.measure.vaccine
+        # Those who can still fall ill also take whatever else the model offers, such as a vaccine of its own.
+        passable = set(work.people) - set(work.base.infected) if vaccine.leaky or vaccine.onset else work.susceptible
+        later = reached(sources, routes(work.base.flows), set(work.base.compartments).difference(passable))
         copies = self._copies(later, letter, title)
         for name, copy in copies.items():
             for flow in work.exits(name):

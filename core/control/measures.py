@@ -96,14 +96,14 @@ class Timeline:
 
     calendar: Calendar
     scale: float = 1.0  # the model's time in one unit of numbered rows
-    # A row of data counts the day that ends at its time, so a measure from that date starts this much sooner.
+    # A row of data counts what ends at its time, so a measure from that date or row starts this much sooner.
     lead: float = 0.0
     # Nothing can be done before this.
     today: float = ALWAYS
 
     def time(self, moment: object, what: str) -> float:
         if isinstance(moment, Real):
-            return self.scale * checked(moment, what, -MAX_VALUE)
+            return self.scale * checked(moment, what, -MAX_VALUE) - (0.0 if self.calendar.start else self.lead)
         day = as_date(str(moment) if isinstance(moment, np.datetime64) else moment)
         if day is None:
             raise InputError(
@@ -115,7 +115,7 @@ class Timeline:
 
 
 def read_measures(given: Given, timeline: Timeline) -> tuple[list[Measure], list[str]]:
-    """With a warning for each that was to start before today."""
+    """With a warning for each that cannot act as it was asked to."""
     if isinstance(given, str | Mapping) or not np.iterable(given) or len(given := list(given)) > MAX_MEASURES:
         message = _("Give a list of up to {limit} interventions, each such as {example}.")
         raise InputError(message.format(limit=MAX_MEASURES, example='{"kind": "contacts", "cut": 0.3}'))
@@ -128,10 +128,17 @@ def read_measures(given: Given, timeline: Timeline) -> tuple[list[Measure], list
         title = _(KINDS[entry["kind"]])
         entry = {key: value for key, value in entry.items() if value is not None}
         periods = _periods(entry, timeline, title)
-        if any(ALWAYS < period.start < timeline.today - 1e-9 for period in periods):
+        moments = [period.end if period.start == ALWAYS else period.start for period in periods]
+        if any(moment is not None and moment < timeline.today - 1e-9 for moment in moments):
             warnings.append(_("{measure} cannot change the past, so it acts only after the last row.", measure=title))
         measures.append(_measure(entry, _from_today(periods, timeline.today), title))
-    return measures, warnings
+    return measures, warnings + unmet_needs(measures)
+
+
+def unmet_needs(measures: Sequence[Measure]) -> list[str]:
+    is_asked = any(measure.strengths.get("per_quarantined") for measure in measures)
+    message = _("Doses for each in quarantine need a quarantine among the same measures. Add one.")
+    return [message] if is_asked and not any(measure.kind == "quarantine" for measure in measures) else []
 
 
 def _measure(entry: dict[str, Any], periods: tuple[Period, ...], title: str) -> Measure:

@@ -36,6 +36,9 @@ class Goal:
     ceiling: float
     share: float = 0.9
     stages: int = 1
+    # When they are lifted, on the model's clock, and the measures that hold whatever the plan.
+    until: float | None = None
+    fixed: Given = ()
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Plan:
 
 
 def find_plan(baseline: Baseline, fresh: Callable[[], Baseline], goal: Goal, start: float) -> Plan:
-    """Measures act from `start` to the end. Their own periods are not used."""
+    """Measures act from `start` on. Their own periods are not used."""
     search = _Search(baseline.first_draws(_SEARCH_DRAWS), goal, start)
     with part(0.0, 0.8):
         best = search.cheapest()
@@ -82,9 +85,11 @@ class _Search:
         end = float(baseline.times[-1])
         if start >= end:
             raise InputError(_("The plan would start or change after the run ends. Lengthen the run, or act earlier."))
+        if goal.until is not None and (end := min(end, goal.until)) <= start:
+            raise InputError(_("{what}: a period must end after it starts.", what=_("The plan")))
         self.baseline, self.goal, self.length = baseline, goal, (end - start) / goal.stages
         self.starts = tuple(start + self.length * stage for stage in range(goal.stages))
-        periods = tuple(map(Period, self.starts, [*self.starts[1:], None]))
+        periods = tuple(map(Period, self.starts, [*self.starts[1:], goal.until]))
         untimed = [
             {key: value for key, value in entry.items() if key not in ("start", "end", "periods")}
             for entry in goal.measures
@@ -93,7 +98,7 @@ class _Search:
             replace(measure, limits=replace(measure.limits, periods=periods), label=f"lever{place}")
             for place, measure in enumerate(read_measures(untimed, baseline.timeline)[0])
         ]
-        self.changed = baseline.under(measures)
+        self.changed = baseline.under([*measures, *read_measures(goal.fixed, baseline.timeline)[0]])
         self.names = [strength(measure.label, stage) for measure in measures for stage in range(goal.stages)]
         # The search aims higher, by what so few draws could be off, so that the check on fresh ones is usually passed.
         count = len(baseline.states)

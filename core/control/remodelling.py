@@ -2,19 +2,19 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import partial
 
 from ..analysis.next_generation import echoed_infections
 from ..errors import InputError, quote, suggest
 from ..model.declaration import MAX_COMPARTMENTS, MAX_VALUE, Definition, Flow, Model, Parameter
-from ..model.editing import in_order_of_use, replaced, rewritten, substitute, unused_name
+from ..model.editing import in_order_of_use, replaced, substitute, unused_name
 from ..model.evaluation import evaluate, generic_parameters, scope_at
-from ..model.expression import Call, Expression, Name, names_in, product
+from ..model.expression import ZERO, Expression, Name, call, names_in, product, total
 from ..model.guesses import populations
-from ..model.roles import death_flows, hosts, roles
+from ..model.roles import death_flows, hosts, roles, strata
 from ..model.stays import per_head
 from ..model.terms import as_flows
 from ..translation import _
+from .head_counts import HeadCounts
 
 
 class Remodelling:
@@ -33,6 +33,9 @@ class Remodelling:
             deaths=tuple(model.flows[index].name for index in death_flows(model)),
         )
         self.echoes = [model.flows[index] for index in echoed_infections(model)]
+        # As where a rate has N - I - R in place of S.
+        read = [(model.flows[index].source, model.inputs_of(model.flows[index].rate)) for index in role.infections]
+        self.has_remainders = any(source not in names and names & set(model.infected) for source, names in read)
         # By the name of a compartment or flow of `base`, those that stand for the same among people moved by a measure.
         self.copies: dict[str, list[str]] = {}
         self.quarantined: list[str] = []
@@ -41,11 +44,13 @@ class Remodelling:
         self.changed: dict[str, str] = {}
 
     def finished(self) -> Model:
-        flows = sorted(self.model.flows, key=lambda flow: any(flow.name == event.name for event in self.model.events))
+        shared = {name: rate for flow in self.base.steady_flows for name, rate in self._shared(flow.name).items()}
+        flows = [replace(flow, rate=shared.get(flow.name, flow.rate)) for flow in self.model.flows]
+        flows.sort(key=lambda flow: any(flow.name == event.name for event in self.model.events))
         return replace(self.model, flows=tuple(flows), definitions=in_order_of_use(self.model.definitions))
 
     def chosen(self, groups: Collection[str], is_personal: bool = True) -> set[str]:
-        """The compartments of these groups. A compartment's name stands for all that people can pass to from it.
+        """The compartments of these groups. A compartment's name stands for all whose people were susceptible alike.
 
         With none it is all, but what `is_personal` then leaves out vectors.
         """
@@ -57,7 +62,8 @@ class Remodelling:
                 raise InputError(
                     _("The model has no group or compartment {name}. {remedy}", name=quote(name), remedy=remedy)
                 )
-            found |= set(known.get(name) or next(own for own in populations(base) if base.parts_of(name)[0] in own))
+            sharing = (own for own in (*strata(base).values(), *populations(base)) if base.parts_of(name)[0] in own)
+            found |= set(known.get(name) or next(sharing))
         return found.union(*(self.copies.get(name, ()) for name in found))
 
     def parameter(self, wanted: str, value: float, high: float = MAX_VALUE) -> Name:
@@ -77,7 +83,7 @@ class Remodelling:
             raise InputError(
                 _("With these measures the model has over {limit} compartments. Use fewer.", limit=MAX_COMPARTMENTS)
             )
-        model = rewritten(model, partial(self._counting, name, like)) if like else model
+        model = HeadCounts(model, name, like, self.people).widened() if like else model
         self.model = replace(
             model,
             compartments=(*model.compartments, name),
@@ -174,6 +180,22 @@ class Remodelling:
                     _("Contacts cannot be cut where a lag(...) repeats infections. Write that with fixed(...).")
                 )
 
+    def _shared(self, name: str) -> dict[str, Expression]:
+        """A way out that is not in proportion to its source, as under a capacity, serves the copies too."""
+        if name not in self.copies or name in (self.base.infections or ()):
+            return {}
+        flows = [self.model.flows[self.model.flow_index[own]] for own in (name, *self.copies[name])]
+        rate, sources = flows[0].rate, [flow.source or "" for flow in flows]
+        each = per_head(rate, sources[0], {item.name: item.value for item in self.model.definitions})
+        if sources[0] not in names_in(each or rate) or sources[1] in names_in(rate):
+            return {}
+        everyone = total(map(Name, sources))
+        pooled = call("/", substitute(rate, {sources[0]: everyone}), everyone)
+        return {
+            flow.name: call("if", call(">", everyone, ZERO), product([pooled, Name(source)]), flow.rate)
+            for flow, source in zip(flows, sources, strict=True)
+        }
+
     def _reach(self, tree: Expression) -> set[str]:
         names, definitions = names_in(tree), in_order_of_use(self.model.definitions)
         for item in reversed(definitions):
@@ -191,13 +213,3 @@ class Remodelling:
                 )
             )
         return substitute(rate, {name: Name(copy)}) if name in names_in(rate) else None
-
-    def _counting(self, name: str, like: str, tree: Expression) -> Expression:
-        """With `name` added to each sum that counts heads, such as S + I + R, and has `like` in it."""
-        if not isinstance(tree, Call):
-            return tree
-        arguments = tuple(self._counting(name, like, argument) for argument in tree.arguments)
-        terms = {term.name for term in arguments if isinstance(term, Name)} if tree.function == "+" else set()
-        parts = {part for term in terms for part in self.base.parts_of(term)} & set(self.people)
-        is_count = like in parts and parts & set(self.susceptible) and parts - set(self.susceptible)
-        return Call(tree.function, (*arguments, Name(name)) if is_count else arguments)

@@ -41,7 +41,7 @@ def dump_measures(scenarios: Mapping[str, Given], epidemic: Mapping[str, Any] | 
 
 
 def version(content: str | bytes) -> int:
-    with _whole():
+    with whole():
         if len(content) > MAX_BYTES or (document := json.loads(content))["kind"] != KIND:
             raise ValueError
         if document["format"] not in (FORMAT, GENERAL_FORMAT):
@@ -55,7 +55,7 @@ def load(content: str | bytes) -> dict[str, Scenario]:
     if version(content) != FORMAT:
         raise InputError(_("These scenarios are for another epidemic than SIRPQ. Choose that first."))
     scenarios: dict[str, Scenario] = {}
-    with _whole():
+    with whole():
         for fields in json.loads(content)["scenarios"]:
             name = fields.pop("name")
             scenario = _scenario(fields)
@@ -69,7 +69,7 @@ def load_measures(content: str | bytes) -> tuple[dict[str, Given], dict[str, Any
     if version(content) != GENERAL_FORMAT:
         raise InputError(_("These scenarios are for SIRPQ. Choose that epidemic first."))
     scenarios: dict[str, Given] = {}
-    with _whole():
+    with whole():
         document = json.loads(content)
         for fields in document["scenarios"]:
             scenarios = with_scenario(scenarios, fields["name"], [{**entry} for entry in fields["interventions"]])
@@ -77,12 +77,12 @@ def load_measures(content: str | bytes) -> tuple[dict[str, Given], dict[str, Any
 
 
 @contextmanager
-def _whole() -> Iterator[None]:
+def whole() -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
         raise InputError(_("This is not a whole scenario file. Open one that was saved from this page.")) from None
 
 

@@ -46,6 +46,10 @@ class Clock:
             return float(self.times(pd.DatetimeIndex([time_in(_DATED, moment, what)]))[0])
         return self.scale * checked(moment, what, -MAX_VALUE)
 
+    def lead(self, spacing: float) -> float:
+        """The time that a date or a row's number stands for, which ends with its row. Rows are `spacing` apart."""
+        return 1 / self.calendar.days if self.is_dated else min(self.scale, spacing)
+
     def moment(self, time: float) -> Time:
         """A model time as the data would write it."""
         moment: Time = self.index(np.array([time]))[0]

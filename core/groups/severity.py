@@ -21,16 +21,17 @@ _FATALITY = {10: 0.002, 25: 0.01, 55: 0.4, 65: 1.4, 75: 4.6, 85: 15.0}
 _ADMITTED = (0.0, 0.0408, 1.04, 3.43, 4.25, 8.16, 11.8, 16.6, 18.4)
 # Those in an open group such as 75+ are taken to be this much older than its first year.
 _OPEN_YEARS = 7
+COVID_DELAYS = {"admissions": 10.0, "deaths": 23.0}
 
 
 class Risks(NamedTuple):
     """One group's. Shares are per cent, and delays are days from being counted as a case."""
 
     admitted: float = 0.0
-    admission_delay: float = 10.0
+    admission_delay: float = COVID_DELAYS["admissions"]
     stay: float = 10.0
     dying: float = 0.0
-    death_delay: float = 23.0
+    death_delay: float = COVID_DELAYS["deaths"]
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,14 @@ def origins(model: Model) -> list[list[int]]:
     return [sorted(index[origin] for origin in found[name]) if index[name] in role.people else [] for name in index]
 
 
+def strata(model: Model) -> dict[str, list[str]]:
+    """For each susceptible compartment, those whose people come from it."""
+    homes = list(zip(model.compartments, origins(model), strict=True))
+    return {
+        model.compartments[own]: [name for name, found in homes if own in found] for own in roles(model).susceptible
+    }
+
+
 @lru_cache(maxsize=64)
 def set_aside(model: Model) -> dict[str, set[str]]:
     """People whom no flow joins to the rest and who only live and die, with the susceptible that they are counted with.

@@ -21,6 +21,7 @@ from ..model.editing import with_values
 from ..model.formats.reader import parse_model
 from ..model.formats.writer import model_text
 from ..model.values import checked, checked_whole
+from ..tables.recipe import Recipe
 from ..tables.series import Series
 from ..translation import _
 
@@ -38,13 +39,23 @@ def of_fit(baseline: Baseline) -> dict[str, Any]:
         "rows": len(baseline.index),
         "reported": reported,
         "scale": baseline.timeline.scale,
+        "lead": baseline.timeline.lead,
     }
     return {"model": model_text(model), "fit": run}
 
 
-def of_tracking(settings: Settings, rows: int) -> dict[str, Any]:
+def of_tracking(settings: Settings, recipe: Recipe, rows: int) -> dict[str, Any]:
     own = asdict(replace(settings, model=None)) | {"model": settings.model and model_text(settings.model)}
-    return {"tracking": own, "rows": rows}
+    if isinstance(settings.imported, str):
+        recipe = replace(recipe, values=(*recipe.values, settings.imported))
+    return {"tracking": own, "reading": recipe.stated(), "rows": rows}
+
+
+def recipe_in(content: str | bytes, given: Recipe) -> Recipe:
+    """How the file's data were read, but for what is `given`."""
+    saved = storage.load_measures(content)[1] if storage.version(content) != storage.FORMAT else {}
+    with storage.whole():
+        return Recipe.of(saved.get("reading", {}) | given.stated())
 
 
 def run_saved(
@@ -56,14 +67,10 @@ def run_saved(
             raise InputError(_("These scenarios are for SIRPQ. Leave out the model and the data."))
         return _sirpq(content, duration)
     scenarios, epidemic = storage.load_measures(content)
-    try:
+    with storage.whole():
         baseline, warnings = _baseline(epidemic, series, model, duration)
         if rows := epidemic.get("severity"):
             baseline = replace(baseline, severity=Severity(tuple(Risks(*row) for row in rows)))
-    except InputError:
-        raise
-    except (TypeError, KeyError, ValueError, IndexError, AttributeError):
-        raise InputError(_("This is not a whole scenario file. Open one that was saved from this page.")) from None
     if baseline.severity:
         baseline.severity.check(len(baseline.model.groups) or 1)
     idle = baseline.futures([])
@@ -71,7 +78,9 @@ def run_saved(
     found = table(futures, idle)
     if len(baseline.states) == 1:
         found[["low", "high", "averted_low", "averted_high"]] = np.nan
-    return found, list(dict.fromkeys([*warnings, *(line for own in futures.values() for line in own.warnings)]))
+    warnings = [*warnings, *(line for own in futures.values() for line in own.warnings)]
+    warnings += [f"{name}: {line}" for name, own in futures.items() for line in own.cautions(idle)]
+    return found, list(dict.fromkeys(warnings))
 
 
 def _baseline(
@@ -98,7 +107,7 @@ def _baseline(
     times = checked_times(fitted, run["times"], 100)[0]
     rows = checked_whole(run["rows"], "rows", 1, len(times) - 1)
     timeline = Timeline(
-        fitted.calendar, checked(run["scale"], "scale"), 1 / fitted.calendar.days, float(times[-rows - 1])
+        fitted.calendar, checked(run["scale"], "scale"), checked(run["lead"], "lead"), float(times[-rows - 1])
     )
     baseline = replace(
         Baseline.of(fitted, 1),

@@ -3,7 +3,8 @@
 import math
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import date
 from numbers import Real
 from pathlib import Path
 from typing import IO, Any
@@ -61,6 +62,20 @@ class Recipe:
         for name, value, choices in options:
             if value is not None:
                 check_choice(value, choices, name)
+
+    def stated(self) -> dict[str, Any]:
+        """What is not left to be worked out, as JSON holds it."""
+        plain, usual = (asdict(own) | asdict(own.spelling) for own in (self, Recipe()))
+        found = {name: value for name, value in plain.items() if name != "spelling" and value != usual[name]}
+        return found | {name: str(found[name]) for name in ("first", "last") if isinstance(found.get(name), date)}
+
+    @classmethod
+    def of(cls, stated: Mapping[str, Any]) -> "Recipe":
+        own: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value for name, value in stated.items()
+        }
+        spelling = {item.name: own.pop(item.name) for item in fields(Spelling) if item.name in own}
+        return cls(spelling=Spelling(**spelling), **own)
 
     def open(self, content: bytes) -> Table:
         wanted = [*self.time, *self.values, *self.where]

@@ -173,3 +173,31 @@ def test_a_slower_campaign_averts_less():
     left = [strategies(core_group, 400, 400, campaign=days)[-1].totals["infections"] for days in (0, 1, 20, 200)]
     assert left == sorted(left)
     assert left[1] < 1.5 * left[0]
+
+
+def test_deaths_without_a_delay_are_pointed_out_and_with_one_fall_late():
+    deaths = pd.DataFrame(
+        {"new_deaths": np.random.default_rng(1).poisson(100, 40)}, pd.date_range("2021-01-01", periods=40)
+    )
+    assert "far too high" in core.track(deaths).forecast(28, [CUT], draws=100).warnings[0]
+    late = core.track(deaths, delay=23)
+    plain, cut = (late.forecast(28, given, draws=100) for given in (None, [CUT]))
+    assert not cut.warnings
+    assert (cut.draws != plain.draws).any(axis=1).tolist() == [False] * 23 + [True] * 5
+
+
+@pytest.mark.parametrize("unit", ["day", "week"])
+def test_a_measure_from_a_numbered_row_acts_on_that_row(unit):
+    counts = pd.DataFrame({"new_cases": np.random.default_rng(1).poisson(500, 20)}, pd.RangeIndex(1, 21, name=unit))
+    now = core.track(counts)
+    plain, cut = (now.forecast(4, given, draws=100).draws for given in (None, [CUT | {"start": 22}]))
+    assert (cut != plain).any(axis=1).to_dict() == {21: False, 22: True, 23: True, 24: True}
+
+
+def test_measures_that_cannot_act_as_asked_say_so(growing):
+    for timing, words in (({"start": "2022-01-01"}, "too late"), ({"end": "2021-01-10"}, "the past")):
+        assert words in growing.forecast(7, [CUT | timing], draws=100).warnings[0]
+    with pytest.raises(core.InputError, match="Give a factor"):
+        growing.forecast(7, [{"kind": "parameter", "name": "beta", "value": 0.3}])
+    own = Baseline.of(SIR, 100)
+    assert "change nothing" in own.futures([CUT | {"on_above": 0.9, "off_below": 0.8}]).cautions(own.futures([]))[0]

@@ -260,3 +260,75 @@ def test_a_mistake_is_named(entries, words):
 def test_what_a_model_cannot_take_is_refused(model, kind, words):
     with pytest.raises(core.InputError, match=words):
         core.intervene(model, [MEASURES[kind]])
+
+
+def sir_with(infection, *flows, **more):
+    return declared({"S": 990, "I": 10, "R": 0}, "I", f"S -> I : {infection}", "I -> R : 0.1 * I", *flows, **more)
+
+
+DEATHS = [f"{name} -> : 0.01 * {name}" for name in "SIR"]
+
+
+@pytest.mark.parametrize("kind", ["vaccination", "quarantine"])
+@pytest.mark.parametrize(
+    ("heads", "births"),
+    [
+        ("(S + (I + R))", ["0.01 * N"]),
+        ("(well + I)", ["0.01 * (well + I)"]),
+        ("(S + sick + R)", ["0.01 * S + 0.01 * I + 0.01 * R"]),
+        ("(1 * S + I + R)", ["0.01 * (S + R) + 0.01 * I"]),
+        ("N", ["0.01 * S", "0.01 * I", "0.01 * R"]),
+    ],
+)
+def test_those_moved_count_however_heads_are_counted(kind, heads, births):
+    written = sir_with(
+        f"0.3 * S * I / {heads}",
+        *(f"-> S : {rate}" for rate in births),
+        *DEATHS,
+        definitions={"well": "S + R", "sick": "I"},
+    )
+    plain = sir_with("0.3 * S * I / N", "-> S : 0.01 * N", *DEATHS)
+    own, expected = (core.simulate(core.intervene(model, [MEASURES[kind]]), TIMES).values for model in (written, plain))
+    assert own == approx(expected, rel=1e-6)
+
+
+def test_the_quarantined_share_a_capacity_of_the_models_own():
+    def change(_t, state):
+        s, i, q = state
+        treated = 0.1 + min(2 / (i + q), 0.1)
+        return [-0.6 * s * i / 1000, 0.6 * s * i / 1000 - (treated + 0.1) * i, 0.1 * i - treated * q]
+
+    changed = core.intervene(sir_with("0.6 * S * I / N", "I -> R : min(2, 0.1 * I)"), [MEASURES["quarantine"]])
+    found = core.simulate(changed, TIMES).frame[["S", "I", "Q"]].to_numpy()
+    assert found == approx(twins.integrate(change, [990, 10, 0], TIMES, []), rel=1e-5)
+    assert core.analyse(changed).r0 == approx(0.6 / 0.3)
+
+
+def test_a_vaccine_that_does_nothing_leaves_the_models_own_at_work():
+    model = from_gallery("vaccination")
+    useless = core.intervene(model, [{"kind": "vaccination", "doses": 200, "leaky": True, "efficacy": 0, "onset": 3}])
+    assert core.simulate(useless, TIMES).frame["I"].tolist() == approx(core.simulate(model, TIMES).frame["I"].tolist())
+
+
+@pytest.mark.parametrize("stock", [1, 100, 500])
+def test_r0_is_that_of_the_people_whom_the_stock_leaves(stock):
+    changed = core.intervene(core.load_model("sir"), [{"kind": "vaccination", "doses": 5, "stock": stock}])
+    assert core.analyse(changed).r0 == approx(3 * (1 - stock / 1000))
+
+
+def test_a_compartment_names_its_own_age_though_people_grow_older():
+    model = declared(
+        {"Sa": 490, "Ia": 10, "Sb": 500, "Ib": 0},
+        "Ia Ib",
+        *(f"S{age} -> I{age} : 0.3 * S{age} * (Ia + Ib) / N" for age in "ab"),
+        *(f"{stage}a -> {stage}b : 0.001 * {stage}a" for stage in "SI"),
+    )
+    changed = core.intervene(model, [MEASURES["vaccination"] | {"groups": ["Sb"]}])
+    assert [flow.source for flow in changed.flows if flow.name.startswith("vaccination")] == ["Sb"]
+
+
+def test_what_a_measure_cannot_find_is_refused():
+    with pytest.raises(core.InputError, match="need a quarantine"):
+        core.intervene(core.load_model("sir"), [{"kind": "vaccination", "per_quarantined": 1}])
+    with pytest.raises(core.InputError, match="does not name"):
+        core.intervene(sir_with("0.3 * (N - I - R) * I / N"), [MEASURES["protection"]])

@@ -218,3 +218,37 @@ def test_groups_show_any_compartment_and_bands_of_random_runs():
     drawn = curves(open_page("groups", {"time": "random", "show": "c:R", "units": "people"}))
     settled = curves(open_page("groups", {"show": "c:R", "units": "people"}))["All groups"].iloc[-1]
     assert drawn["95% of runs"].iloc[-1] < drawn["50% of runs"].iloc[-1] < settled == approx(5000 - 8.1 - 2324.1, abs=2)
+
+
+def test_each_epidemic_keeps_its_measures_while_another_is_looked_at():
+    app = open_page("control", {"source": "now", "to": "2020-03-20"} | MEASURES)
+    before = numbers(app)
+    for source in ("model", "now"):
+        app.selectbox(key="control-source").set_value(source).run()
+    assert numbers(app) == before
+
+
+def test_a_plan_ends_when_asked_keeps_a_changed_parameter_and_shows_on_the_sliders():
+    entries = {"source": "model", "until": "100", "parameter.name": "gamma", "parameter.factor": "1.2", "tab": "plan"}
+    entries |= {"plan": "1", "plan.most.vaccination": "0", "plan.most.quarantine": "0", "plan.ceiling": "100"}
+    app = open_page("control", entries)
+    planned = tables(app)[0]["Contact cut (%)"][0]
+    press(app, "Load this plan")
+    assert float(app.text_input(key="control-contacts.cut").value) == approx(float(planned), abs=0.05)
+    assert app.text_input(key="control-until").value == "100"
+    assert app.query_params["parameter.factor"] in ("1.2", ["1.2"])
+    assert count(numbers(app)["Peak of the infectious"]) == approx(100, abs=1)
+
+
+def test_the_command_reads_the_data_as_the_page_did(capfd, tmp_path, monkeypatch):
+    saved = {}
+    monkeypatch.setattr(
+        "core.ui.charts.plot.download", lambda name, _label, _kind, content: saved.update({name: content})
+    )
+    app = open_page("control", {"source": "now", "to": "2020-03-20", "contacts.cut": "30", "tab": "compare"})
+    (file := tmp_path / "set.json").write_text(saved["scenarios"]())
+    same, later = (
+        run(capfd, file, "data/austria_2020.csv", *options).loc[("As set now", "cases"), "averted"]
+        for options in ((), ("--to", "2020-04-20"))
+    )
+    assert float(f"{same:.2g}") == count(numbers(app)["Cases averted"]) > 5 * later

@@ -61,7 +61,7 @@ def baseline_of(fit: Fit, rows: int, seed: int = 1) -> tuple[Baseline, "pd.Serie
     own = table[["predicted_low", "fitted", "predicted_high"]].to_numpy()[-rows:].T
     baseline = Baseline(
         model,
-        Timeline(clock.calendar, clock.scale, 1 / clock.calendar.days, float(problem.grid[-1])),
+        Timeline(clock.calendar, clock.scale, clock.lead(float(np.diff(shown.grid)[-1])), float(problem.grid[-1])),
         parameters,
         states.clip(min=0),
         shown.grid,

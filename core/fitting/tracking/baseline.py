@@ -5,12 +5,17 @@ import numpy as np
 from ...control.futures import Baseline, parts_by_whole
 from ...control.measures import Timeline
 from ...model.editing import with_calendar
+from ...model.roles import roles
 from ...model.values import parameter_values
 from ..clock import Clock
+from . import cautions
+from .reports import Counted
 from .tracker import Tracked
 
 
-def baseline_of(tracked: Tracked, clock: Clock, rows: int, draws: int, seed: int, is_counted: bool) -> Baseline:
+def baseline_of(
+    tracked: Tracked, clock: Clock, rows: int, draws: int, seed: int, is_counted: bool, counted: Counted
+) -> Baseline:
     reports, driven = tracked.reports, tracked.driven
     index, times = reports.future(rows)
     drive, reporting = tracked.ahead(times, draws, seed)
@@ -22,7 +27,7 @@ def baseline_of(tracked: Tracked, clock: Clock, rows: int, draws: int, seed: int
     today = float(driven.clock(reports.times[-1:])[0])
     return Baseline(
         model,
-        Timeline(clock.calendar, clock.scale, 1 / clock.calendar.days, today),
+        Timeline(clock.calendar, clock.scale, clock.lead(reports.spacing / clock.calendar.days), today),
         np.tile(parameter_values(model), (draws, 1)),
         drive.states,
         edges,
@@ -35,4 +40,7 @@ def baseline_of(tracked: Tracked, clock: Clock, rows: int, draws: int, seed: int
         shown=parts_by_whole(model) if is_counted else {},
         leads=False,
         is_counted=is_counted,
+        are_cases=counted == "cases",
+        drifting=frozenset().union(*(model.inputs_of(model.flows[flow].rate) for flow in roles(model).infections)),
+        warnings=() if tracked.delay else tuple(cautions.undelayed(counted)),
     )

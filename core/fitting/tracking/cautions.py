@@ -10,7 +10,7 @@ from ...tables import words
 from ...tables.meaning import time_label
 from ...translation import _
 from .belief import Doubt
-from .reports import Reports
+from .reports import Counted, Reports
 
 _FEW_CASES = 20
 # Counts are steady if six weeks of them stay this close to their mean, apart from chance.
@@ -98,3 +98,13 @@ def stale(reports: Reports, index: pd.Index) -> list[str]:
     blank = int((index > reports.index[-1]).sum())
     message = _("The last {count} row(s) are blank, so R and the forecast start from {time}.")
     return [message.format(count=blank, time=time_label(reports.index[-1]))] if blank else []
+
+
+def undelayed(counted: Counted) -> list[str]:
+    """For a measure on counts that are taken to follow infection at once."""
+    messages = {
+        "deaths": _("Deaths follow infection by weeks, but with no delay a measure lowers them at once."),
+        "admissions": _("Admissions follow infection by days, but with no delay a measure lowers them at once."),
+    }
+    remedy = _("What is averted is then far too high. Give the delay from infection (delay).")
+    return [f"{messages[counted]} {remedy}"] if counted in messages else []

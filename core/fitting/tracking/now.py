@@ -28,7 +28,7 @@ from .baseline import baseline_of
 from .belief import Follower
 from .drive import DrivenModel
 from .record import Record, record_of
-from .reports import reports_of
+from .reports import reports_of, what_is_counted
 from .seasons import Seasons
 from .settings import GENERATION_DAYS, PERIODS_AHEAD, Settings
 from .tracker import Tracked
@@ -52,7 +52,7 @@ class Forecast:
     totals : pandas.DataFrame
         The same for each whole week ahead, by its last day. Where rows are not daily, it is `draws`.
     warnings : list of str
-        Of any intervention that was to start in the past.
+        Of any intervention that cannot act as asked, or whose effect is overstated.
 
     Examples
     --------
@@ -227,7 +227,13 @@ def baseline(now: Now, rows: int, draws: int = DRAWS, is_fresh: bool = False) ->
     """With the draws of its forecast or, if it `is_fresh`, with others."""
     tracked, seed = now._tracked, now._source.settings.seed + is_fresh
     return baseline_of(
-        tracked, _clock(tracked.driven.model, now._source.column.index), rows, draws, seed, _is_counted(now)
+        tracked,
+        _clock(tracked.driven.model, now._source.column.index),
+        rows,
+        draws,
+        seed,
+        _is_counted(now),
+        what_is_counted(str(now.counts.name)),
     )
 
 

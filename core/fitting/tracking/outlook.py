@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.closed_forms import doubling_time
-from ...tables import words
 from ..likelihood.derived import Estimate
 from .belief import Doubt
 from .now import Forecast, Now
+from .reports import Counted, what_is_counted
 
 Trend = Literal["rising", "probably rising", "unclear", "probably falling", "falling"]
-Counted = Literal["cases", "deaths", "admissions"]
 FAN = (0.025, 0.25, 0.5, 0.75, 0.975)
 _SURE, _PROBABLE = 0.975, 0.75
 _ENOUGH_CASES = 30
@@ -60,9 +59,7 @@ def outlook_of(now: Now) -> Outlook:
     reports, name = now._tracked.reports, str(now.counts.name)
     median, low, high, above_one = now.r.iloc[-1].tolist()
     growth, rising = now.growth[["median", "above_zero"]].iloc[-1].tolist()
-    counted: Counted = (
-        "deaths" if words.DEATHS.found_in(name) else "admissions" if words.ADMISSIONS.found_in(name) else "cases"
-    )
+    counted = what_is_counted(name)
     period, end = reports.rows_per_period * reports.spacing, reports.times[reports.used[-1]]
     recent = now.counts[reports.times > reports.times[-1] - max(_RECENT_DAYS, _RECENT_ROWS * reports.spacing)]
     before, last = reports.totals(end - period * np.arange(2.0, -1, -1)).tolist()

@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...model.values import Flags, Floats
+from ...tables import words
 from ...tables.meaning import time_label, time_unit
 from ...tables.preparation import day_numbers
 from ...time_units import DAYS_IN
 from ...translation import _
 
+Counted = Literal["cases", "deaths", "admissions"]
 # A zero where this many were expected is a row without a report. On a weekday that is always zero, the second does.
 _NEVER_ZERO, _SELDOM_ZERO = 8.0, 1.5
 _LONGEST_SILENCE_DAYS = 21
@@ -194,3 +197,7 @@ def _warnings(index: pd.Index, negative: Flags, dumps: Flags, zeros: Flags, carr
         for rows, message in kinds
         if rows.any()
     )
+
+
+def what_is_counted(column: str) -> Counted:
+    return "deaths" if words.DEATHS.found_in(column) else "admissions" if words.ADMISSIONS.found_in(column) else "cases"

@@ -69,7 +69,15 @@ def number(
         low, high = min(slider[0], shown), max(slider[1], _round_up(shown) if shown > slider[1] else shown)
         step = 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
         moved = view.widget(f"{name}-slider", shown, lambda new: view.update({name: exact(float(f"{new:.12g}"))}))
-        row.slider(plain(label), float(low), float(high), step=step, format="%g", help=plain(explanation), **moved)
+        row.slider(
+            plain(label),
+            float(low),
+            max(float(f"{high:.12g}"), shown),
+            step=step,
+            format="%g",
+            help=plain(explanation),
+            **moved,
+        )
     else:
         row.markdown(f":small[{plain(label)}]", help=plain(explanation), width="stretch")
     row.text_input(plain(label), label_visibility="collapsed", width=_BOX_WIDTH, **_binding(view, name, typed))

@@ -78,8 +78,7 @@ def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
         for name in outcomes
         if name not in LEVELS
     }
-    level = "beds" if "beds" in outcomes else "infectious"
-    cells[_("Peak of beds in use") if level == "beds" else _("Peak of the infectious")] = own.band(own.summary(level))
+    cells |= {label: own.band(own.summary(level)) for level, label in results.peak(source).items()}
     return {label: results.figure(source, band) for label, band in cells.items()}
 
 

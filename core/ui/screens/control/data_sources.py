@@ -50,7 +50,7 @@ def tracked(view: View) -> Callable[[], Source]:
             work.run(_("Following the counts…"), _of_now, watch, rows, False, now),
             f"{watch.fingerprint} {rows}",
             data.axis,
-            lambda: scenarios.of_tracking(watch.settings, rows),
+            lambda: scenarios.of_tracking(watch.settings, data.recipe, rows),
             lambda: _of_now(watch, rows, True, now),
             found.recent,
             counted=found.counted,
@@ -61,7 +61,8 @@ def tracked(view: View) -> Callable[[], Source]:
                 "transmission to drift.",
                 data=", ".join([data.source, *data.steps]),
                 days=number(now.generation_time, 3),
-            ),
+            )
+            + ("" if watch.settings.delay else " " + _("With no delay to report, they show in the counts at once.")),
         )
 
     return make

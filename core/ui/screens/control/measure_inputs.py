@@ -11,9 +11,9 @@ from ....control.futures import Baseline
 from ....control.measures import KINDS, STRENGTHS, Given, read_measures
 from ....formatting import exact
 from ....groups.presets import SETTINGS
+from ....groups.severity import Severity
 from ....model.declaration import MAX_VALUE
-from ....model.guesses import populations
-from ....model.roles import has_vectors
+from ....model.roles import strata
 from ....model.stratification import setting_parameter
 from ....translation import _
 from ...runtime.view import View
@@ -41,8 +41,10 @@ def choose(view: View, source: Source, table_place: DeltaGenerator) -> tuple[Sou
     """The source with its severity, and the measures that have any strength."""
     entries = settings(view, source.baseline)
     names = [name for name, _members in source.baseline.model.groups] or [_("Everyone")]
-    with table_place, inputs.section(view, "severity", _("Admissions and deaths")):
-        severity, credit = severity_table.choose(view, names)
+    severity, credit = Severity(()), ""
+    if source.baseline.are_cases:
+        with table_place, inputs.section(view, "severity", _("Admissions and deaths")):
+            severity, credit = severity_table.choose(view, names)
     given = [entry for entry in entries.values() if _acts(entry)]
     if view.valid:
         with view.checking():
@@ -128,13 +130,17 @@ def settings(view: View, baseline: Baseline) -> dict[str, Entry]:
 def link_entries(given: Given) -> dict[str, str] | None:
     """The entries that give these measures. None if the page's inputs cannot, as with two of a kind."""
     entries: dict[str, str] = {}
+    spans = [(entry.get("start"), entry.get("end")) for entry in given if "periods" not in entry]
     for entry in given:
         kind, own = entry.get("kind"), dict(entry)
         if kind not in list(KINDS) or any(name.startswith(f"{kind}.") for name in entries):
             return None
-        if own.keys() & {"start", "end"}:
-            own["periods"] = [[own.pop("start", None), own.pop("end", None)]]
+        span = {"begin": own.pop("start", None), "until": own.pop("end", None)}
         try:
+            if all(other == spans[0] for other in spans):
+                entries |= {name: _as_typed(name, moment) for name, moment in span.items() if moment is not None}
+            elif "periods" not in own:
+                own["periods"] = [list(span.values())]
             entries |= {f"{kind}.{_LINK_NAMES.get(key, key)}": _as_typed(key, own[key]) for key in own if key != "kind"}
         except (TypeError, ValueError, AttributeError, OverflowError):
             return None
@@ -211,11 +217,8 @@ def _limits(view: View, kind: str, baseline: Baseline) -> Entry:
         where = inputs.choice(view, "contacts.setting", _("Where"), {"all": _("Everywhere"), **places})
         entry["setting"] = None if where == "all" else where
     groups = {name: name for name, _members in model.groups}
-    if not groups and has_vectors(model):
-        groups = {
-            min(own, key=model.compartments.index): " ".join(sorted(own, key=model.compartments.index))
-            for own in populations(model)
-        }
+    if not groups and len(strata(model)) > 1:
+        groups = {name: " ".join(members) for name, members in strata(model).items()}
     if groups and kind != "parameter":
         entry["groups"] = (
             inputs.several(

@@ -60,7 +60,7 @@ def at(baseline: Baseline, time: float) -> float | str:
     """A time of the model's, as it would be typed."""
     timeline = baseline.timeline
     if not timeline.calendar.reaches(time):
-        return float(f"{time / timeline.scale:.12g}")
+        return float(f"{(time + timeline.lead) / timeline.scale:.12g}")
     return str(timeline.calendar.dates(time + timeline.lead)).removesuffix("T00:00:00")
 
 

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from ....formatting import exact
+from ....groups.severity import COVID_DELAYS
 from ....translation import _
 from ...runtime import text
 from ...runtime.view import View
@@ -31,6 +33,10 @@ def show(view: View) -> None:
         results.headline(shown)
         with st.container():
             text.warn([*source.warnings, *shown.futures.warnings])
+            if source.baseline.warnings and given:
+                days = COVID_DELAYS[source.counted]
+                label = _("Use {days} days, as for COVID-19", days=exact(days))
+                st.button(label, type="primary", on_click=view.update, args=({"delay": exact(days)},))
         tabs = {
             "curves": _("Curves"),
             "compare": _("Compare"),
@@ -46,11 +52,12 @@ def show(view: View) -> None:
                 planner.show(view, shown)
             else:
                 _explanation(shown)
-        if shown.futures.is_postponing(shown.idle):
-            text.warn([_("More are ill at the end than with no measure, so some cases are only put off.")])
+        text.warn(shown.futures.cautions(shown.idle))
         text.warn(source.cautions)
         text.caption(measure_inputs.folded_away(view))
         text.caption(_("These are scenarios under the effects that you state, not estimates of what a policy does."))
+        if given and source.baseline.is_stated("deaths"):
+            text.caption(_("Deaths count up to the end of the run. Those of its last cases come after that."))
         text.caption(source.about)
 
 
@@ -63,4 +70,6 @@ def _explanation(shown: results.Shown) -> None:
             "their measures alone."
         )
     )
+    if shown.source.baseline.drifting:
+        text.caption(_("The table drift is the course of transmission that the counts imply. Each draw has its own."))
     model_facts.equations_and_diagram(shown.source.baseline.changed_by(shown.given))

@@ -1,5 +1,6 @@
 """The "Find a plan" tab, for any epidemic."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -47,23 +48,28 @@ def show(view: View, shown: results.Shown) -> None:
     if not inputs.is_on(view, "plan"):
         st.button(_("Find the cheapest plan"), type="primary", on_click=view.update, args=({"plan": "1"},))
         return
-    begin = next((entry["start"] for entry in source.levers.values() if "start" in entry), None)
+    begin, end = (next((own[key] for own in source.levers.values() if key in own), None) for key in ("start", "end"))
     start = baseline.opening if begin is None else max(baseline.timeline.time(begin, _("From")), baseline.opening)
+    goal = replace(
+        goal,
+        until=None if end is None else baseline.timeline.time(end, _("Until")),
+        fixed=[entry for entry in shown.given if entry["kind"] not in LEVERS],
+    )
     plan = work.run(_("Searching for a plan…"), _find, source, goal, start)
     _verdict(plan, goal)
     starts = [moments.at(baseline, time) for time in plan.starts]
-    given, rows = [], [{_("From"): moment if isinstance(moment, str) else number(moment)} for moment in starts]
+    given: list[Mapping[str, Any]] = []
+    rows = [{_("From"): moment if isinstance(moment, str) else number(moment)} for moment in starts]
     for entry, strengths in zip(goal.measures, plan.strengths.tolist(), strict=True):
         key, unit = LEVERS[entry["kind"]]
         for row, level in zip(rows, strengths, strict=True):
             row[measure_inputs.lever_label(entry["kind"], baseline)] = number(level * entry[key] / unit, 3)
-        if any(strengths):
-            given.append(
-                {
-                    **entry,
-                    "periods": [list(period) for period in zip(starts, [*starts[1:], None], strengths, strict=True)],
-                }
-            )
+        if highest := max(strengths):
+            shares = [level / highest for level in strengths]
+            periods = [list(period) for period in zip(starts, [*starts[1:], end], shares, strict=True)]
+            timing = {"periods": periods} if starts[1:] else {"start": begin, "end": end}
+            given.append({**entry, key: float(f"{highest * entry[key]:.12g}"), **timing})
+    given += goal.fixed
     text.table(rows, _("The plan's measures"))
     entries = (measure_inputs.link_entries(given) or {}) | {"tab": "curves", "show": goal.outcome}
     inputs.apply_button(

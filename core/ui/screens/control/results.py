@@ -8,7 +8,7 @@ import streamlit as st
 from ....control.futures import LEVELS, OUTCOMES, Futures
 from ....control.measures import Given
 from ....control.plans import heights
-from ....formatting import compact, percent, rounded
+from ....formatting import compact, number, percent, rounded
 from ....model.values import Floats
 from ....tables.meaning import time_label
 from ....translation import _
@@ -51,6 +51,12 @@ def title(source: Source, outcome: str) -> str:
     return _(OUTCOMES[source.counted if outcome == "cases" else outcome])
 
 
+def peak(source: Source) -> dict[str, str]:
+    """The level whose peak is told, if there is any, and its label."""
+    labels = {"beds": _("Peak of beds in use"), "infectious": _("Peak of the infectious")}
+    return next(({name: label} for name, label in labels.items() if name in source.baseline.outcomes), {})
+
+
 def figure(source: Source, band: Floats) -> str:
     """With its 95% interval, where there are draws."""
     if len(source.baseline.states) == 1:
@@ -84,9 +90,8 @@ def headline(shown: Shown) -> None:
         if own.is_changed
         else [metric(title(source, name), own.band(own.summary(name)), _("Over this run.")) for name in totals]
     )
-    level = "beds" if "beds" in own.values else "infectious"
-    label = _("Peak of beds in use") if level == "beds" else _("Peak of the infectious")
-    numbers.append(metric(label, own.band(own.summary(level)), _("At one time, within this run.")))
+    for level, label in peak(source).items():
+        numbers.append(metric(label, own.band(own.summary(level)), _("At one time, within this run.")))
     numbers += (
         [metric(_("Doses"), own.band(own.summary("doses")), _("Over this run."))] if "doses" in own.values else []
     )
@@ -169,7 +174,9 @@ def _end(source: Source) -> str:
     baseline = source.baseline
     if isinstance(baseline.index, pd.DatetimeIndex):
         return _("by {date}", date=time_label(baseline.index[-1]))
-    return _("in the next {count} rows", count=len(baseline.index)) if baseline.has_data else _("in this run")
+    if not baseline.has_data:
+        return _("in this run")
+    return _("by {date}", date=f"{source.x.title.lower()} {number(baseline.index[-1])}")
 
 
 def _short(count: float) -> str:

@@ -33,9 +33,17 @@ def choose(view: View) -> str:
         "fit": _("A fit to data"),
     }
 
-    def carried(_old: str, new: str) -> dict[str, str]:
-        page, own, _inputs = _home(new) if new != SIRPQ else ("", (), None)
-        return {name: value for name, value in view.left_on(page).items() if name.startswith(own)}
+    def at_home(name: str) -> tuple[tuple[str, ...], dict[str, str]]:
+        page, own, _inputs = _home(name) if name != SIRPQ else ("", (), None)
+        return own, {key: value for key, value in view.left_on(page).items() if key.startswith(own)}
+
+    def carried(old: str, new: str) -> dict[str, str]:
+        """Each epidemic keeps its measures and scenarios, and its settings too unless its own page has newer ones."""
+        left = st.session_state.setdefault("control-sources", {})
+        left[old] = view.entries(EVERYTHING), at_home(old)[1]
+        (entries, earlier), (own, latest) = left.get(new, ({}, {})), at_home(new)
+        others = {key: value for key, value in entries.items() if not key.startswith(own)}
+        return dict(entries) if latest == earlier else others | latest
 
     view.pinned = ("source",)
     explanation = _("It opens as you left it on its own page.")

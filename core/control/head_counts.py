@@ -1,0 +1,68 @@
+"""People who are moved to a new compartment still count wherever a model counts heads."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ..model.declaration import Model
+from ..model.editing import rewritten
+from ..model.expression import ONE, Call, Expression, Name, product, total
+from ..model.stays import per_head
+
+Weights = dict[str, Expression]
+
+
+class HeadCounts:
+    """For the compartment `name`, whose people come from the one that it is `like`."""
+
+    def __init__(self, model: Model, name: str, like: str, people: Collection[str]) -> None:
+        self.model, self.name, self.like, self.people = model, name, like, {*people, name}
+        self.values = {item.name: item.value for item in model.definitions}
+        self.defined: dict[str, Weights] = {}
+        self.varying = {"N", *model.compartments}
+
+    def widened(self) -> Model:
+        """With `name` in each sum of both susceptible and other people that has `like`, and in the births."""
+        model = rewritten(self.model, self._counting)
+        flows = [
+            replace(flow, rate=self._parents(flow.rate))
+            if not flow.source and flow.target in self.people and flow.name not in (model.infections or ())
+            else flow
+            for flow in model.flows
+        ]
+        return replace(model, flows=tuple(flows))
+
+    def _counting(self, tree: Expression) -> Expression:
+        if not isinstance(tree, Call):
+            return tree
+        tree = Call(tree.function, tuple(map(self._counting, tree.arguments)))
+        weights = self._weights(tree) if tree.function == "+" else {}
+        others = weights.keys() - set(self.model.susceptible or ())
+        if self.like not in weights or self.name in weights or not others or others == weights.keys():
+            return tree
+        # Without cases in it, a sum such as S + 0.2 * R counts those at risk.
+        if set(weights.values()) != {ONE} and not others & set(self.model.infected):
+            return tree
+        return Call("+", (*tree.arguments, product([weights[self.like], Name(self.name)])))
+
+    def _weights(self, tree: Expression) -> Weights:
+        """Of the people that it adds up, through brackets and definitions."""
+        if isinstance(tree, Name) and tree.name in self.values:
+            if tree.name not in self.defined:
+                self.defined[tree.name] = self._weights(self._counting(self.values[tree.name]))
+            return self.defined[tree.name]
+        if not isinstance(tree, Call):
+            return {tree.name: ONE} if isinstance(tree, Name) and tree.name in self.people else {}
+        if tree.function == "+":
+            return {name: weight for term in tree.arguments for name, weight in self._weights(term).items()}
+        for factor, rest in (tree.arguments, tree.arguments[::-1]) if tree.function == "*" else ():
+            if not self.model.inputs_of(factor) & self.varying:
+                return {name: product([factor, weight]) for name, weight in self._weights(rest).items()}
+        return {}
+
+    def _parents(self, rate: Expression) -> Expression:
+        """For births that are written a compartment at a time."""
+        if self.name in self._weights(rate):
+            return rate
+        terms = rate.arguments if isinstance(rate, Call) and rate.function == "+" else (rate,)
+        found = [each for term in terms if (each := per_head(term, self.like, self.values))]
+        return total([*terms, *(product([each, Name(self.name)]) for each in found)]) if found else rate
