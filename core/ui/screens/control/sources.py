@@ -54,8 +54,10 @@ def choose(view: View) -> str:
 
 def read(view: View, name: str) -> Source:
     (_page, entries, read_inputs), data = _home(name), view.peek("data")
-    awaits_data = data in ("upload", "paste") and not st.session_state.get(f"data:{data}")
-    with inputs.section(view, "epidemic", _("The epidemic"), awaits_data):
+    if data in ("upload", "paste") and not st.session_state.get(f"data:{data}"):
+        # It stays open after the file has come, since the rows may still have to be chosen.
+        st.session_state["control-awaited-data"] = True
+    with inputs.section(view, "epidemic", _("The epidemic"), "control-awaited-data" in st.session_state):
         make = read_inputs(view)
     view.require_valid()
     with view.main:
