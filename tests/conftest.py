@@ -5,6 +5,8 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parents[1]
+# For the workers and the servers that they start. Idle BLAS threads spin, on the core that the other worker needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

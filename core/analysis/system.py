@@ -46,6 +46,11 @@ def _only_records(model: Model) -> Flags:
     return records
 
 
+@lru_cache(maxsize=64)
+def _random_shares(size: int, count: int) -> Floats:
+    return np.random.default_rng(0).dirichlet(np.ones(size), count)
+
+
 class System:
     """One set of parameters and initial state, or a stack of sets that are worked on together.
 
@@ -129,7 +134,7 @@ class System:
 
     def random_states(self, count: int) -> Floats:
         """The same few states every time, each with everyone spread over all compartments."""
-        return self.population[0] * np.random.default_rng(0).dirichlet(np.ones(self.size), count)
+        return self.population[0] * _random_shares(self.size, count)
 
     @cached_property
     def present(self) -> Flags:

@@ -92,6 +92,8 @@ def add_row(page, table, cells):
     grid = page.get_by_test_id("stDataFrame").nth(table)
     grid.evaluate("(element) => element.scrollIntoView({ block: 'center' })")
     grid.hover()
+    # The toolbar slides in. A click before that is retried after scrolling, which takes the pointer off the table.
+    expect(grid.get_by_test_id("stElementToolbar")).to_have_css("opacity", "1")
     grid.get_by_role("button", name="Add row").click()
     settle(page)
     page.keyboard.press("Escape")

@@ -176,7 +176,8 @@ def test_the_builder_shows_every_model_and_hands_it_on(start):
     for link in (link.proto for link in app.main.get("page_link")):
         other = open_page(link.page, dict(parse_qsl(link.query_string)))
         assert "link" not in said(other.warning)
-        assert other.selectbox(key=f"{link.page}-model").value == "custom"
+        assert other.session_state[f"view:{link.page}"].entries["model"] == "custom"
+        assert link.page == "control" or other.selectbox(key=f"{link.page}-model").value == "custom"
 
 
 def test_a_mistake_keeps_the_text_and_the_last_valid_model():

@@ -59,19 +59,26 @@ def stops(program: Program, registers: Floats, start: float, end: float) -> Floa
             )
             raise InputError(message.format(limit=MAX_SWITCHES))
         times = found[:count]
-    planned = np.unique(np.concatenate([np.empty(0), *event_times(program, registers, end)]))
-    if len(planned := planned[planned > start]):
+    timed = event_times(program, registers, end) if len(tape.events) else []
+    if timed and len(planned := np.unique([time for time in np.concatenate(timed) if time > start])):
         # A switch that is found a rounding error before an event would set it off early.
         following = planned[np.searchsorted(planned, times).clip(max=len(planned) - 1)]
         times = np.union1d(times[np.abs(following - times) > 2 * events.SAME_TIME * np.abs(times)], planned)
-    lags = delays(program, registers)
+    if len(tape.lags):
+        times = _with_echoes(times, start, delays(program, registers))
+    # Stops that differ only by rounding are one stop.
+    resolution = 1e-14 * max(abs(start), abs(end))
+    times = np.concatenate(([start], times, [end]))
+    is_kept = (times[1:] - times[:-1] > resolution) & (times[1:] < end - resolution)
+    is_kept[-1] = True
+    return np.asarray(times[1:][is_kept])
+
+
+def _with_echoes(times: Floats, start: float, lags: Floats) -> Floats:
     echoes = np.append(times, start)
     for _pass in range(_ECHOES):
         if len(echoes) * len(lags) > MAX_SWITCHES:
             break
         echoes = np.add.outer(echoes, lags).ravel()
         times = np.union1d(times, echoes)
-    # Stops that differ only by rounding are one stop.
-    resolution = 1e-14 * max(abs(start), abs(end))
-    times = times[(np.diff(times, prepend=start) > resolution) & (times < end - resolution)]
-    return np.append(times, end)
+    return times
