@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from hypothesis import settings
 ROOT = Path(__file__).parents[1]
 # For the workers and the servers that they start. Idle BLAS threads spin, on the core that the other worker needs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Streamlit, pandas and numba leave so many objects that frequent collections take a twentieth of the time.
+gc.set_threshold(20_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
