@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..analysis.next_generation import echoed_infections
 from ..errors import InputError, quote, suggest
-from ..model.declaration import MAX_COMPARTMENTS, MAX_VALUE, Definition, Flow, Model, Parameter
+from ..model.declaration import MAX_COMPARTMENTS, MAX_VALUE, Definition, Flow, Model, Parameter, names_reached
 from ..model.editing import in_order_of_use, replaced, substitute, unused_name
 from ..model.evaluation import evaluate, generic_parameters, scope_at
 from ..model.expression import ZERO, Expression, Name, call, names_in, product, total
@@ -186,7 +186,7 @@ class Remodelling:
             return {}
         flows = [self.model.flows[self.model.flow_index[own]] for own in (name, *self.copies[name])]
         rate, sources = flows[0].rate, [flow.source or "" for flow in flows]
-        each = per_head(rate, sources[0], {item.name: item.value for item in self.model.definitions})
+        each = per_head(rate, sources[0], self.model.definitions)
         if sources[0] not in names_in(each or rate) or sources[1] in names_in(rate):
             return {}
         everyone = total(map(Name, sources))
@@ -197,13 +197,10 @@ class Remodelling:
         }
 
     def _reach(self, tree: Expression) -> set[str]:
-        names, definitions = names_in(tree), in_order_of_use(self.model.definitions)
-        for item in reversed(definitions):
-            names |= names_in(item.value) if item.name in names else set()
-        return names
+        return names_reached([tree], in_order_of_use(self.model.definitions))
 
     def _for(self, rate: Expression, name: str, copy: str) -> Expression | None:
-        if each := per_head(rate, name, {item.name: item.value for item in self.model.definitions}):
+        if each := per_head(rate, name, self.model.definitions):
             return product([each, Name(copy)])
         if name in self.base.infected and name in self._reach(rate) and name not in names_in(rate):
             raise InputError(

@@ -1,6 +1,7 @@
 """The declared model, from which everything else is derived."""
 
 import hashlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -245,9 +246,24 @@ class Model:
 
     def uses(self, expression: Expression, *functions: str) -> list[Call]:
         """The calls that an expression makes, seen through its definitions."""
-        names, found = names_in(expression), calls_in(expression, *functions)
-        for definition in reversed(self.definitions):
-            if definition.name in names:
-                names |= names_in(definition.value)
-                found += calls_in(definition.value, *functions)
-        return found
+        names = names_reached([expression], self.definitions)
+        trees = [expression, *(item.value for item in reversed(self.definitions) if item.name in names)]
+        return [node for tree in trees for node in calls_in(tree, *functions)]
+
+
+def names_reached(trees: Iterable[Expression], definitions: Sequence[Definition]) -> set[str]:
+    """Those that `trees` use, directly or through definitions, whose own names are among them."""
+    names = set().union(*map(names_in, trees))
+    for item in reversed(definitions):
+        if item.name in names:
+            names |= names_in(item.value)
+    return names
+
+
+def depending_on(names: Iterable[str], definitions: Sequence[Definition]) -> set[str]:
+    """These names, and the definitions that use any of them, directly or through others."""
+    found = set(names)
+    for item in definitions:
+        if names_in(item.value) & found:
+            found.add(item.name)
+    return found

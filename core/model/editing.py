@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from ..errors import InputError, quote
 from ..translation import _
 from .calendar import Calendar
-from .declaration import Definition, Model
+from .declaration import Definition, Model, names_reached
 from .evaluation import evaluate, scope_at
 from .expression import Call, Expression, Name, call, literal, names_in
 
@@ -45,9 +45,7 @@ def rewritten(model: Model, rewrite: Callable[[Expression], Expression]) -> Mode
 def pruned(model: Model) -> Model:
     """Without the definitions and tables that nothing uses."""
     trees = [*replace(model, definitions=()).expressions, *(item.value for item in model.initial_formulas)]
-    used = set().union(*map(names_in, trees))
-    for item in reversed(model.definitions):
-        used |= names_in(item.value) if item.name in used else set()
+    used = names_reached(trees, model.definitions)
     definitions = tuple(item for item in model.definitions if item.name in used)
     return replace(model, definitions=definitions, tables=tuple(item for item in model.tables if item.name in used))
 

@@ -60,6 +60,9 @@ def infections(model: Model) -> list[Flow]:
 
 
 def deaths(model: Model) -> list[Flow]:
+    """Those that the model states, or else those named so."""
+    if model.deaths is not None:
+        return [flow for flow in model.flows if flow.name in model.deaths]
     return [flow for flow in model.flows if re.search("death|muert", flow.name, re.IGNORECASE)]
 
 
@@ -137,7 +140,7 @@ def tallies_and_reservoirs(model: Model) -> frozenset[str]:
 
 def not_people(model: Model, with_the_dead: bool = True) -> tuple[str, ...]:
     """What should stay out of N, unless the rates already take it from N."""
-    dying = deaths(model) if model.deaths is None else [flow for flow in model.flows if flow.name in model.deaths]
+    dying = deaths(model)
     living = {name for flow in model.flows for name in (flow.source, None if flow in dying else flow.target)}
     found = tallies_and_reservoirs(model) | {flow.target for flow in dying if with_the_dead} - living
     for node in model.calls("+") if found else ():

@@ -248,8 +248,7 @@ def _is_remainder(tree: Call) -> bool:
 
 def death_flows(model: Model) -> list[int]:
     """Whatever the cause."""
-    names = [flow.name for flow in guesses.deaths(model)] if model.deaths is None else model.deaths
-    return sorted(model.flow_index[name] for name in names)
+    return [model.flow_index[flow.name] for flow in guesses.deaths(model)]
 
 
 def admission_flows(model: Model) -> list[int]:

@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -66,11 +66,14 @@ def with_infectious_period(model: Model, stages: int | None) -> Model:
     return spelled_out(replace(model, flows=flows))
 
 
-def per_head(tree: Expression, name: str, definitions: Mapping[str, Expression]) -> Expression | None:
+def per_head(tree: Expression, name: str, definitions: Sequence[Definition]) -> Expression | None:
     """A rate without its factor `name`, if it has one."""
-    if isinstance(tree, Name) and tree.name in definitions and isinstance(value := definitions[tree.name], Call):
+    value = (
+        next((item.value for item in definitions if item.name == tree.name), None) if isinstance(tree, Name) else None
+    )
+    if isinstance(value, Call):
         # One level is enough for a rate with a name, and bounds the work.
-        return per_head(value, name, {})
+        return per_head(value, name, ())
     if not isinstance(tree, Call):
         return ONE if tree == Name(name) else None
     is_linear = tree.function in ("*", "/", "+", "neg")
@@ -182,12 +185,8 @@ def _over(count: Expression, mean: Expression) -> Expression:
 def _share(model: Model, rate: Expression, whole: str, part: str) -> Expression:
     if rate == ZERO:
         return rate
-    each = per_head(rate, whole, _values(model))
+    each = per_head(rate, whole, model.definitions)
     return product([each, Name(part)]) if each else call("*", rate, call("/", Name(part), Name(whole)))
-
-
-def _values(model: Model) -> dict[str, Expression]:
-    return {item.name: item.value for item in model.definitions}
 
 
 def _fixed(model: Model, name: str, stay: Call, leaving: str) -> Model:
@@ -198,7 +197,9 @@ def _fixed(model: Model, name: str, stay: Call, leaving: str) -> Model:
             _("An event cannot move people in or out of the fixed stay in {name}. Use stages.", name=quote(name))
         )
     hazards = [
-        per_head(flow.rate, name, _values(model)) for flow in model.flows if flow.source == name and flow not in exits
+        per_head(flow.rate, name, model.definitions)
+        for flow in model.flows
+        if flow.source == name and flow not in exits
     ]
     steady = {*model.parameter_index, "pi"} - {event.sets for event in model.events}
     if not all(tree and model.inputs_of(tree) <= steady for tree in (length, *hazards)):

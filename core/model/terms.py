@@ -8,7 +8,7 @@ from itertools import combinations
 
 from ..errors import InputError
 from ..translation import _
-from .declaration import Flow, Model
+from .declaration import Flow, Model, depending_on
 from .editing import unused_name
 from .expression import ONE, Call, Expression, Name, Number, call, calls_in, literal, names_in, product, total
 
@@ -74,9 +74,7 @@ def as_flows(model: Model) -> Model:
         name: total(flow.rate if flow.target else call("neg", flow.rate) for flow in loose if name in flow.changes)
         for name in model.compartments
     }
-    moving = {*model.compartments, "N"}
-    for item in model.definitions:
-        moving |= {item.name} if names_in(item.value) & moving else set()
+    moving = depending_on([*model.compartments, "N"], model.definitions)
     try:
         routes = matched(changes, moving, is_strict=True)
     except InputError:

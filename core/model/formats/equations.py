@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError, quote
 from ...translation import _
 from .. import guesses
-from ..declaration import MAX_COMPARTMENTS, Definition, Model, Parameter
+from ..declaration import MAX_COMPARTMENTS, Definition, Model, Parameter, depending_on
 from ..editing import in_order_of_use, rewritten, substitute, unused_name, with_values
 from ..evaluation import Scope, evaluate, scope_at
 from ..expression import NAME, Expression, Name, names_in, parse_expression
@@ -47,8 +47,8 @@ class Reading:
     unvalued: list[str]
 
 
-def read_equations(text: str, known: Mapping[str, float] | None = None) -> Reading:
-    """Lines such as dS/dt = -βSI/N, beta = 0.3 or S(0) = 990. `known` has values for parameters that are given none."""
+def read_equations(text: str) -> Reading:
+    """Lines such as dS/dt = -βSI/N, beta = 0.3 or S(0) = 990."""
     if len(text) > MAX_PASTE:
         raise InputError(_("Paste at most {limit:,} characters of equations.", limit=MAX_PASTE))
     derivatives, starts, named = _sorted_lines(text)
@@ -71,10 +71,8 @@ def read_equations(text: str, known: Mapping[str, float] | None = None) -> Readi
     given = {name: evaluate(tree, {}) for name, tree in values.items() if not names_in(tree)}
     used = (name for tree in (*changes.values(), *values.values()) for name in sorted(names_in(tree)))
     unknown = [name for name in dict.fromkeys(used) if name not in words]
-    numbers = {name: (known or {}).get(name, RATE) for name in unknown} | given
-    moving = {*changes, "N"}
-    for item in definitions:
-        moving |= {item.name} if names_in(item.value) & moving else set()
+    numbers = dict.fromkeys(unknown, RATE) | given
+    moving = depending_on([*changes, "N"], definitions)
     parameters = tuple(Parameter(name, value, min(value, 0.0)) for name, value in numbers.items())
     model = Model(_("Pasted model"), tuple(changes), (), parameters, (0.0,) * len(changes), (), definitions)
     model = replace(model, flows=tuple(named_flows(matched(changes, moving), model)))
@@ -99,8 +97,7 @@ def read_equations(text: str, known: Mapping[str, float] | None = None) -> Readi
     elif not (total or is_constant) and any("N" in names_in(tree) for tree in model.expressions):
         message = _("N is {names}, and changes with them. If it is a constant, add a line such as N = 1000.")
         notes.append(message.format(names=" + ".join(model.counted)))
-    unvalued = [name for name in unknown if name not in (known or {})] + unplaced
-    return Reading(document_of(model), notes, unvalued)
+    return Reading(document_of(model), notes, unknown + unplaced)
 
 
 def _sorted_lines(text: str) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...translation import _
-from ..declaration import Event, Model, Table
-from ..expression import Call, Expression, Name, names_in
+from ..declaration import Event, Model, Table, names_reached
+from ..expression import Call, Expression, Name
 from ..operators import COMPARISONS, FUNCTIONS
 from ..values import Floats
 from .printing import source
@@ -185,9 +185,7 @@ class _Writer:
 
     def function(self, signature: str, trees: list[Expression], body: list[str], opening: str = "") -> None:
         """With the lines that give `trees` the names that they use."""
-        model, names, used = self.model, self.names, set().union(*map(names_in, trees))
-        for item in reversed(model.definitions):
-            used |= names_in(item.value) if item.name in used else set()
+        model, names, used = self.model, self.names, names_reached(trees, self.model.definitions)
         lines = [opening] if opening else []
         lines.append(f"[{', '.join(names[name] for name in model.compartments)}] = state")
         lines.append(f"N = {' + '.join(names[name] for name in model.counted)}")
