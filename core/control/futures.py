@@ -86,7 +86,7 @@ class Baseline:
     leads: bool = True
     is_counted: bool = True
     # Where the model's "cases" are deaths or admissions, nothing else can be read off it.
-    are_cases: bool = True
+    counted: str = "cases"
     # Parameters whose level the data have replaced.
     drifting: frozenset[str] = frozenset()
     # For any measure.
@@ -119,6 +119,10 @@ class Baseline:
     def opening(self) -> float:
         """The first time at which a measure can act."""
         return max(self.timeline.today, float(self.times[0]))
+
+    @property
+    def are_cases(self) -> bool:
+        return self.counted == "cases"
 
     @property
     def has_data(self) -> bool:
@@ -156,14 +160,15 @@ class Baseline:
     def futures(self, given: Given, compartments: Sequence[str] = ()) -> "Futures":
         measures, warnings = read_measures(given, self.timeline)
         # Even a measure of no strength must be one that the model can take.
-        self.under(measures)
-        acting = [measure for measure in measures if not measure.is_idle]
+        changed = self.under(measures)
+        if (acting := [measure for measure in measures if not measure.is_idle]) != measures:
+            changed = self.under(acting)
         warnings += [*self.warnings] * bool(acting)
         for measure in acting:
             if measure.limits.periods and measure.limits.periods[0].start >= self.times[-1]:
                 message = _("{measure} starts too late to show in this run. Start it earlier, or look further ahead.")
                 warnings.append(message.format(measure=_(KINDS[measure.kind])))
-        values = self.run(self.under(acting), {}, compartments)
+        values = self.run(changed, {}, compartments)
         expected = values.pop("expected", None)
         expected = expected if acting else None
         values |= {"cases": self.reporter.reports(expected)} if self.reporter else {}

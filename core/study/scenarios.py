@@ -91,10 +91,8 @@ def _baseline(
         own["model"] = model or (own.get("model") and parse_model(own["model"])) or None
         own["column"] = own.get("column") if own.get("column") in series.meanings else None
         now = tracking.follow(series, Settings(**own))
-        rows = duration or epidemic.get("rows") or len(now.forecast(draws=100).draws)
-        return tracking.baseline(
-            now, checked_whole(rows, _("The number of rows to forecast"), 1, tracking.MAX_AHEAD)
-        ), now.warnings
+        rows = tracking.rows_ahead(now, duration or epidemic.get("rows") or None)
+        return tracking.baseline(now, rows), now.warnings
     if not (model or "model" in epidemic):
         raise InputError(_("This file holds no model, and a file never holds data. Give the data file, or a model."))
     if model or "fit" not in epidemic:

@@ -40,7 +40,7 @@ def baseline_of(
         shown=parts_by_whole(model) if is_counted else {},
         leads=False,
         is_counted=is_counted,
-        are_cases=counted == "cases",
+        counted=counted,
         drifting=frozenset().union(*(model.inputs_of(model.flows[flow].rate) for flow in roles(model).infections)),
         warnings=() if tracked.delay else tuple(cautions.undelayed(counted)),
     )

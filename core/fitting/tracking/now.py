@@ -141,9 +141,7 @@ class Now:
         >>> str(ahead.draws.index[0].date()), bool(100 < ahead.draws.sum().median() < 1500)
         ('2020-05-03', True)
         """
-        reports = self._tracked.reports
-        rows = PERIODS_AHEAD * reports.rows_per_period if rows is None else rows
-        rows = checked_whole(rows, _("The number of rows to forecast"), 1, MAX_AHEAD)
+        reports, rows = self._tracked.reports, rows_ahead(self, rows)
         count, (index, times) = checked_whole(draws, _("The number of draws"), 100, MAX_DRAWS), reports.future(rows)
         if interventions is None:
             found, warnings = self._tracked.forecast(times, count, self._source.settings.seed), []
@@ -221,6 +219,12 @@ class Source:
             "of people to infect. Correct it, or choose a model in which immunity wanes."
         )
         return found, [message.format(population=number(settings.population or 0), cases=number(cases))]
+
+
+def rows_ahead(now: Now, rows: float | None) -> int:
+    """Those asked for, checked, or else the usual number."""
+    rows = PERIODS_AHEAD * now._tracked.reports.rows_per_period if rows is None else rows
+    return checked_whole(rows, _("The number of rows to forecast"), 1, MAX_AHEAD)
 
 
 def baseline(now: Now, rows: int, draws: int = DRAWS, is_fresh: bool = False) -> Baseline:

@@ -51,6 +51,11 @@ class Outlook:
         return doubling_time(self.growth)
 
     @property
+    def grave_warnings(self) -> int:
+        """How many of the first warnings change the conclusion."""
+        return bool(self.doubt) + self.is_doubted_total
+
+    @property
     def weekly_change(self) -> float:
         return math.expm1(7 * self.growth)
 

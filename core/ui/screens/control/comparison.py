@@ -5,8 +5,7 @@ import streamlit as st
 from ....control import storage
 from ....control.futures import LEVELS, Futures, table
 from ....control.measures import KINDS, Given
-from ....errors import InputError
-from ....packing import pack, unpack
+from ....packing import pack
 from ....translation import _
 from ...charts import plot
 from ...charts.palette import GREY, SERIES
@@ -14,19 +13,12 @@ from ...charts.specs import Axis
 from ...charts.traces import Trace
 from ...runtime import text
 from ...runtime.view import View
-from ...widgets import inputs
-from . import measure_inputs, results, scenario_files
+from . import kept_scenarios, measure_inputs, results, scenario_files
 from .source import Source
 
 
 def saved(view: View) -> dict[str, Given]:
-    try:
-        scenarios = storage.load_measures(unpack(view.peek("set")))[0] if view.peek("set") else {}
-    except InputError as refusal:
-        view.refuse("set", str(refusal))
-        return {}
-    view.entry("set", "")
-    return scenarios
+    return kept_scenarios.read(view, lambda content: storage.load_measures(content)[0])
 
 
 def show(view: View, kept: dict[str, Given], shown: results.Shown) -> None:
@@ -84,8 +76,7 @@ def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
 
 def _keeping(view: View, kept: dict[str, Given], given: Given) -> None:
     """The button acts in this run, so that it takes in a value that was typed just before the click."""
-    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
-    proposed = next(name for name in names if name not in kept)
+    proposed = kept_scenarios.free_name(kept)
     with st.form("keep-scenario", True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input(_("Name for the current scenario"), placeholder=proposed, max_chars=storage.MAX_NAME)
         st.form_submit_button(_("Add to the comparison"), on_click=view.press, args=("add",))
@@ -93,10 +84,4 @@ def _keeping(view: View, kept: dict[str, Given], given: Given) -> None:
         if view.was_pressed("add"):
             view.update(_entry(storage.with_scenario(kept, name or proposed, given)))
             st.rerun()
-    for index, (name, own) in enumerate(kept.items()):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(text.plain(name), width=260)
-            if (entries := measure_inputs.link_entries(own)) is not None:
-                inputs.apply_button(view, f"load-{index}", _("Load"), entries, measure_inputs.ENTRIES, type="tertiary")
-            rest = _entry({other: item for other, item in kept.items() if other != name})
-            st.button(_("Remove"), f"remove-{index}", on_click=view.update, args=(rest,), type="tertiary")
+    kept_scenarios.rows(view, kept, _entry, measure_inputs.link_entries, measure_inputs.ENTRIES)

@@ -45,7 +45,7 @@ def tracked(view: View) -> Callable[[], Source]:
 
     def make() -> Source:
         now, found, ahead = work.run(_("Following the counts…"), followed, watch, int(periods))
-        rows, grave = len(ahead.draws), bool(found.doubt) + found.is_doubted_total
+        rows, grave = len(ahead.draws), found.grave_warnings
         return Source(
             work.run(_("Following the counts…"), _of_now, watch, rows, False, now),
             f"{watch.fingerprint} {rows}",
@@ -53,7 +53,6 @@ def tracked(view: View) -> Callable[[], Source]:
             lambda: scenarios.of_tracking(watch.settings, data.recipe, rows),
             lambda: _of_now(watch, rows, True, now),
             found.recent,
-            counted=found.counted,
             warnings=now.warnings[:grave],
             cautions=now.warnings[grave:],
             about=_(

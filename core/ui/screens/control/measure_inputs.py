@@ -16,6 +16,7 @@ from ....model.declaration import MAX_VALUE
 from ....model.roles import strata
 from ....model.stratification import setting_parameter
 from ....translation import _
+from ...runtime import work
 from ...runtime.view import View
 from ...widgets import inputs, severity_table
 from ...widgets.labels import parameter_label
@@ -37,6 +38,14 @@ _LINK_NAMES = {"on_above": "on", "off_below": "off", "half_at": "half", "periods
 Entry = dict[str, Any]
 
 
+def _check(source: Source, given: Given) -> None:
+    source.baseline.under(read_measures(given, source.baseline.timeline)[0])
+
+
+# Putting a large model under measures takes a second, too long for every change of tab.
+_checked = work.cached(_check, Source)
+
+
 def choose(view: View, source: Source, table_place: DeltaGenerator) -> tuple[Source, Given]:
     """The source with its severity, and the measures that have any strength."""
     entries = settings(view, source.baseline)
@@ -48,7 +57,7 @@ def choose(view: View, source: Source, table_place: DeltaGenerator) -> tuple[Sou
     given = [entry for entry in entries.values() if _acts(entry)]
     if view.valid:
         with view.checking():
-            source.baseline.under(read_measures(given, source.baseline.timeline)[0])
+            _checked(source, given)
     described = replace(
         source,
         baseline=replace(source.baseline, severity=severity),

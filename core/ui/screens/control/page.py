@@ -34,7 +34,7 @@ def show(view: View) -> None:
         with st.container():
             text.warn([*source.warnings, *shown.futures.warnings])
             if source.baseline.warnings and given:
-                days = COVID_DELAYS[source.counted]
+                days = COVID_DELAYS[source.baseline.counted]
                 label = _("Use {days} days, as for COVID-19", days=exact(days))
                 st.button(label, type="primary", on_click=view.update, args=({"delay": exact(days)},))
         tabs = {

@@ -16,7 +16,7 @@ from ....translation import _
 from ...charts import plot
 from ...charts.palette import GREY, RED
 from ...charts.specs import Axis
-from ...charts.traces import Guide, Trace
+from ...charts.traces import Guide
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
@@ -80,11 +80,7 @@ def show(view: View, shown: results.Shown) -> None:
         (_("The plan"), results.futures(source, given), RED),
         (_("No measure"), shown.idle, GREY),
     ):
-        low, centre, high = results.band_of(source, own, goal.outcome)
-        traces.append(Trace(name, baseline.index, centre, colour, "line" if colour == RED else "dashed"))
-        traces += [Trace(_("{name}: 95% band", name=name), baseline.index, low, colour, "band", high)] * (
-            plan.draws > 1
-        )
+        traces += results.traces_of(source, name, results.band_of(source, own, goal.outcome), colour)
     plot.draw(
         "plan",
         _("The plan against no measure"),

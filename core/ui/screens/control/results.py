@@ -48,7 +48,7 @@ def futures(source: Source, given: Given, outcome: str = "") -> Futures:
 
 def title(source: Source, outcome: str) -> str:
     """What the data count takes the place of cases."""
-    return _(OUTCOMES[source.counted if outcome == "cases" else outcome])
+    return _(OUTCOMES[source.baseline.counted if outcome == "cases" else outcome])
 
 
 def peak(source: Source) -> dict[str, str]:
@@ -117,6 +117,15 @@ def band_of(source: Source, own: Futures, outcome: str) -> Floats:
     return heights(source.baseline, outcome, own.band(own.values[outcome]))
 
 
+def traces_of(source: Source, name: str, band: Floats, colour: str) -> list[Trace]:
+    """A scenario's line, dashed if it is grey, and its band where there are draws."""
+    (low, centre, high), times = band, source.baseline.index
+    line = Trace(name, times, centre, colour, "dashed" if colour == GREY else "line")
+    if len(source.baseline.states) == 1:
+        return [line]
+    return [line, Trace(_("{name}: 95% band", name=name), times, low, colour, "band", high)]
+
+
 def data_traces(source: Source, outcome: str) -> tuple[list[Trace], list[Guide]]:
     if source.data is None:
         return [], []
@@ -136,14 +145,13 @@ def curves(view: View, shown: Shown) -> None:
                 view, "beds", _("Beds there are"), explanation, inputs.positive(), _("Not stated")
             )
         log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
-    (traces, marks), times = data_traces(source, outcome), source.baseline.index
+    traces, marks = data_traces(source, outcome)
     runs = [(_("With measures"), shown.given, RED)] * shown.futures.is_changed
     for name, given, colour in [*runs, (_("No measure"), [], GREY if runs else RED)]:
         band = band_of(source, futures(source, given, outcome), outcome)
-        low, centre, high = band.clip(min=_LEAST_DRAWN) if log and source.baseline.has_data else band
-        traces.append(Trace(name, times, centre, colour, "dashed" if colour == GREY else "line"))
-        if len(source.baseline.states) > 1:
-            traces.append(Trace(_("{name}: 95% band", name=name), times, low, colour, "band", high))
+        traces += traces_of(
+            source, name, band.clip(min=_LEAST_DRAWN) if log and source.baseline.has_data else band, colour
+        )
     marks += [Guide(_("capacity"), y=capacity)] if capacity else []
     with place:
         plot.draw(

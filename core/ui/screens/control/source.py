@@ -20,9 +20,8 @@ class Source:
     saved: Callable[[], dict[str, Any]]
     fresh: Callable[[], Baseline] | None = None
     data: "pd.Series[float] | None" = None
-    # What the data count, and what is counted as a case.
+    # What the data count, if not the cases.
     seen: str = ""
-    counted: str = "cases"
     about: str = ""
     # Those that change the conclusion, and the others.
     warnings: list[str] = field(default_factory=list)

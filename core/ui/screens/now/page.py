@@ -91,7 +91,7 @@ def show(view: View) -> None:
                 data_step.show(data)
         shell.link_to("control", _("What would a measure change?"), view.entries(choices.ENTRIES) | {"source": "now"})
         good_record = st.container()
-        text.warn(shown.now.warnings[bool(shown.found.doubt) + shown.found.is_doubted_total :])
+        text.warn(shown.now.warnings[shown.found.grave_warnings :])
         text.caption(_source(shown))
         plot.download("report", _("Report (HTML)"), "html", lambda: _report(shown))
         # Last, since it takes longest.

@@ -7,9 +7,8 @@ import streamlit as st
 from .....control import storage
 from .....control.sirpq.results import ScenarioResult
 from .....control.sirpq.scenario import Scenario
-from .....errors import InputError
 from .....formatting import compact, number, percent
-from .....packing import pack, unpack
+from .....packing import pack
 from .....progress import each
 from .....study.links import scenario_entries
 from .....translation import _
@@ -20,7 +19,7 @@ from ....runtime import text, work
 from ....runtime.view import View
 from ....widgets import inputs
 from ....widgets.labels import time_axis
-from .. import scenario_files
+from .. import kept_scenarios, scenario_files
 from . import results
 from .scenario_inputs import SCENARIO_ENTRIES
 
@@ -28,19 +27,10 @@ _LAW_SWITCHES = {"limit": 0.0, "unlimited": 0.0}
 
 
 def saved(view: View) -> dict[str, Scenario]:
-    try:
-        scenarios = storage.load(unpack(view.peek("set"))) if view.peek("set") else {}
-    except InputError as refusal:
-        view.refuse("set", str(refusal))
-        return {}
-    view.entry("set", "")
-    return scenarios
+    return kept_scenarios.read(view, storage.load)
 
 
 def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: float) -> None:
-    def keep(changed: dict[str, Scenario]) -> None:
-        view.update(_entry(changed))
-
     _adding(view, scenarios, current)
     with st.container():
         settings = [
@@ -51,13 +41,7 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
             text.warn([_("These scenarios differ in disease or population, not only in their laws.")])
     if scenarios:
         _side_by_side(view, scenarios, days)
-        for index, (name, scenario) in enumerate(scenarios.items()):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(text.plain(name), width=260)
-                loaded = (scenario_entries(scenario, days), SCENARIO_ENTRIES)
-                inputs.apply_button(view, f"load-{index}", _("Load"), *loaded, type="tertiary")
-                rest = {other: item for other, item in scenarios.items() if other != name}
-                st.button(_("Remove"), f"remove-{index}", on_click=keep, args=(rest,), type="tertiary")
+        kept_scenarios.rows(view, scenarios, _entry, lambda own: scenario_entries(own, days), SCENARIO_ENTRIES)
         plot.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios, days))
     else:
         text.caption(_("Add the current scenario, change the laws, and add the next. The link holds up to six."))
@@ -70,8 +54,7 @@ def _entry(scenarios: dict[str, Scenario]) -> dict[str, str]:
 
 def _adding(view: View, scenarios: dict[str, Scenario], current: Scenario) -> None:
     """The buttons act in this run, so that they take in a value that was typed just before the click."""
-    names = (_("Scenario {number}", number=number) for number in range(1, storage.MAX_SCENARIOS + 2))
-    proposed = next(name for name in names if name not in scenarios)
+    proposed = kept_scenarios.free_name(scenarios)
     if st.session_state.pop("scenario-added", False):
         st.session_state["scenario-name"] = ""
     with st.form("add-scenario", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
