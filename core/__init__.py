@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from .errors import InputError
 from .model.declaration import Model
 from .model.formats.reader import parse_model
-from .model.library import load_model
+from .model.library import load_model, save_model
 
 if TYPE_CHECKING:
     from .analysis.equilibria import Equilibrium
@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Backtest", "Ensemble", "Equilibrium", "Estimate", "Findings", "Fit", "Forecast", "InputError", "Model", "Now",
     "Posterior", "Record", "Report", "Run", "Series", "Study", "analyse", "fit", "intervene", "load_model",
-    "load_study", "log_likelihood", "parse_model", "read_series", "sample", "simulate", "simulate_ensemble", "track",
+    "load_study", "log_likelihood", "parse_model", "read_series", "sample", "save_model", "simulate",
+    "simulate_ensemble", "track",
 ]  # fmt: skip
 
 # These bring heavy packages with them, so each is imported when first used.

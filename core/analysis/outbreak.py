@@ -28,6 +28,12 @@ class Outbreak:
         return bool(self.trajectory.states.min() < -1e-9 * self.setup.population)
 
     @property
+    def is_dwarfed(self) -> bool:
+        """Whether one compartment is so much the largest that all others would lie on the axis."""
+        peaks = sorted(self.trajectory.states.max(axis=0))
+        return len(peaks) > 1 and 0 < peaks[-2] < 0.02 * peaks[-1] and (self.r0.value or 2) > 1
+
+    @property
     def has_cases(self) -> bool:
         return bool(self.trajectory.states[:, roles(self.setup.model).infected].any())
 

@@ -9,6 +9,7 @@ from ..errors import quote
 from ..formatting import number
 from ..model import guesses
 from ..model.periodicity import background
+from ..model.proposal import proposed_infected
 from ..model.roles import cases_of, has_vectors, set_aside
 from ..model.values import Floats
 from ..translation import _
@@ -24,6 +25,12 @@ _AT_THRESHOLD = 1e-6
 
 def basic_number(system: System) -> Derived:
     """R0 for one parameter set, with any caveat on how it was found."""
+    if not system.model.infected and (proposed := proposed_infected(system.model)):
+        message = _(
+            "R0 waits until you say who is infected. The flows suggest {names}. Confirm that in the builder, or with "
+            "the option infected of load_model or brote convert."
+        )
+        return Derived(None, message.format(names=", ".join(proposed[:12]) + "…" * (len(proposed) > 12)))
     if not system.roles.infections:
         return Derived(None, _("R0 does not exist: no flow leads from an uninfected into an infected compartment."))
     if reasons := unmarked_warnings(system.model):

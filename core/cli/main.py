@@ -17,13 +17,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments)
     if not given or (given[0].startswith("--") and "." in given[0].partition("=")[0]):
         return _dashboard(given)
-    from . import fit, forecast, read, run, scenarios, simulate
+    from . import convert, fit, forecast, read, run, scenarios, simulate
 
     about = _("With no command, start the dashboard. Streamlit's options, such as --server.port, are passed on.")
     parser = argparse.ArgumentParser(prog="brote", description=about)
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(required=True)
-    for module in (read, simulate, fit, forecast, scenarios, run):
+    for module in (read, simulate, fit, forecast, scenarios, run, convert):
         module.add_commands(commands.add_parser)
     options = parser.parse_args(given)
     try:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, check_choice, quote
 from ..formatting import number
 from ..model.declaration import MAX_VALUE, Model
+from ..model.evaluation import scope_at
 from ..model.roles import population_warnings, roles
 from ..model.values import Floats, Overrides, checked_positive, values_of
 from ..translation import _
@@ -31,9 +32,10 @@ class Run:
     Attributes
     ----------
     frame : pandas.DataFrame
-        People in each compartment, indexed by the times or dates asked for. Stages are followed by their totals.
+        People in each compartment, indexed by the times or dates asked for. Stages are followed by their totals,
+        and a run of the differential equations by the model's `outputs`.
     values : numpy.ndarray
-        The same without those totals, by (time, compartment).
+        The compartments alone, by (time, compartment).
     flows : pandas.DataFrame
         People that each flow or event moved since the previous time. The first row is zero.
     warnings : list of str
@@ -53,6 +55,7 @@ class Run:
     # Times and states at the engine's own steps, where what `times` skips can still be seen.
     _steps: tuple[Floats, Floats]
     _is_dated: bool
+    _outputs: Floats | None = None
 
     @property
     def values(self) -> Floats:
@@ -60,7 +63,10 @@ class Run:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return self._with_totals(pd.DataFrame(self._states, self._index, list(self._model.compartments)))
+        table = self._with_totals(pd.DataFrame(self._states, self._index, list(self._model.compartments)))
+        if self._outputs is None:
+            return table
+        return pd.concat([table, pd.DataFrame(self._outputs, self._index, list(self._model.outputs))], axis=1)
 
     @cached_property
     def flows(self) -> pd.DataFrame:
@@ -130,18 +136,21 @@ def simulate(
     """
     check_model(model)
     check_choice(method, METHODS, "method")
-    grid, is_dated = checked_times(model, times, len(model.compartments) + len(model.flows))
+    grid, is_dated = checked_times(model, times, len(model.compartments) + len(model.flows) + len(model.outputs))
     parameters, state = values_of(model, params, initial)
     if dt is not None and method == "ode":
         raise InputError(_('dt is the step of method="discrete". Leave it out, or choose that method.'))
     if len(grid) == 1:
-        return Run(model, grid, state[None], np.zeros((1, len(model.flows))), (grid, state[None]), is_dated)
+        scope = scope_at(model, state, parameters, grid[0])
+        first = np.array([[scope[name] for name in model.outputs]]) if model.outputs and method == "ode" else None
+        return Run(model, grid, state[None], np.zeros((1, len(model.flows))), (grid, state[None]), is_dated, first)
     if method == "discrete":
         step = _spacing(grid) if dt is None else checked_positive(dt, "dt")
         steps, sampled = sample_steps(model, parameters, state, grid, step)
         return Run(model, grid, sampled.states, sampled.moved, (steps.times, steps.states), is_dated)
     solution = solve(model, parameters, state, grid[0], grid[-1])
-    return Run(model, grid, *solution.sample(grid), solution.steps, is_dated)
+    outputs = solution.definitions(grid, model.outputs) if model.outputs else None
+    return Run(model, grid, *solution.sample(grid), solution.steps, is_dated, outputs)
 
 
 def underflow(model: Model, times: Floats, states: Floats) -> list[str]:

@@ -158,6 +158,8 @@ class Model:
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
     # Whether R0 is the threshold for the infected share of a changing population, in place of cases per case.
     r0_of_shares: bool = False
+    # The definitions that a run reports beside the compartments.
+    outputs: tuple[str, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:

@@ -45,7 +45,7 @@ def rewritten(model: Model, rewrite: Callable[[Expression], Expression]) -> Mode
 def pruned(model: Model) -> Model:
     """Without the definitions and tables that nothing uses."""
     trees = [*replace(model, definitions=()).expressions, *(item.value for item in model.initial_formulas)]
-    used = names_reached(trees, model.definitions)
+    used = names_reached([*trees, *map(Name, model.outputs)], model.definitions)
     definitions = tuple(item for item in model.definitions if item.name in used)
     return replace(model, definitions=definitions, tables=tuple(item for item in model.tables if item.name in used))
 

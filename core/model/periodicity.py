@@ -60,7 +60,7 @@ def background(model: Model) -> Background:
     flows = tuple(
         replace(flow, rate=ZERO) if is_off else flow for flow, is_off in zip(frozen.flows, campaigns, strict=True)
     )
-    kept = pruned(replace(frozen, flows=flows))
+    kept = pruned(replace(frozen, flows=flows, outputs=()))
     # Only what is left counts.
     freezer = _Freezer(kept)
     rewritten(kept, freezer.frozen)

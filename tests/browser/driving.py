@@ -42,9 +42,9 @@ def expand(page, title):
     settle(page)
 
 
-def upload(page, path):
-    page.locator("input[type=file]").first.set_input_files(path)
-    expect(page.get_by_test_id("stFileUploader").first).to_contain_text(Path(path).name[-8:])
+def upload(page, path, place=0):
+    page.locator("input[type=file]").nth(place).set_input_files(path)
+    expect(page.get_by_test_id("stFileUploader").nth(place)).to_contain_text(Path(path).name[-8:])
     settle(page)
 
 

@@ -53,7 +53,7 @@ def test_a_role_is_changed_and_doses_come_from_a_file(app, page, tmp_path):
     assert numbers(page)["R0"] == "3"
     (file := tmp_path / "doses.csv").write_text("date,doses\n2021-03-01,0\n2021-03-02,900\n")
     expand(page, "Events")
-    upload(page, file)
+    upload(page, file, 1)
     expect(page.get_by_text("before the campaign")).to_be_visible()
     click(page, "Text", "tab")
     assert page.locator("textarea").input_value().startswith("# Kept.")
@@ -91,3 +91,18 @@ def test_the_live_sweep_needs_no_server(app, page):
     chart.locator("input[type=range]").fill("0.45")
     expect(chart).to_contain_text("β = 0.45")
     assert len(sent) == before
+
+
+def test_a_published_model_is_uploaded_confirmed_and_controlled(app, page, shared):
+    visit(page, f"{app}/builder")
+    upload(page, shared / "sbml" / "biomodels" / "BIOMD0000000955.xml")
+    assert "2.38" not in numbers(page).values()
+    click(page, "Confirm the roles")
+    assert numbers(page)["R0"] == "2.38"
+    page.get_by_role("textbox", name="This model is in shares").fill("60000000")
+    click(page, "Count people")
+    assert numbers(page)["R0"] == "2.38"
+    page.get_by_role("main").get_by_role("link", name="Control laws").click()
+    settle(page)
+    # libroadrunner's run of the file has 0.5603% of 60 million infected by day 160.
+    assert float(numbers(page)["Cases"].replace(",", "")) == approx(336_200, rel=1e-3)

@@ -4,10 +4,11 @@ import pytest
 from pytest import approx
 
 import core
+from core.model.formats.writer import model_text
 from core.packing import pack, unpack
 
 from ..declaring import INFECTION, RECOVERY, SIR, file_of
-from .running import curves, numbers, open_page, said
+from .running import curves, links, numbers, open_page, said
 
 COUNTER = "# Mine.\n" + file_of(SIR | {"C": 0}, "I", INFECTION, RECOVERY, "-> C : 0.3 * S * I / N", format=1)
 
@@ -86,3 +87,15 @@ def test_every_view_takes_another_period(tab, entries):
 def test_stages_make_early_extinction_rarer():
     app = open_page("stochastic", {"model": "sir", "period": "2", "i.I": "1", "p.beta": "0.2"})
     assert "with chance 38.2%" in said(app.markdown)
+
+
+def test_random_runs_of_a_published_model(shared):
+    def opened(number):
+        model = core.load_model(shared / "sbml" / "biomodels" / f"BIOMD{number:010}.xml", infected="auto")
+        entries = {"model": "custom", "spec": pack(model_text(model)), "method": "tau", "runs": "5", "days": "5"}
+        return open_page("stochastic", entries)
+
+    assert "builder" in links(opened(955))
+    rounded = opened(971)
+    assert "rounded to whole people" in said(rounded.caption)
+    assert numbers(rounded)["Died out"] == "0%"

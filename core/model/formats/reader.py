@@ -25,10 +25,10 @@ FORMAT = 2
 MAX_TEXT = 200_000
 SECTIONS = ("parameters", "initial", "definitions", "flows", "events", "tables")
 
-_BUILT_IN_NAMES = ("N", "t", "pi")
+BUILT_IN_NAMES = ("N", "t", "pi")
 _KEYS = (
     "format", "name", "description", "time_unit", "start_date", "compartments", "infected", "susceptible",
-    "not_people", "infections", "deaths", "r0_of_shares", "labels", "stages", "groups", *SECTIONS,
+    "not_people", "infections", "deaths", "r0_of_shares", "outputs", "labels", "stages", "groups", *SECTIONS,
 )  # fmt: skip
 _PARAMETER_KEYS = ("value", "min", "max", "label", "unit", "help", "slider_max")
 # The TOML reader takes quadratic time and memory over a key of thousands of dotted parts.
@@ -130,7 +130,10 @@ def as_declared(document: dict[str, Any]) -> Model:
         stages=tuple((name, names_under(tables["stages"], name)) for name in tables["stages"]),
         groups=groups,
         r0_of_shares=switch(document, "r0_of_shares"),
+        outputs=names_under(document, "outputs"),
     )
+    for name in (name for name in model.outputs if name not in tables["definitions"]):
+        raise InputError(_("outputs lists {name}, which is not a definition. Remove it.", name=quote(name)))
     _check_roles(model)
     scope.check_memory(model)
     return with_values(model, [p.value for p in model.parameters], initial_state(model)) if formulas else model
@@ -190,7 +193,7 @@ def _check_symbols(names: list[str]) -> None:
         if not NAME.fullmatch(name) or len(name) > MAX_NAME:
             message = _("{name} cannot be a name. Use up to {limit} letters, digits and _, starting with a letter.")
             raise InputError(message.format(name=quote(name), limit=MAX_NAME))
-        if name in _BUILT_IN_NAMES:
+        if name in BUILT_IN_NAMES:
             message = _("{name} is built in (N is all the people, t is time). Choose another name.")
             raise InputError(message.format(name=quote(name)))
         if name in seen:

@@ -14,7 +14,7 @@ from ..stays import STAYS
 from ..values import checked
 from .fields import compartment, inside, number
 
-MAX_NAME = 60
+MAX_NAME = 120
 MAX_LAG_DEPTH = 8
 _PRODUCT = re.compile(rf"(?:([0-9]+\.?[0-9]*(?:[eE][0-9]+)?)\s*\*?\s*)?({NAME.pattern})")
 

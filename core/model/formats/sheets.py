@@ -150,6 +150,9 @@ def text_of(sheets: Sheets, text: str, before: Sheets) -> str:
     section("flows", "flows", lambda was, c, shown: was if c[:3] == shown[:3] else flow_text(c[0], c[1], c[2] or ""))
     section("events", "events", fields(_EVENT_CELLS))
     section("tables", "tables", fields(_TABLE_CELLS))
+    if "outputs" in old:
+        was = _renamed(list(earlier["definitions"]), list(rows["definitions"]))
+        new["outputs"] = [name for name in rows["definitions"] if was.get(name, name) in old["outputs"]]
     new["compartments"] = list(rows["compartments"])
     ill = {name for name, cells in rows["compartments"].items() if cells[-1] in ("infected", "reservoir")}
     for sheet, options in (("compartments", COMPARTMENT_ROLES), ("flows", FLOW_ROLES)):

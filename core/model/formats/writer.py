@@ -38,6 +38,7 @@ def document_of(model: Model) -> dict[str, Any]:
         "infected": list(model.infected),
         **{key: list(names) for key, names in stated.items() if names is not None},
         "r0_of_shares": model.r0_of_shares,
+        "outputs": list(model.outputs) or None,
         "labels": dict(model.labels),
         "stages": {name: list(parts) for name, parts in model.stages},
         "groups": {name: list(members) for name, members in model.groups},

@@ -64,10 +64,11 @@ def curves(
     other: Outbreak | None = None,
     height: int = plot.HEIGHT,
     exponential: Outbreak | None = None,
+    log: bool = False,
 ) -> None:
     """`other` is in the other kind of time. `exponential` has the usual infectious period, where this has another."""
     model, peak, place = outbreak.setup.model, outbreak.trajectory.peak, st.container()
-    log = inputs.switch(view, "log", _("Log axis"), False, _("Exponential growth is then a straight line."))
+    log = inputs.switch(view, "log", _("Log axis"), log, _("Exponential growth is then a straight line."))
     colours, people, reservoirs = compartment_colours(model), list[Trace](), list[Trace]()
     for run in filter(None, (outbreak, other)):
         for name, parts in model.wholes.items():

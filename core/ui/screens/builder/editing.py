@@ -12,10 +12,10 @@ from ....model.formats import sheets
 from ....model.formats.equations import MAX_PASTE, read_equations
 from ....model.formats.fields import as_date
 from ....model.formats.reader import MAX_TEXT
+from ....model.formats.sbml.screening import MAX_MEGABYTES
 from ....model.formats.sheets import Rows, Sheets
-from ....model.formats.writer import document_of, document_text
-from ....model.library import decoded
-from ....model.terms import as_flows
+from ....model.formats.writer import document_text
+from ....model.library import file_text
 from ....reports.labels import time_axis
 from ....reports.palette import series_colour
 from ....reports.traces import Axis, Trace
@@ -23,7 +23,8 @@ from ....translation import _
 from ...charts import plot
 from ...runtime import text
 from ...runtime.view import View
-from ...widgets import editor, inputs, model_inputs
+from ...widgets import editor, inputs
+from . import offers
 from .draft import Draft
 
 _EXAMPLE = "dS/dt = -βSI/N\ndI/dt = βSI/N - γI\ndR/dt = γI\nβ = 0.3, γ = 1/10\nS(0) = 990, I(0) = 10"
@@ -33,8 +34,21 @@ _POINTS = 800
 
 
 def edit(view: View, draft: Draft, days: float) -> None:
+    def open_file() -> None:
+        try:
+            if file := st.session_state["model-file"]:
+                draft.write(view, file_text(file.getvalue()))
+        except InputError as refusal:
+            st.session_state["model-problem"] = f"{file.name}: {refusal}"
+
+    st.file_uploader(
+        _("Open a model file, or SBML"), key="model-file", on_change=open_file, max_upload_size=MAX_MEGABYTES
+    )
+    with st.container():
+        if problem := st.session_state.pop("model-problem", ""):
+            text.error(problem)
     if draft.model and not draft.problem:
-        _offers(view, draft, draft.model)
+        offers.show(view, draft, draft.model)
     ways = {"tables": _("Tables"), "text": _("Text"), "equations": _("Paste equations")}
     with inputs.open_tab(view, ways, "editor") as tab:
         if tab == "equations":
@@ -43,26 +57,6 @@ def edit(view: View, draft: Draft, days: float) -> None:
             _text(view, draft, tab == "tables")
         else:
             _tables(view, draft, draft.tables, days)
-
-    def open_file() -> None:
-        try:
-            if file := st.session_state["model-file"]:
-                draft.write(view, decoded(file.getvalue()))
-        except InputError as refusal:
-            draft.problem = str(refusal)
-
-    st.file_uploader(_("Open a model file"), key="model-file", on_change=open_file, max_upload_size=1)
-
-
-def _offers(view: View, draft: Draft, model: Model) -> None:
-    model_inputs.offer_correction(view, model, lambda right: draft.amend(view, not_people=list(right.not_people or ())))
-    if as_flows(model) != model and not model.stages and not model.calls("lag"):
-        with view.notices:
-            st.info(
-                _("This model is written as one equation per compartment. Random runs and groups need it as flows.")
-            )
-            flows = document_of(as_flows(model))["flows"]
-            st.button(_("Turn it into flows"), on_click=partial(draft.amend, view, flows=flows, deaths=None))
 
 
 def _text(view: View, draft: Draft, wants_tables: bool) -> None:

@@ -7,7 +7,7 @@ from ....analysis.setup import Setup
 from ....formatting import number
 from ....model.declaration import Model
 from ....model.formats import notation, printing
-from ....model.library import built_in
+from ....model.library import as_sbml, built_in
 from ....study.exports import scipy_script
 from ....study.links import own_model_entries
 from ....translation import _
@@ -52,7 +52,7 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
     }
     with st.container(), inputs.open_tab(view, tabs | {"export": _("Save and export")}) as tab, view.attempting():
         if tab == "curves" and outbreak:
-            outbreak_view.curves(view, outbreak, height=290)
+            outbreak_view.curves(view, outbreak, height=290, log=outbreak.is_dwarfed)
             text.warn(outbreak.trajectory.warnings)
             text.caption(outbreak.r0.note if outbreak.r0.value is not None else "")
             model_facts.diagram(model)
@@ -61,7 +61,7 @@ def _results(view: View, model: Model, source: str, days: float) -> None:
         elif tab == "equilibria":
             model_facts.equilibria_table(setup)
         elif tab == "export":
-            _exports(model, source, days)
+            _exports(view, model, source, days)
         else:
             model_facts.equations_and_diagram(model)
     text.caption(f"{_(model.description) if model.description else ''} {_('Use this model on another page:')}")
@@ -92,9 +92,12 @@ def _formulas(setup: Setup, r0: float | None) -> None:
     text.caption(_("Formulas hold at time 0, on the side of each min, max and condition that your values are on."))
 
 
-def _exports(model: Model, source: str, days: float) -> None:
+def _exports(view: View, model: Model, source: str, days: float) -> None:
     plot.download("model", _("Model file"), "toml", lambda: source)
     plot.download("equations", _("Equations (LaTeX)"), "tex", lambda: f"\\[\n{notation.equations(model)}\n\\]\n")
+    with view.attempting():
+        sbml = as_sbml(model)
+        plot.download("model", "SBML", "xml", lambda: sbml)
     code = scipy_script(model, days)
     plot.download("model", _("SciPy script"), "py", lambda: code)
     st.code(code[:20_000], height=340)

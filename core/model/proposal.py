@@ -1,0 +1,121 @@
+"""Who is infected, proposed for a model that does not say. Nothing rests on it until someone confirms it."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from ..errors import InputError, quote, suggest
+from ..translation import _
+from . import guesses
+from .declaration import Flow, Model, depending_on, names_reached
+from .evaluation import evaluate, generic_parameters, scope_at
+from .expression import call, total
+from .terms import matched, named_flows
+
+_DEAD = re.compile(r"dead|death|deceas|died|extinct|fatal|muert|fallec|^D$", re.IGNORECASE)
+_WELL = re.compile(r"recover|heal|immun|remov|discharg|suscept|vaccin|^[RSV](?![a-z])", re.IGNORECASE)
+_ILL = re.compile(r"(?<!un)infect|expos|laten|^[EI](?![a-z])", re.IGNORECASE)
+# Evaluations of a formula, which bound the time that a proposal takes.
+_MOST_WORK = 200_000
+
+
+@lru_cache(maxsize=16)
+def proposed_infected(model: Model) -> tuple[str, ...]:
+    """Those that speed others' moves towards them, those on the way there, and later stages of illness."""
+    flowing = _as_moves(model)
+    moves = [flow for flow in flowing.flows if flow.source and flow.target]
+    drivers = _drivers(flowing, moves)
+    contagious = [flow for flow in moves if drivers.get(flow.name)]
+    at_risk = {flow.source or "" for flow in contagious}
+    onward, upstream = guesses.routes(moves), guesses.routes(moves, is_upstream=True)
+    spreaders = set().union(*drivers.values())
+    # A case that a second infection moves on is still a case.
+    at_risk -= spreaders
+    after = guesses.reached({flow.target or "" for flow in contagious} - at_risk, onward, at_risk)
+    shed = {
+        name
+        for flow in flowing.flows
+        for name, change in flow.changes.items()
+        if change > 0 and (name != flow.target or not flow.source) and flowing.inputs_of(flow.rate) & after
+    }
+    spreaders &= after | shed
+    before = guesses.reached(spreaders, upstream, at_risk)
+    anyones = at_risk.union(flow.target or "" for flow in moves if flow.source in at_risk and flow not in contagious)
+    later = {name for name in after if onward[name] - anyones and not _is_called(model, name, _WELL)}
+    leaving = {flow.source for flow in flowing.flows}
+    later |= {name for name in after & leaving if _is_called(model, name, _ILL) and not _is_called(model, name, _WELL)}
+    found = spreaders | (before & (after | shed)) | later if spreaders else _by_name(model)
+    return tuple(name for name in model.compartments if name in found)
+
+
+def with_infected(model: Model, infected: Sequence[str]) -> Model:
+    """With the roles that follow: the dead, and what nobody enters or leaves, are not people."""
+    if isinstance(infected, str) or not isinstance(infected, Collection):
+        raise InputError(_('infected must be a list of compartments, or "auto".'))
+    for name in infected:
+        if name not in model.compartment_index:
+            remedy = suggest(name, model.compartments)
+            raise InputError(_("{name} is not a compartment. {remedy}", name=quote(name), remedy=remedy))
+    model = replace(model, infected=tuple(name for name in model.compartments if name in infected))
+    # Where a rate uses N, who counts in it is part of the equations.
+    if any("N" in model.inputs_of(tree) for tree in model.expressions):
+        return model
+    changed = {name for flow in model.flows for name in flow.changes}
+    left = {flow.source for flow in _as_moves(model).flows}
+    dead = {name for name in changed - left - {*infected} if _is_called(model, name, _DEAD)}
+    dying = [flow for flow in model.flows if flow.target in dead and flow.source]
+    outside = {*guesses.not_people(model), *(model.not_people or ()), *dead, *({*model.compartments} - changed)}
+    outside -= set(model.susceptible or ())
+    names = tuple(name for name in model.compartments if name in outside)
+    deaths = tuple(flow.name for flow in model.flows if flow in dying or flow in guesses.deaths(model))
+    return replace(
+        model,
+        not_people=names if len(names) < len(model.compartments) else (),
+        deaths=deaths if dying else model.deaths,
+    )
+
+
+def _as_moves(model: Model) -> Model:
+    """With what only vanishes here and appears there as a move."""
+    loose = [flow for flow in model.steady_flows if len(flow.changes) == 1 and not flow.others]
+    changes = {
+        name: total(flow.rate if flow.target else call("neg", flow.rate) for flow in loose if name in flow.changes)
+        for name in model.compartments
+    }
+    try:
+        routes = matched(changes, depending_on([*model.compartments, "N"], model.definitions), is_strict=True)
+    except InputError:
+        return model
+    return replace(model, flows=(*(flow for flow in model.flows if flow not in loose), *named_flows(routes, model)))
+
+
+def _drivers(model: Model, moves: list[Flow]) -> dict[str, set[str]]:
+    """For each move, the compartments in which a few make it faster than it is with its source alone."""
+    changed = {name for flow in model.flows for name in flow.changes}
+    empty = scope_at(model, parameters=generic_parameters(model)) | dict.fromkeys(changed, 0.0)
+    size, found, work = sum(model.initial) or 1.0, {}, 0
+    for flow in moves:
+        needed = names_reached([flow.rate], model.definitions)
+        definitions = [item for item in model.definitions if item.name in needed]
+        others = needed & changed - {flow.source}
+        if (work := work + len(others) * (1 + len(definitions))) > _MOST_WORK:
+            return {}
+        rates = {}
+        for name in (None, *others):
+            scope = empty | {flow.source or "": size} | ({name: 1e-3 * size} if name else {})
+            scope["N"] = sum(scope[own] for own in model.counted)
+            for item in definitions:
+                scope[item.name] = evaluate(item.value, scope)
+            rates[name] = evaluate(flow.rate, scope)
+        # Counting heads in a total raises a rate by a thousandth at most.
+        found[flow.name] = {name for name in others if rates[name] > 1.002 * rates[None]}
+    return found
+
+
+def _by_name(model: Model) -> set[str]:
+    return {name for name in model.compartments if _is_called(model, name, _ILL)}
+
+
+def _is_called(model: Model, name: str, words: re.Pattern[str]) -> bool:
+    return bool(words.search(name) or words.search(model.label(name)))
