@@ -95,7 +95,7 @@ def test_random_runs_of_a_published_model(shared):
         entries = {"model": "custom", "spec": pack(model_text(model)), "method": "tau", "runs": "5", "days": "5"}
         return open_page("stochastic", entries)
 
-    assert "builder" in links(opened(955))
+    assert "Count people" in [button.label for button in open_page("builder", links(opened(955))["builder"]).button]
     rounded = opened(971)
     assert "rounded to whole people" in said(rounded.caption)
     assert numbers(rounded)["Died out"] == "0%"

@@ -72,10 +72,10 @@ def assert_runs(drawn, model, end, tolerance, unseen="EB"):
 
 
 def test_no_page_has_a_link_that_is_not_followed_here():
-    """Those to Control laws from data and from groups are followed in test_control.py."""
+    """Those to Control laws from data and from groups are followed in test_control.py, others in test_builder.py."""
     sources = [path for path in (ROOT / "core" / "ui").rglob("*.py") if path.parent.name != "runtime"]
     linking = {path.parent.name for path in sources if re.search(r"link_to\(|page_link|onward\.", path.read_text())}
-    assert linking == {"home", "explorer", "builder", "fit", "now", "groups", "widgets"}
+    assert linking == {"home", "explorer", "builder", "fit", "now", "groups", "stochastic", "widgets"}
 
 
 def test_from_home():

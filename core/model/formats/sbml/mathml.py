@@ -185,7 +185,7 @@ class Formulas:
         """libsbml nests a long sum or product as deeply as it is long, so this does not recurse into them."""
         is_product = node.getType() == libsbml.AST_TIMES
         kinds = (libsbml.AST_TIMES,) if is_product else (libsbml.AST_PLUS, libsbml.AST_MINUS)
-        parts, pending = [], [(node, False)]
+        parts, pending = list[Expression](), [(node, False)]
         while pending:
             own, is_taken = pending.pop()
             self.steps += 1
@@ -197,7 +197,7 @@ class Formulas:
             else:
                 part = self.expression(own, local, depth + 1)
                 parts.append(_minus(part) if is_taken else part)
-        return reduce(lambda a, b: self.bounded(times(a, b)), parts, ONE) if is_product else self.sum(parts)
+        return reduce(lambda a, b: self.bounded(times(a, b)), parts or [ONE]) if is_product else self.sum(parts)
 
     def _operation(self, name: str, operands: list[Expression]) -> Expression:
         count = len(operands)
