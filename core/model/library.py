@@ -140,6 +140,7 @@ def _from_disk(source: str | os.PathLike[str]) -> Model:
         message = _("{name} is neither a built-in model nor a file that can be opened. {remedy}")
         raise InputError(message.format(name=quote(source, 200), remedy=suggest(source, BUILT_IN))) from None
     text = file_text(content)
+    # The model file inside SBML may not name other files.
     if is_xml(content):
         return parse_model(text)
     document = read_toml(text)

@@ -15,13 +15,6 @@ def is_in_shares(model: Model) -> bool:
     return 0.9 < sum(people) < 1.1 and max(people) < 1 + 1e-9 and any(size % 1 for size in people) and not model.stages
 
 
-def with_whole_people(model: Model) -> Model:
-    """A start that is a formula stays one, unless it gives part of a person."""
-    whole = {name for name, size in zip(model.compartments, model.initial, strict=True) if not size % 1}
-    formulas = tuple(item for item in model.initial_formulas if item.name in whole)
-    return replace(model, initial=tuple(float(round(size)) for size in model.initial), initial_formulas=formulas)
-
-
 def in_people(model: Model, population: float) -> Model:
     """Each compartment is `population` times as large at all times, but for starting at a whole number."""
     size = Name(unused_name(model, "population"))

@@ -96,6 +96,7 @@ def test_random_runs_of_a_published_model(shared):
         return open_page("stochastic", entries)
 
     assert "Count people" in [button.label for button in open_page("builder", links(opened(955))["builder"]).button]
-    rounded = opened(971)
-    assert "rounded to whole people" in said(rounded.caption)
+    parts = opened(971)
+    assert "parts of people" in said(parts.info)
+    rounded = open_page("stochastic", links(parts)["stochastic"] | {"runs": "5"})
     assert numbers(rounded)["Died out"] == "0%"

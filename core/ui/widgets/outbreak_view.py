@@ -1,6 +1,7 @@
 """One run of a model, as a headline and as curves."""
 
 import math
+from dataclasses import replace
 
 import streamlit as st
 
@@ -23,6 +24,7 @@ from ..runtime.view import View
 from . import inputs
 
 _MOST_DOTS = 170
+_LOG_FLOOR = 1e-9
 
 
 _compute = work.cached(outbreak_of)
@@ -84,6 +86,9 @@ def curves(
     is_marked = peak.where == "inside" and len(_infectious(model)) == 1
     marks = [Note(_("peak"), peak.time, peak.size, RED)] if is_marked else []
     y = Axis(_("Individuals") if has_vectors(model) else _("People"), log=log)
+    if log and outbreak.is_dwarfed:
+        # A compartment that starts empty would stretch the axis down to rounding error.
+        y = replace(y, limits=(_LOG_FLOOR * outbreak.setup.population, 2 * float(outbreak.trajectory.states.max())))
     description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
     with place:
         plot.draw("curves", description, time_axis(model.calendar), y, people, marks, height)

@@ -84,14 +84,16 @@ def check_order(events: list[Triggered], definitions: Sequence[Definition], cons
     for event, timing in zip(events, timings, strict=True):
         reads = names_reached(event.assignments.values(), definitions)
         trees = [*event.assignments.values(), *(item.value for item in definitions if item.name in reads)]
-        if {moment for _sign, moment in timing} & {moment for _sign, moment in _moments(trees, constants)}:
+        times_of = {moment for _sign, moment in timing}
+        if times_of & {moment for _sign, moment in _moments(trees, constants)}:
             refuse(_("the event {name}, whose new value switches at its very moment", name=quote(event.name)))
         for other, others in zip(events, timings, strict=True):
             if other is event or reads.isdisjoint(other.assignments):
                 continue
             exact = {moment for sign, moment in others if sign in (">=", "==")} | (set() if other.was_true else {0.0})
             is_just_after = any((">", moment) in timing for moment in exact)
-            is_apart = all(_is_timed(own.trigger, constants) for own in (event, other)) and timing != others
+            is_apart = all(_is_timed(own.trigger, constants) for own in (event, other))
+            is_apart &= times_of.isdisjoint(moment for _sign, moment in others)
             if is_just_after or (event.is_late and other.is_late and not is_apart):
                 refuse(_("the event {name}, which may take its values from another event", name=quote(event.name)))
 

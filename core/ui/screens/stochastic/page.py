@@ -12,13 +12,13 @@ from ....formatting import number, percent
 from ....model.declaration import Model
 from ....model.editing import with_values
 from ....model.formats.writer import model_text
-from ....model.shares import is_in_shares, with_whole_people
+from ....model.shares import is_in_shares
 from ....model.values import Floats, initial_state, parameter_values, values_of
 from ....packing import pack
 from ....translation import N_, _
 from ...runtime import shell, text, work
-from ...runtime.view import Halt, View
-from ...widgets import inputs, model_facts, model_inputs
+from ...runtime.view import View
+from ...widgets import inputs, model_facts, model_inputs, onward
 from ...widgets.lessons import LESSONS, OWN_LESSON
 from ...widgets.model_inputs import MODEL_ENTRIES
 from . import tabs
@@ -60,12 +60,12 @@ def show(view: View) -> None:
         name, model = model_inputs.choose_model(view, "sis")
         if name == "sis":
             model = with_values(model, parameter_values(model, {"beta": 1, "gamma": 0.25, "mu": 0.25}), (98, 2))
-        model = _in_whole_people(view, model)
         params = model_inputs.parameters(view, model.parameters)
         stages = model_inputs.infectious_period(view, name, may_be_fixed=False)
         setup = Setup(model, params, model_inputs.initial_values(view, model, params, inputs.whole(0, 10**12)))
         setup = setup.with_infectious_period(stages) if stages != 1 and view.valid else setup
         days = model_inputs.horizon(view, model, 25 if name == "sis" else LESSONS.get(name, OWN_LESSON).horizon)
+        _offer_whole_people(view, model, days)
         inputs.new_draw(view)
         method, dt, runs, seed = _engine(view, setup, days)
     view.require_valid()
@@ -82,17 +82,17 @@ def show(view: View) -> None:
         _tabs(view, results)
 
 
-def _in_whole_people(view: View, model: Model) -> Model:
-    if is_in_shares(model) and not view.peek("N"):
-        with view.notices:
+def _offer_whole_people(view: View, model: Model, days: float) -> None:
+    """While the start is the model's own, and has parts of people."""
+    if not any(size % 1 for size in model.initial) or view.entries(("N", "i.", "p.")) or not days > 0:
+        return
+    with view.notices:
+        if is_in_shares(model):
             st.info(_("This model is in shares. Random runs, doses and counts of cases need a population."))
             shell.link_to("builder", _("Count people"), {"spec": pack(model_text(model))})
-        raise Halt
-    # Other parameters may give formulas other starting values.
-    if not any(size % 1 for size in model.initial) or (model.initial_formulas and view.entries(("p.",))):
-        return model
-    text.caption(_("The model's starting values are rounded to whole people."))
-    return with_whole_people(model)
+        else:
+            st.info(_("This model starts with parts of people. Open the same epidemic in whole people:"))
+            onward.links(("stochastic",), model, days, is_own=True)
 
 
 def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None, int, int]:
