@@ -49,6 +49,8 @@ def test_a_role_is_changed_and_doses_come_from_a_file(app, page, tmp_path):
     assert numbers(page)["R0"] == "1.8"
     open_cell(page, 0, 1, 3)
     page.get_by_role("option", name="Other people").click()
+    # The table sends its edit after a delay of its own, which a busy machine stretches.
+    expect(page.get_by_test_id("stMetric").first).not_to_contain_text("1.8")
     settle(page)
     assert numbers(page)["R0"] == "3"
     (file := tmp_path / "doses.csv").write_text("date,doses\n2021-03-01,0\n2021-03-02,900\n")

@@ -38,7 +38,7 @@ def draw(
     chart = on_calendar(Chart(name, description, x, y, traces, marks))
     x, traces, marks = chart.x, chart.traces, chart.marks
     hover_points = max(_HOVER_POINTS // max(len(traces), 1), 8)
-    parts = [_trace_rows(trace, number, y.log, hover_points) for number, trace in enumerate(traces)]
+    parts = [_trace_rows(trace, number, y, hover_points) for number, trace in enumerate(traces)]
     parts += [_mark_row(mark) for mark in marks]
     rows = pd.DataFrame({column: np.concatenate([part[column] for part in parts]) for column in parts[0]})
     legend = {trace.label: (trace.colour, trace.style) for trace in reversed(traces)}
@@ -128,10 +128,11 @@ def _numbers(values: ArrayLike) -> Floats:
     return array.astype("datetime64[ms]").astype(float) if array.dtype.kind == "M" else array.astype(float)
 
 
-def _trace_rows(trace: Trace, number: int, log: bool, hover_points: int) -> dict[str, np.ndarray]:
+def _trace_rows(trace: Trace, number: int, axis: Axis, hover_points: int) -> dict[str, np.ndarray]:
     x, y = _numbers(trace.x), _numbers(trace.y)
     high = y if trace.high is None else _numbers(trace.high)
-    drawable = np.isfinite(x) & np.isfinite(y) & np.isfinite(high) & ((y > 0) | (not log))
+    floor = axis.limits[0] if axis.limits else 0.0
+    drawable = np.isfinite(x) & np.isfinite(y) & np.isfinite(high) & ((y > floor) | (not axis.log))
     x, y, high = x[drawable], y[drawable], high[drawable]
     half_width = 0.5 * np.diff(x).min() if trace.style == "bars" and len(x) > 1 else 0.5
     kept = np.arange(len(x))

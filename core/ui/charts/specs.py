@@ -143,8 +143,7 @@ def xy_spec(shape: Shape, series_title: str) -> Spec:
         ("faint",): [only("faint").mark_line(strokeWidth=1, opacity=0.55, aria=False).encode(**path, order=order)],
         ("dust",): [only("dust").mark_square(size=3, opacity=0.6, aria=False).encode(x=x, y=y, color=colour)],
         ("line", "dashed"): [
-            only("line", "dashed").mark_line(strokeWidth=2.5, aria=False, clip=shape.y.log and bool(shape.y.limits))
-            .encode(**path, strokeDash=dash, order=order)
+            only("line", "dashed").mark_line(strokeWidth=2.5, aria=False).encode(**path, strokeDash=dash, order=order)
         ],
         ("beads",): [
             only("beads").mark_line(strokeWidth=1, aria=False).encode(**path, strokeDash=dash, order=order),
