@@ -108,7 +108,7 @@ ATTEMPTS: dict[str, Callable[[], object]] = {
         sensitivity.QuantityOfInterest(SIR, 9, "peak"), {str(n): (0, 1) for n in range(13)}
     ),
     "workbook sheets": lambda: read(sheets(201)),
-    "workbook cells": lambda: read(workbook({"xl/sheet.xml": b'<c r="E1000001">'})),
+    "workbook cells": lambda: read(workbook({"xl/sheet.xml": b'<c r="E1000001"><v>'})),
     "estimated values": lambda: fit(99, with_compartments(24), [f"X{n}0" for n in range(21)]),
     "changes": lambda: fit(99, changes=range(1, 12)),
     "forecast rows": lambda: fit(9).forecast(1001),

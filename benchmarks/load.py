@@ -1,21 +1,50 @@
-"""A class of 30 on one server, while one more visitor runs the heaviest job. Run: python -m benchmarks.load"""
+"""A class on one server, alone and beside a heavy job. Run: python -m benchmarks.load [VISITORS...]
 
+With numbers, it runs classes of those sizes with no heavy job, to find how many one process holds.
+"""
+
+import os
 import random
 import re
 import statistics
+import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from core.model.library import model_file
+from core.packing import pack
+
 from .serving import free_port, serving
-from .timing import machine
+from .timing import machine, verdict
 from .visitor import Screen, Visitor
 
-VISITORS, SECONDS = 30, 240
+VISITORS, SECONDS, MEGABYTES = 30, 120, 690
 # Just under the bound on work for exact runs.
 HEAVY = {"model": "sir", "N": "150000", "runs": "20000"}
-_PAGES = ("continuous", "discrete", "stochastic", "control", "groups", "fit")
+_SEASONAL = re.sub(r"\bmax = [0-9.]+", "max = 1e6", model_file("sirs")).replace("beta * S", "beta*(1+0.5*sin(t))*S")
+STIFF = {"model": "custom", "spec": pack(_SEASONAL), "p.beta": "30000", "p.gamma": "1000", "p.phi": "1000"}
+Job = Callable[[int], tuple[str, dict[str, str]]]
+# One spends its time in native code on every core, and the other in Python, which the class needs too.
+HEAVY_JOBS: dict[str, Job] = {
+    "random runs": lambda turn: ("stochastic", HEAVY | {"seed": str(turn)}),
+    "stiff runs": lambda turn: ("sensitivity", STIFF | {"days": str(200 + turn)}),
+}
+# By page: the view, and what a number between 1.5 and 6 changes in it.
+_VIEWS: dict[str, tuple[dict[str, str], str, float]] = {
+    "continuous": ({"model": "sir"}, "p.beta", 0.1),
+    "discrete": ({"model": "sir"}, "p.beta", 0.1),
+    "stochastic": ({"model": "sir"}, "p.beta", 0.1),
+    "control": ({"source": "model"}, "p.beta", 0.1),
+    "groups": ({"model": "sir"}, "r0", 1),
+    "fit": ({"data": "paste", "fit": "1"}, "N", 2000),
+    "now": ({}, "generation", 1.5),
+    "builder": ({}, "days", 50),
+    "sensitivity": ({}, "p.beta", 0.1),
+    "transmission": ({}, "period", 1),
+}
 _CASES = (3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4)
 
 
@@ -24,6 +53,16 @@ class Log:
     seconds: list[float] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     megabytes: list[float] = field(default_factory=list)
+    heavy_jobs: int = 0  # that were finished
+
+    @property
+    def slow(self) -> float:
+        """The 95th percentile."""
+        return statistics.quantiles(self.seconds, n=20)[-1]
+
+    def __str__(self) -> str:
+        waits = f"median {statistics.median(self.seconds):.2f} s, 95% within {self.slow:.2f} s"
+        return f"{len(self.seconds)} changes, {waits}, at most {self.megabytes[-1]:.0f} MB, faults: {self.faults[:5]}"
 
 
 def status(process: int, entry: str) -> float:
@@ -32,8 +71,8 @@ def status(process: int, entry: str) -> float:
 
 def attend(address: str, seat: int, until: float, log: Log) -> None:
     """Change an input every few seconds, and check that each answer is this visitor's own."""
-    chance, page, visitor, typed = random.Random(seat), _PAGES[seat % len(_PAGES)], Visitor(address), {}
-    entries = {"data": "paste", "fit": "1"} if page == "fit" else {"model": "sir"} if page != "control" else {}
+    chance, page, visitor, typed = random.Random(seat), list(_VIEWS)[seat % len(_VIEWS)], Visitor(address), {}
+    entries, changed, scale = _VIEWS[page]
     if page == "fit":
         table = f"day,secret_{seat}_\n" + "\n".join(f"{day},{count + seat}" for day, count in enumerate(_CASES))
         typed = {visitor.see(page, entries).all("text_area")[0].id: table}
@@ -41,8 +80,7 @@ def attend(address: str, seat: int, until: float, log: Log) -> None:
     while time.monotonic() < until:
         time.sleep(chance.uniform(1, 5))
         r0 = chance.randrange(1500, 6000) / 1000
-        change = {"fit": {"N": f"{2000 * r0:g}"}, "control": {"p.tau": f"{r0 / 20:g}"}, "groups": {"r0": f"{r0:g}"}}
-        screen = visitor.see(page, entries | change.get(page, {"p.beta": f"{r0 / 10:g}"}), typed)
+        screen = visitor.see(page, entries | {changed: f"{scale * r0:g}"}, typed)
         log.seconds.append(screen.seconds)
         log.faults += _faults(screen, seat, r0 if page in ("continuous", "discrete", "groups") else None)
     visitor.socket.close()
@@ -55,20 +93,21 @@ def _faults(screen: Screen, seat: int, r0: float | None) -> list[str]:
         *screen.errors,
         *(f"{seat} saw the data of {other}" for other in others),
         *[f"{seat} got a wrong answer"] * is_wrong,
+        *[f"{seat} changed nothing"] * (b"That part was not used" in screen.received),
     ]
 
 
-def run(visitors: int, seconds: float) -> Log:
-    log = Log()
-    with serving(free_port()) as (address, server), ThreadPoolExecutor(visitors + 1) as pool:
+def run(visitors: int, seconds: float, job: Job | None = None) -> Log:
+    log, settings = Log(), os.environ | {"BROTE_MEMORY_MB": str(MEGABYTES)}
+    with serving(free_port(), env=settings) as (address, server), ThreadPoolExecutor(visitors + 1) as pool:
         heavy = Visitor(address)
-        for page in _PAGES:
+        for page in _VIEWS:
             heavy.see(page, {})
 
         def labour() -> None:
-            for seed in range(1000):
-                heavy.ask("stochastic", HEAVY | {"seed": str(seed)})
-                log.faults += heavy.wait().errors
+            while job:
+                log.faults += heavy.see(*job(log.heavy_jobs)).errors
+                log.heavy_jobs += 1
 
         until = time.monotonic() + seconds
         labourer = pool.submit(labour)
@@ -77,22 +116,23 @@ def run(visitors: int, seconds: float) -> Log:
             log.megabytes.append(status(server.pid, "VmRSS"))
             time.sleep(1)
         log.megabytes.append(status(server.pid, "VmHWM"))
-        log.faults += ["the heavy job stopped"] * labourer.done()
+        log.faults += ["the heavy job stopped"] * (job is not None and labourer.done())
         heavy.socket.close()
         for seat in seats:
             seat.result()
     return log
 
 
-def main() -> None:
-    log = run(VISITORS, SECONDS)
-    sixths = [round(log.megabytes[(len(log.megabytes) - 2) * part // 6]) for part in range(1, 7)]
-    print(machine(), f"{len(log.seconds)} changes, faults: {log.faults}", sep="\n")
-    print(
-        f"median {statistics.median(log.seconds):.2f} s, 95% within {statistics.quantiles(log.seconds, n=20)[-1]:.2f} s"
-    )
-    print(f"memory over the run {sixths} MB, at most {log.megabytes[-1]:.0f} MB (target under 1,000 MB)")
+def main(sizes: list[int]) -> None:
+    print(machine())
+    for size in sizes:
+        print(f"{size} visitors: {run(size, SECONDS / 2)}", flush=True)
+    if not sizes:
+        print(f"no heavy job: {(alone := run(VISITORS, SECONDS))}", flush=True)
+        for name, job in HEAVY_JOBS.items():
+            log = run(VISITORS, SECONDS, job)
+            print(f"{name}: {log}; {log.heavy_jobs} finished; {verdict(log.slow / alone.slow, 2, False)}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main([int(size) for size in sys.argv[1:]])

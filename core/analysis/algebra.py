@@ -18,8 +18,6 @@ from ..model.guesses import populations
 from ..model.operators import OPERATORS
 from ..model.roles import roles
 
-_MEMORY = 2**30
-
 
 class _Algebra:
     def __init__(
@@ -121,7 +119,7 @@ def main() -> None:
     if sys.platform == "linux":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+        resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]),) * 2)
     request = json.load(sys.stdin)
     algebra = _Algebra(parse_model(request["model"]), request["parameters"], request["free"], request["scale_free"])
     free = algebra.disease_free()

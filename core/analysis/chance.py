@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from ..engines.simulation import simulate
 from ..engines.stochastic import master
-from ..engines.stochastic.ensemble import Method, expected_events, simulate_ensemble
+from ..engines.stochastic.ensemble import Method, ensemble_of, expected_events
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.roles import transmission_parameter, watched
 from ..model.values import Floats, initial_state, parameter_values
-from ..progress import each
+from ..progress import each, part
 from .system import System
 
 PATHS = 12
@@ -23,7 +23,7 @@ _QUICK_EVENTS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class EnsembleSummary:
-    """Curves are of the infectious."""
+    """Curves are of the infectious, but for those by compartment."""
 
     times: Floats
     paths: Floats
@@ -38,6 +38,8 @@ class EnsembleSummary:
     infections: Floats
     durations: Floats
     dt: float | None
+    compartment_paths: Floats  # by (run, time, compartment)
+    compartment_ode: Floats | None
 
     @property
     def extinct_band(self) -> Floats:
@@ -53,19 +55,23 @@ def summarise_ensemble(
     model: Model, times: Floats, params: dict[str, float], initial: dict[str, float], runs: int, seed: int,
     method: Method, dt: float | None = None,
 ) -> EnsembleSummary:  # fmt: skip
-    ensemble = simulate_ensemble(model, times, params, initial, runs, seed, method, dt=dt)
-    ill = ensemble.values[:, :, watched(model)].sum(axis=2)
+    ensemble = ensemble_of(model, times, params, initial, runs, seed, method, dt, summed=watched(model))
+    # The same runs again, since all compartments of all runs would take hundreds of megabytes.
+    with part(1.0, 1.0):
+        first_runs = ensemble_of(model, times, params, initial, min(runs, PATHS), seed, method, dt, threads=1).values
+    ill = ensemble.values[:, :, 0]
     try:
-        ode = simulate(model, times, params, initial).values[:, watched(model)].sum(axis=1)
+        ode = simulate(model, times, params, initial).values
     except InputError:
         ode = None
     extinct = np.searchsorted(np.sort(ensemble.extinction_times), times + 1e-7 * (ensemble.dt or 0), "right") / runs
     edges = whole_bins(ill.max())
     return EnsembleSummary(
-        times, ill[:PATHS], np.quantile(ill, LEVELS, axis=0), ill.mean(axis=0), ode,
+        times, ill[:PATHS].copy(), np.quantile(ill, LEVELS, axis=0), ill.mean(axis=0),
+        None if ode is None else ode[:, watched(model)].sum(axis=1),
         extinct, np.sqrt(extinct * (1 - extinct) / runs),
         np.array([np.histogram(column, edges)[0] for column in ill.T]).T / runs, edges,
-        ensemble.peaks, ensemble.infections, ensemble.extinction_times, ensemble.dt,
+        ensemble.peaks, ensemble.infections, ensemble.extinction_times, ensemble.dt, first_runs, ode,
     )  # fmt: skip
 
 

@@ -5,11 +5,13 @@ import math
 import os
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..budget import MB, need, room
 from ..model.declaration import Model
 from ..model.formats.writer import model_text
 from ..model.values import initial_state, parameter_values
@@ -20,6 +22,9 @@ from .system import System
 MAX_SECONDS = 12
 MAX_COMPARTMENTS = 16
 _MAX_LATEX = 2_000
+# Of SymPy's process: what a usual model takes, and what any may.
+_USUAL_MEMORY, _MOST_MEMORY = 100 * MB, 400 * MB
+_one_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -57,8 +62,19 @@ def derive(model: Model) -> Formulas:
 
 
 def _ask(request: dict[str, Any]) -> dict[str, Any]:
+    while not _one_at_a_time.acquire(timeout=0.1):
+        checkpoint()
+    try:
+        need(_USUAL_MEMORY)
+        # Part of what the process reserves, it never touches.
+        return _ask_process(request, int(min(room() + _USUAL_MEMORY, _MOST_MEMORY)))
+    finally:
+        _one_at_a_time.release()
+
+
+def _ask_process(request: dict[str, Any], memory: int) -> dict[str, Any]:
     root = Path(__file__).parents[__name__.count(".")]
-    command, deadline = [sys.executable, "-m", f"{__package__}.algebra"], time.monotonic() + MAX_SECONDS
+    command, deadline = [sys.executable, "-m", f"{__package__}.algebra", str(memory)], time.monotonic() + MAX_SECONDS
     settings = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, cwd=root, env=settings, **pipes) as process:

@@ -1,54 +1,46 @@
 """Runs many tasks on the local cores or on a Dask cluster. Results come in the tasks' order either way."""
 
-import contextlib
 import multiprocessing
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
-from typing import TypeVar
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from typing import Any, TypeVar
 
-from ..errors import InputError, quote
-from ..progress import cores
+from ..budget import cores
 from ..translation import _
+from . import cluster
+from .cluster import WorkersLostError
 from .common import tell
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-_CONNECT_SECONDS = 10
 
 
 def run(work: Callable[[Task], Result], tasks: Sequence[Task], scheduler: str | None) -> list[Result]:
+    """If the workers are lost, the error holds the results that had come, by their task's position."""
     if len(tasks) < 2 and not scheduler:
         return [work(task) for task in tasks]
-    with _executor(scheduler, len(tasks)) as executor:
-        futures, told = [executor.submit(work, task) for task in tasks], 0.0
-        try:
-            for done, future in enumerate(as_completed(futures), 1):
-                future.result()
-                if done == len(tasks) or time.monotonic() - told > 0.5:
-                    tell(_("{done} of {total} done", done=done, total=len(tasks)))
-                    told = time.monotonic()
-        finally:
-            for future in futures:
-                future.cancel()
-        return [future.result() for future in futures]
+    results: dict[int, Result] = {}
+    told = 0.0
+    try:
+        for position, result in cluster.results(work, tasks, scheduler) if scheduler else _locally(work, tasks):
+            results[position] = result
+            if len(results) == len(tasks) or time.monotonic() - told > 0.5:
+                tell(_("{done} of {total} done", done=len(results), total=len(tasks)))
+                told = time.monotonic()
+    except WorkersLostError as loss:
+        loss.finished = results
+        raise
+    return [results[position] for position in range(len(tasks))]
 
 
-@contextlib.contextmanager
-def _executor(scheduler: str | None, tasks: int) -> Iterator[Executor]:
-    if not scheduler:
-        with ProcessPoolExecutor(min(cores(), tasks), multiprocessing.get_context("spawn")) as pool:
-            yield pool
-        return
+def _locally(work: Callable[[Task], Any], tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
+    pool = ProcessPoolExecutor(min(cores(), len(tasks)), multiprocessing.get_context("spawn"))
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(_('--scheduler needs Dask. Install it with: pip install "brote[dask]"')) from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError):
-        raise InputError(_("No Dask scheduler answers at {address}. Check it.", address=quote(scheduler))) from None
-    with client:
-        if not client.nthreads():
-            tell(_("Waiting for the cluster's first worker…"))
-        yield client.get_executor(pure=False)
+        positions = {pool.submit(work, task): position for position, task in enumerate(tasks)}
+        for future in as_completed(positions):
+            yield positions[future], future.result()
+    except BrokenExecutor:
+        raise WorkersLostError(_("A worker process died, perhaps for lack of memory. Run the rest again.")) from None
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..translation import _
 from ..version import VERSION
 
-BAD_INPUT = 2
+BAD_INPUT, WORKERS_LOST = 2, 3
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not given or (given[0].startswith("--") and "." in given[0].partition("=")[0]):
         return _dashboard(given)
     from . import convert, fit, forecast, read, run, scenarios, simulate
+    from .cluster import WorkersLostError
 
     about = _("With no command, start the dashboard. Streamlit's options, such as --server.port, are passed on.")
     parser = argparse.ArgumentParser(prog="brote", description=about)
@@ -31,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as refusal:
         print(refusal, file=sys.stderr)
         return BAD_INPUT
+    except WorkersLostError as loss:
+        print(loss, file=sys.stderr)
+        return WORKERS_LOST
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -14,6 +14,7 @@ from ..tables.series import Series
 from ..tables.table import Table
 from ..translation import _
 from . import batch, common, read
+from .cluster import WorkersLostError
 
 MAX_REGIONS = 10_000
 SOME_FAILED = 1
@@ -57,7 +58,12 @@ def run(
             tasks.append(recipe.of_region(column, name).read(table))
         except InputError as refusal:
             tasks.append(str(refusal))
-    results = dict(zip(names, batch.run(partial(_attempt, work), tasks, options.scheduler), strict=True))
+    loss = None
+    try:
+        results = dict(zip(names, batch.run(partial(_attempt, work), tasks, options.scheduler), strict=True))
+    except WorkersLostError as error:
+        loss, unfinished = error, _attempt(work, _("Not finished."))
+        results = {name: error.finished.get(position, unfinished) for position, name in enumerate(names)}
     common.tell(*(f"{name}: {line}" for name, (_rows, lines) in results.items() for line in lines))
     key = key or (column if column not in columns else "by")
     listed = [
@@ -68,6 +74,9 @@ def run(
     output = pd.concat(listed or [pd.DataFrame()])
     output = output.reindex(columns=columns if key in columns else [key, *columns])
     common.write(after(output) if after else output, options.format, index=False)
+    if loss:
+        common.tell(_("{done} of {total} regions were finished.", done=len(loss.finished), total=len(names)))
+        raise loss
     return SOME_FAILED if any("error" in rows for rows, _lines in results.values()) else 0
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..budget import need
 from ..errors import InputError
 from ..formatting import number
 from ..model.declaration import Model
@@ -68,6 +69,7 @@ def run_steps(model: Model, parameters: Floats, state: Floats, start: float, dt:
         or count * len(program.tape.code) > 10 * MAX_WORK
     ):
         raise InputError(_("This takes too many steps for a model so large. Use a longer time step or a shorter run."))
+    need(8 * count * (size + flows))
     registers = program.registers(parameters)
     times = step_times(start, dt, count)
     schedule.delays(program, registers)

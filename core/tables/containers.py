@@ -7,6 +7,7 @@ import zlib
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+from ..budget import need
 from ..errors import InputError
 from ..translation import _
 from .decoding import to_utf8
@@ -46,14 +47,20 @@ def _grids(content: bytes, separator: str | None, encoding: str | None) -> list[
         return list(read_sheets(content))
     if content.startswith(_PARQUET) and content.endswith(_PARQUET):
         return [read_parquet(content)]
+    need(4 * len(content))
     content, encoding = to_utf8(content, encoding)
-    return read_json(content) if is_json(content) else [read_delimited(content, separator, encoding)]
+    if is_json(content):
+        need(12 * len(content))
+        return read_json(content)
+    return [read_delimited(content, separator, encoding)]
 
 
 def _unpacked(content: bytes) -> dict[str, bytes] | None:
     """The files in an archive, or None for what is none. An archive within it is not opened."""
     try:
         if content.startswith(_GZIP):
+            # The file ends with its size once unpacked.
+            need(min(int.from_bytes(content[-4:], "little"), MAX_BYTES))
             members = {"": gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)}
         elif content.startswith(_ZIP) and zipfile.is_zipfile(io.BytesIO(content)):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -65,6 +72,7 @@ def _unpacked(content: bytes) -> dict[str, bytes] | None:
                         _("The zip file holds over {limit} tables. Unpack the one you need.", limit=MAX_SHEETS)
                     )
                 check_bytes(sum(member.file_size for member in listed))
+                need(sum(member.file_size for member in listed))
                 members = {member.filename: archive.open(member).read(member.file_size) for member in listed}
         else:
             return None

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from ..budget import need
 from ..errors import InputError
 from ..translation import N_, _
 from .dates import is_date
@@ -43,6 +44,7 @@ def read_delimited(content: bytes, separator: str | None, encoding: str) -> Grid
     widths = [len(row) for row in _split(sample, delimiter) if row] or [1]
     usual = Counter(widths[len(widths) // 2 :] if len(widths) > 50 else widths).most_common(1)[0][0]
     check_size(lines - 1, max(widths))
+    need(3 * len(content) + 8 * lines * max(widths))
     cells = _read_cells(content, delimiter, usual, max(widths))
     if cells.num_rows < lines:
         _check_quotes(cells, delimiter, usual)

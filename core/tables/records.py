@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..budget import need
 from ..errors import InputError
 from ..translation import _
 from . import words
@@ -48,6 +49,7 @@ def read_parquet(content: bytes) -> Grid:
         about = pq.read_metadata(io.BytesIO(content))
         check_size(about.num_rows, about.num_columns)
         check_bytes(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
+        need(24 * about.num_rows * about.num_columns)
         names = [field.name for field in about.schema.to_arrow_schema() if not pa.types.is_nested(field.type)]
         table = pq.ParquetFile(io.BytesIO(content), read_dictionary=names).read(names)
         # Text is stored once for all the rows that repeat it, so it is measured before it is spread out.

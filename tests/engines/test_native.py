@@ -147,8 +147,8 @@ def test_a_kernel_gives_the_same_as_plain_python():
 
 def test_a_new_installation_answers_a_visitor_before_it_compiles(tmp_path):
     program = (
-        "import core, os; from core.progress import awaited; sir = core.load_model('sir')\n"
-        "with awaited(): print(core.analyse(sir).r0, core.simulate_ensemble(sir, [0, 50]).peaks.sum(), flush=True)\n"
+        "import core, os; from core.budget import job; sir = core.load_model('sir')\n"
+        "with job(): print(core.analyse(sir).r0, core.simulate_ensemble(sir, [0, 50]).peaks.sum(), flush=True)\n"
         "os._exit(0)"
     )
     settings = {"cwd": Path(__file__).parents[2], "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}

@@ -1,5 +1,6 @@
 import datetime
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -45,3 +46,52 @@ def test_a_stray_far_cell_is_refused_before_it_fills_memory():
 def test_too_many_sheets_are_refused(kind):
     with pytest.raises(core.InputError, match="200 sheets"):
         read(workbook(kind, {f"s{n}": [[n]] for n in range(201)}))
+
+
+def with_member(content, name, change):
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(changed, "w", zipfile.ZIP_DEFLATED) as new:
+        for member in old.namelist():
+            new.writestr(member, change(old.read(member).decode()) if member.endswith(name) else old.read(member))
+    return changed.getvalue()
+
+
+def with_rows(rows):
+    return with_member(
+        workbook("xlsx", {"s": [["t", "n"]]}),
+        "sheet1.xml",
+        lambda xml: xml.replace("</sheetData>", rows + "</sheetData>"),
+    )
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        '<row r="1048576">' + "<c><v>1</v></c>" * 30 + "</row>",
+        '<row r="1048576">' + "<c/><!-- <row r='1'> -->" * 30 + "<c><v>1</v></c></row>",
+        "<row><c x='>' r = 'AD1048576'><v>1</v></c></row>",
+        "<row><c r='AD104857&#54;'><v>1</v></c></row>",
+    ],
+)
+def test_a_far_cell_is_found_however_its_place_is_written(row):
+    with pytest.raises(core.InputError, match="stray cells"):
+        read(with_rows(row))
+
+
+def test_cells_without_addresses_are_read_in_order():
+    rows = "".join(f"<row><c><v>{day}</v></c><c><v>{day * day}</v></c></row>" for day in (1, 2, 3))
+    assert read(with_rows(rows))["n"].to_dict() == {1: 1, 2: 4, 3: 9}
+
+
+def test_a_long_text_that_is_repeated_is_measured_before_it_is_copied():
+    shared = with_rows('<row><c t="s"><v>0</v></c></row>' * 200)
+    with zipfile.ZipFile(content := io.BytesIO(shared), "a") as archive:
+        archive.writestr("xl/SharedStrings.xml", f"<sst><si><t>{'x' * 10**6}</t></si></sst>")
+    repeated = '<table:table-row table:number-rows-repeated="200"><table:table-cell office:value-type="string">'
+    repeated += '<text:p><text:s text:c="1000000"/></text:p></table:table-cell></table:table-row></table:table>'
+    for book in (
+        content.getvalue(),
+        with_member(workbook("ods"), "content.xml", lambda xml: xml.replace("</table:table>", repeated)),
+    ):
+        with pytest.raises(core.InputError, match="larger than 100 MB"):
+            read(book)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...budget import need
+from ...progress import checkpoint
 from ..kernels import runge_kutta as rk
 from ..kernels.dense_output import TERMS, DenseOutput
 from ..kernels.machine import Flags, Floats, Tape
@@ -62,6 +64,8 @@ class Integration:
         capacity = min(2 * len(self.dense.widths), self.max_segments)
         if capacity <= len(self.dense.widths):
             return False
+        checkpoint()
+        need(8 * capacity * self.columns * TERMS)
         larger = self._allocate(capacity)
         for new, old in zip(larger, self.dense, strict=True):
             new[: len(old)] = old

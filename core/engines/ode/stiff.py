@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.integrate import LSODA
 
+from ...progress import checkpoint
 from ..kernels import runge_kutta as rk
 from ..kernels.dense_output import TERMS
 from ..kernels.machine import Floats
@@ -81,6 +82,7 @@ class _Stepper:
         while solver.t < solver.t_bound:
             if self.evaluations > MAX_EVALUATIONS or (run.count == len(run.dense.widths) and not run.grow()):
                 return rk.FULL
+            checkpoint()
             before = solver.t
             solver.step()
             if solver.status == "failed" or solver.t == before or not np.abs(solver.y).max() < rk.HUGE:

@@ -1,13 +1,15 @@
 """Solves one model for many parameter sets, on all cores."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ...budget import expect, need
 from ...errors import InputError
 from ...model.declaration import Model
-from ...progress import each, in_parallel
+from ...progress import checkpoint, in_parallel
 from ..compiler import schedule
 from ..compiler.lowering import Program
 from ..compiler.optimisation import tuned_stack
@@ -19,6 +21,8 @@ from . import in_lanes, solver
 from .integration import Integration
 
 __all__ = ["Runs", "run_many"]
+
+_RUNS_TO_JUDGE = 3
 
 
 def run_many(
@@ -45,6 +49,7 @@ def run_many(
     starts[:] = states
     weights, shape = np.zeros(size if len(watched) else 0), (count, len(times))
     weights[list(watched)] = 1.0
+    need(8 * count * len(times) * (size + len(model.flows)))
     out = Runs(
         np.empty((count, 2)), np.empty((*shape, size)), np.empty((*shape, len(model.flows))), np.empty(count, bool)
     )
@@ -62,7 +67,7 @@ def run_many(
         try:
             stops, longest = _schedules(program, values[rows], start, end, np.inf if is_brief else end - start)
         except InputError:
-            each(solve_alone, range(count)[rows])
+            solve_each(range(count)[rows], 1.0)
             return
         room = np.empty((1, 2, TERMS))
         batch = Batch(
@@ -78,8 +83,20 @@ def run_many(
             while len(run.dense.widths) < in_lanes.MOST_SEGMENTS and run.grow():
                 continue
             run_singly(program.tape, batch, run.dense, run.work, run.control, part)
-        for row in () if part.done.all() else (first + np.flatnonzero(~part.done)).tolist():
+        if not part.done.all():
+            solve_each((first + np.flatnonzero(~part.done)).tolist(), 1 - part.done.mean())
+
+    def solve_each(rows: Sequence[int], share: float) -> None:
+        """`share` is the part of all runs that is likely to be as slow."""
+        seconds: list[float] = []
+        for row in rows:
+            checkpoint()
+            began = time.thread_time()
             solve_alone(row)
+            seconds.append(time.thread_time() - began)
+            # The median, since one of them may have waited for a compiler.
+            if len(seconds) == _RUNS_TO_JUDGE:
+                expect(float(np.median(seconds)) * share * count)
 
     def solve_alone(row: int) -> None:
         """Long, stiff and failing runs take the full path, which also explains a failure."""

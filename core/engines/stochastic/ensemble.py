@@ -1,18 +1,20 @@
 """`simulate_ensemble`: many random runs of a model."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...budget import cores, need
 from ...errors import InputError, check_choice, quote
 from ...formatting import number
 from ...model.declaration import Model
 from ...model.roles import population_warnings, roles
 from ...model.values import Floats, Overrides, checked_positive, checked_whole, values_of
-from ...progress import cores, in_parallel
+from ...progress import checkpoint, in_parallel
 from ...translation import _
 from ..compiler import schedule
 from ..compiler.optimisation import prepared
@@ -129,21 +131,36 @@ def simulate_ensemble(
     >>> round(float((runs.infections < 50).mean()), 1)
     0.3
     """
+    return ensemble_of(model, times, params, initial, runs, seed, method, dt, threads)
+
+
+def ensemble_of(
+    model: Model, times: ArrayLike, params: Overrides, initial: Overrides, runs: int, seed: int, method: Method,
+    dt: float | None = None, threads: int | None = None, summed: Sequence[int] | None = None,
+) -> Ensemble:  # fmt: skip
+    """`simulate_ensemble`. With `summed`, the values have one column: the sum of those compartments."""
     check_model(model)
     check_choice(method, METHODS, "method")
     grid = checked_times(model, times, len(model.compartments))[0]
     runs, seed = checked_whole(runs, "runs", 1, MAX_RUNS), _checked_seed(seed)
     threads = None if threads is None else checked_whole(threads, "threads", 1, 256)
-    if runs * len(grid) * len(model.compartments) > MAX_VALUES:
+    shape = runs, len(grid), len(model.compartments) if summed is None else 1
+    if math.prod(shape) > MAX_VALUES:
         message = _("Runs × times × compartments is over {limit:,}. Ask for fewer runs or times.")
         raise InputError(message.format(limit=MAX_VALUES))
     parameters, state = values_of(model, params, initial)
     markov.check_chain(model, state)
     start, end = float(grid[0]), float(grid[-1])
     streams = np.random.default_rng(seed).bit_generator.random_raw((runs, 4))
+    need(8 * math.prod(shape))
+    values = np.empty(shape)
+
+    def kept(states: Floats) -> Floats:
+        return states if summed is None else states[..., summed].sum(axis=-1, keepdims=True)
+
     if method == "binomial":
         length = particles.STEP if dt is None else checked_positive(dt, "dt")
-        return _in_binomial_steps(model, parameters, state, grid, length, streams, threads)
+        return _in_binomial_steps(model, parameters, state, grid, length, streams, threads, values, kept)
     if dt is not None and method != "dtmc":
         raise InputError(_('dt is the step of method="dtmc" or "binomial". Leave it out, or choose one of those.'))
     step = _checked_step(model, parameters, state, start, end, dt) if method == "dtmc" else None
@@ -163,7 +180,7 @@ def simulate_ensemble(
     opening[jumps.WORK_LEFT] = min(10 * allowed, 2 * MAX_EVENTS_PER_RUN) / (10 if method == "tau" else 1)
     kinds = program.smooth_in_time, timed, any(event.when for event in model.events)
     rules = jumps.Rules(METHODS.index(method), step or 0.0, start, end - start, *kinds, effects)
-    values, tallies = np.empty((runs, len(grid), len(state))), np.tile(opening, (runs, 1))
+    tallies = np.tile(opening, (runs, 1))
     per_task = max(1, min(int(_EVENTS_PER_TASK / events) if events > 1 else 8, 256))
     in_lanes = (
         exact_runs(model, program, blank, stops, grid, runs * (events + len(stops))) if method == "ctmc" else None
@@ -176,17 +193,16 @@ def simulate_ensemble(
         rows, room = slice(first, first + per_task), np.zeros((4, len(blank) + jumps.TALLY_SIZE))
         # Copies, so that threads do not write to one cache line.
         bits, counts = streams[rows].copy(), tallies[rows].copy()
-        if in_lanes and in_lanes(bits, values[rows], counts):
-            tallies[rows] = counts
-            return
-        # The machine also repeats runs that failed in lanes, to say why.
-        counts[:] = opening
-        status, run = jumps.simulate_runs(
-            program.tape, blank, rules, bits, stops, grid, values[rows], counts, blank.copy(), room
-        )
-        if status != jumps.FINE:
-            raise InputError(_failure(model, status, counts[run]))
-        tallies[rows] = counts
+        states = values[rows] if summed is None else np.empty((len(bits), len(grid), len(state)))
+        if not (in_lanes and in_lanes(bits, states, counts)):
+            # The machine also repeats runs that failed in lanes, to say why.
+            counts[:] = opening
+            status, run = jumps.simulate_runs(
+                program.tape, blank, rules, bits, stops, grid, states, counts, blank.copy(), room
+            )
+            if status != jumps.FINE:
+                raise InputError(_failure(model, status, counts[run]))
+        values[rows], tallies[rows] = kept(states), counts
 
     in_parallel(run_some, range(0, runs, per_task), threads)
     peaks, infections, endings = tallies[:, [jumps.PEAK, jumps.INFECTIONS, jumps.ENDED]].T
@@ -194,20 +210,22 @@ def simulate_ensemble(
 
 
 def _in_binomial_steps(
-    model: Model, parameters: Floats, state: Floats, times: Floats, dt: float, streams: Bits, threads: int | None
-) -> Ensemble:
+    model: Model, parameters: Floats, state: Floats, times: Floats, dt: float, streams: Bits, threads: int | None,
+    values: Floats, kept: Callable[[Floats], Floats],
+) -> Ensemble:  # fmt: skip
     runs, per_run = len(streams), max(int(particles.step_counts(times, dt).sum()), 1) * len(model.flows)
     if 10 * runs * per_run > MAX_WORK:
         raise InputError(_("These runs take too many steps. Use a longer time step, or fewer runs."))
-    values, tallies = np.empty((runs, len(times), len(state))), np.zeros((3, runs))
-    values[:, 0], per_task = state, 16 * max(min(_EVENTS_PER_TASK // per_run, 64), 1)
+    tallies = np.zeros((3, runs))
+    values[:, 0], per_task = kept(state), 16 * max(min(_EVENTS_PER_TASK // per_run, 64), 1)
 
     def run_some(first: int) -> None:
         rows = slice(first, first + per_task)
         cloud = particles.Particles(model, parameters, state, times, dt, streams[rows])
         for row in range(1, len(times)):
+            checkpoint()
             cloud.advance()
-            values[rows, row] = cloud.states.T
+            values[rows, row] = kept(cloud.states.T)
             tallies[1, rows] += cloud.moved[roles(model).infections].sum(axis=0)
         tallies[0, rows], tallies[2, rows] = cloud.peaks, cloud.endings
 

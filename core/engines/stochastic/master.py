@@ -33,9 +33,13 @@ class Chain:
     down: Floats
     start: int
 
+    def generator(self) -> Floats:
+        """The rate of going from a column's state to a row's. Each column adds up to 0."""
+        return np.diag(-(self.up + self.down)) + np.diag(self.up[:-1], -1) + np.diag(self.down[1:], 1)
+
     def transition_matrix(self, dt: float) -> Floats:
         """The chance of going from a column's state to a row's in one step."""
-        return np.diag(1 - (self.up + self.down) * dt) + np.diag(self.up[:-1] * dt, -1) + np.diag(self.down[1:] * dt, 1)
+        return np.eye(len(self.up)) + self.generator() * dt
 
     def distribution(self, times: Floats, dt: float | None = None) -> Floats:
         """By (time, state). With `dt` by the transition matrix, and otherwise by Kolmogorov's equation.

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...budget import need
 from ...errors import InputError
 from ...formatting import number
 from ...model.declaration import Model
@@ -48,6 +49,7 @@ class Particles:
             raise InputError(
                 _("This takes too many steps for a model so large. Use a longer time step or a shorter run.")
             )
+        need(8 * (len(lengths) * (4 + len(formulas.inputs)) + self.count * (8 + len(state) + len(model.flows))))
         starts = times[:-1].repeat(counts) + lengths * (
             np.arange(len(lengths)) - np.repeat(self._first_steps[:-1], counts)
         )

@@ -102,7 +102,8 @@ def script(model: Model, stops: Floats, delays: Floats, is_forced: bool, event_t
             raise InputError(_("The delay is too short for a script over this duration. Shorten the run."))
         # No piece may be longer than a delay, or it would need its own future.
         regular = np.arange(0, days, min(delays))
-        edges = sorted([*edges, *regular[np.abs(regular[:, None] - edges).min(axis=1) > 1e-9].tolist()])
+        is_apart = np.searchsorted(edges, regular - 1e-9) == np.searchsorted(edges, regular + 1e-9)
+        edges = sorted([*edges, *regular[is_apart].tolist()])
     writer = _Writer(model)
     writer.change()
     values = [f"{writer.names[item.name]} = {float(item.value)!r}" for item in model.parameters]

@@ -12,6 +12,7 @@ import pandas as pd
 import streamlit as st
 from numpy.typing import ArrayLike
 
+from ... import budget
 from ...model.values import Floats
 from ...reports import figures
 from ...reports.palette import GREY
@@ -89,9 +90,14 @@ def download_csv(name: str, label: str, table: Callable[[], pd.DataFrame]) -> No
 def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
     """A button whose file is made only when it is pressed."""
     context = contextvars.copy_context()
+
+    def within_budget() -> str | bytes:
+        with budget.job(), budget.refusing():
+            return content()
+
     st.download_button(
         label,
-        lambda: context.copy().run(content),
+        lambda: context.copy().run(within_budget),
         f"brote-{name}.{extension}",
         {"csv": "text/csv", "html": "text/html", "json": "application/json", "png": "image/png"}.get(
             extension, "text/plain"

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from ...budget import budget, refusing
 from ...errors import InputError
-from ...progress import awaited
 from ...translation import N_, _, speaking
-from . import language, text
+from . import language, text, work
 from .view import Halt, View
 
 
@@ -95,7 +95,12 @@ def link_to(name: str, label: str = "", entries: dict[str, str] | None = None) -
 @contextmanager
 def page(name: str, heading: str = "") -> Iterator[View]:
     is_known = language.follow_link()
-    with speaking(language.current()), awaited(), _page(name, heading) as view:
+    try:
+        budget()
+    except InputError as wrong_setting:
+        text.error(wrong_setting)
+        st.stop()
+    with speaking(language.current()), work.job(), _page(name, heading) as view:
         if not is_known:
             with view.notices:
                 text.warn([_("The link's language is not available, and was not used.")])
@@ -117,7 +122,8 @@ def _page(name: str, heading: str) -> Iterator[View]:
     with sharing:
         share = st.popover(_("Share"), icon=":material/share:", key=f"sharing-{name}", on_change=view.touch)
     try:
-        yield view
+        with refusing():
+            yield view
     except Halt:
         view.finish(complete=False)
     except InputError as refusal:
@@ -129,7 +135,7 @@ def _page(name: str, heading: str) -> Iterator[View]:
     if share.open:
         from ..sharing import share as panel
 
-        with share:
+        with share, view.attempting(), refusing():
             panel.show(view)
 
 

@@ -1,4 +1,4 @@
-"""Runs `core` for a page: cached, with progress, and abandoned when an input changes."""
+"""Runs `core` for a page: cached, with progress, within the budget, and abandoned when an input changes."""
 
 import contextvars
 import functools
@@ -6,12 +6,15 @@ import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import AbstractContextManager
 from typing import Any, ParamSpec, TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from ... import budget
 from ...model.declaration import Model
-from ...progress import compiling, watched
+from ...progress import checkpoint, compiling, watched
 from ...translation import _, language
 
 Arguments = ParamSpec("Arguments")
@@ -28,8 +31,15 @@ logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").add
 )
 
 
-class _AbandonedError(Exception):
-    pass
+budget.caches.append(st.cache_data.clear)
+
+
+def job() -> AbstractContextManager[budget.Job]:
+    """All that a view computes. It ends with the view's run, or when the visitor leaves."""
+    context = get_script_run_ctx()
+    if not (context and st.runtime.exists()):
+        return budget.job()
+    return budget.job(functools.partial(st.runtime.get_instance().is_active_session, context.session_id))
 
 
 def cached(function: Callable[Arguments, Result], *keyed: type) -> Callable[Arguments, Result]:
@@ -59,36 +69,32 @@ def run(
     the work ends at its next checkpoint.
     """
     outcome: Future[Result] = Future()
-    share, abandoned = 0.0, False
+    share, own = 0.0, budget.current()
 
     def watch(done: float) -> None:
         nonlocal share
         share = done
-        if abandoned:
-            raise _AbandonedError
 
     def work() -> None:
         try:
-            with watched(watch):
+            with watched(watch), budget.refusing():
+                checkpoint()
                 outcome.set_result(function(*args, **kwargs))
         except BaseException as error:
             outcome.set_exception(error)
 
     place = st.container()
     threading.Thread(target=contextvars.copy_context().run, args=(work,), name="brote-work", daemon=True).start()
-    try:
-        for _look in range(_QUIET_LOOKS):
-            if wait([outcome], _LOOK_SECONDS).done:
-                break
-            # Reading the session's state lets Streamlit stop this run, and draws nothing.
-            st.session_state.get("page")
-        else:
-            bar = place.empty()
-            while not outcome.done():
-                first_use = _("Compiling the solvers. This takes some seconds, once after installing.")
-                bar.progress(min(share, 1.0), first_use if compiling else waiting_for)
-                wait([outcome], 0.2)
-            bar.empty()
-    finally:
-        abandoned = True
+    for _look in range(_QUIET_LOOKS):
+        if wait([outcome], _LOOK_SECONDS).done:
+            return outcome.result()
+        # Reading the session's state lets Streamlit stop this run, and draws nothing.
+        st.session_state.get("page")
+    bar = place.empty()
+    while not outcome.done():
+        first_use = _("Compiling the solvers. This takes some seconds, once after installing.")
+        queued = _("Waiting for a turn: the server is busy with other long work.")
+        bar.progress(min(share, 1.0), first_use if compiling else queued if own and own.is_queued else waiting_for)
+        wait([outcome], 0.2)
+    bar.empty()
     return outcome.result()
