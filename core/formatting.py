@@ -1,8 +1,11 @@
 """How numbers are written in messages and on pages."""
 
 import math
+import re
 
 from .translation import thousands_mark
+
+_MOST_TYPED = 11
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -22,6 +25,14 @@ def rounded(count: float) -> str:
 def exact(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return _short_exponent(repr(float(value) + 0.0).removesuffix(".0"))
+
+
+def readable(typed: str) -> str:
+    """A computed number, which has more digits than anyone types, to six of them. Other text stays as it is."""
+    found = re.fullmatch(r"-?([0-9]+)\.([0-9]+)(e[-+]?[0-9]+)?", typed)
+    if not found or len((found[1] + found[2]).lstrip("0")) <= _MOST_TYPED:
+        return typed
+    return exact(float(f"{float(typed):.{max(6, len(found[1]))}g}"))
 
 
 def percent(share: float) -> str:

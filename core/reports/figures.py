@@ -2,60 +2,62 @@
 
 import io
 import textwrap
+import threading
 from typing import Any
 
 import numpy as np
 
-from .palette import GREY
-from .traces import MAX_LEGEND_ENTRIES, Chart, Note, Trace
+from ..formatting import number
+from .palette import BLUE, GREY, RED
+from .traces import MAX_LEGEND_ENTRIES, Axis, Bars, Chart, Figure, Guide, HeatMap, Note, Trace
 
+KINDS = ("svg", "pdf", "png")
 _LOOKS: dict[str, dict[str, Any]] = {
     "line": {"lw": 2},
     "dashed": {"lw": 2, "ls": "--"},
     "faint": {"lw": 0.8, "alpha": 0.6},
     "beads": {"lw": 0.8, "marker": "o", "ms": 2.5},
     "points": {"ls": "", "marker": "o", "ms": 4},
-    "dust": {"ls": "", "marker": "o", "ms": 0.6},
+    "dust": {"ls": "", "marker": "o", "ms": 0.6, "rasterized": True},
 }
+# Text stays text, which can be edited, and is never read as mathematics. Journals refuse the default kind of font.
+_SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "text.parse_math": False, "font.size": 11}
+_MOST_NAMES = 30
+# Matplotlib's settings belong to the whole process.
+_drawing = threading.Lock()
 
 
-def image(chart: Chart, kind: str, titled: bool = False) -> bytes:
+def image(figure: Figure, kind: str, title: str = "") -> bytes:
     # Imported here, since it takes half a second and few visits need it.
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import PercentFormatter
+    import matplotlib.figure
 
-    figure = Figure(figsize=(9, 4.5), layout="constrained")
-    axes = figure.subplots()
-    artists = [(trace, _draw(axes, trace)) for trace in chart.traces]
-    drawn = {trace.label: artist for trace, artist in artists if trace.is_listed}
-    texts = [axes.set_xlabel(chart.x.title), axes.set_ylabel(chart.y.title)]
-    for mark in chart.marks:
-        place = tuple(0.01 if value is None else value for value in (mark.x, mark.y))
-        if isinstance(mark, Note):
-            axes.plot(*place, "o", mfc="none", color=mark.colour)
+    content = io.BytesIO()
+    with _drawing, matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
+        canvas = matplotlib.figure.Figure(figsize=(8, 4.5), layout="constrained")
+        axes = canvas.subplots()
+        if isinstance(figure, Chart):
+            _curves(axes, figure)
+        elif isinstance(figure, HeatMap):
+            _heat_map(axes, figure)
         else:
-            line = axes.axhline if mark.x is None else axes.axvline
-            line(place[mark.x is None], color=GREY, lw=0.8, ls="--")
-        system: Any = tuple("axes fraction" if value is None else "data" for value in (mark.x, mark.y))
-        texts.append(axes.annotate(mark.label, (place[0], place[1]), (4, 4), system, "offset points", color=GREY))
-    for side, axis, set_scale in ((axes.xaxis, chart.x, axes.set_xscale), (axes.yaxis, chart.y, axes.set_yscale)):
-        if axis.log:
-            set_scale("log")
-        if axis.percent:
-            side.set_major_formatter(PercentFormatter(1))
+            _bars(axes, figure)
+        if title.strip():
+            canvas.suptitle(textwrap.fill(title, 85), x=0.01, ha="left", fontsize=12)
+        axes.spines[["top", "right"]].set_visible(False)
+        canvas.savefig(content, format=kind, dpi=300, metadata={"Date": None} if kind == "svg" else {})
+    return content.getvalue()
+
+
+def _curves(axes: Any, chart: Chart) -> None:
+    artists = [(trace, _draw(axes, trace)) for trace in chart.traces]
+    _label_axes(axes, chart.x, chart.y)
+    for mark in chart.marks:
+        _mark(axes, mark)
     if chart.y.limits:
         axes.set_ylim(chart.y.limits)
-    if titled:
-        texts.append(axes.set_title(textwrap.fill(chart.description, 100), loc="left", fontsize=11))
-    if 1 < len(drawn) <= MAX_LEGEND_ENTRIES:
-        # A label that starts with an underscore would be left out.
-        texts += axes.legend(drawn.values(), [f" {label}" for label in drawn], frameon=False).get_texts()
-    for words in texts:
-        words.set_parse_math(False)
-    axes.spines[["top", "right"]].set_visible(False)
-    content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=180, metadata={"Date": None} if kind == "svg" else {})
-    return content.getvalue()
+    elif chart.y.zero and not chart.y.log:
+        axes.set_ylim(bottom=0 if axes.dataLim.y0 >= 0 else None)
+    _legend(axes, {trace.label: artist for trace, artist in artists if trace.is_listed})
 
 
 def _draw(axes: Any, trace: Trace) -> Any:
@@ -65,3 +67,88 @@ def _draw(axes: Any, trace: Trace) -> Any:
     if trace.style == "bars":
         return axes.bar(x, y, np.diff(x).min() if len(x) > 1 else 1, color=trace.colour, alpha=0.55)
     return axes.plot(x, y, color=trace.colour, **_LOOKS[trace.style])[0]
+
+
+def _mark(axes: Any, mark: Guide | Note) -> None:
+    place = tuple(0.01 if value is None else value for value in (mark.x, mark.y))
+    if isinstance(mark, Note):
+        axes.plot(*place, "o", mfc="none", color=mark.colour)
+    else:
+        line = axes.axhline if mark.x is None else axes.axvline
+        line(place[mark.x is None], color=GREY, lw=0.8, ls="--")
+    system = tuple("axes fraction" if value is None else "data" for value in (mark.x, mark.y))
+    axes.annotate(mark.label, place, (4, 4), system, "offset points", color=GREY)
+
+
+def _heat_map(axes: Any, heat: HeatMap) -> None:
+    from matplotlib import colors, patches, patheffects
+
+    x, y, value = heat.axes
+    cells = np.ma.masked_invalid(np.asarray(heat.values, float))
+    look: dict[str, Any] = {"norm": (colors.LogNorm if value.log else colors.Normalize)(*value.limits or ())}
+    if heat.classes:
+        palette = colors.ListedColormap([colour for _label, colour in heat.classes])
+        look = {"cmap": palette, "vmin": -0.5, "vmax": len(heat.classes) - 0.5}
+    mesh = axes.pcolormesh(*heat.edges, cells, rasterized=True, **look)
+    _label_axes(axes, x, y)
+    for side, names, turn in ((axes.xaxis, heat.xs, 90), (axes.yaxis, heat.ys, 0)):
+        if isinstance(names, list):
+            every = 1 + len(names) // _MOST_NAMES
+            is_crowded = sum(map(len, names[::every])) > 50
+            side.set_ticks(range(0, len(names), every), names[::every], rotation=turn * is_crowded, fontsize=9)
+    axes.yaxis.set_inverted(isinstance(heat.ys, list))
+    axes.autoscale(False)
+    halo = {"color": "white", "path_effects": [patheffects.withStroke(linewidth=3, foreground="black")]}
+    if heat.curve:
+        axes.plot(*heat.curve, **halo)
+    for note in heat.notes:
+        axes.plot(note.x, note.y, "o", **halo)
+        axes.annotate(note.label, (note.x, note.y), (6, 6), textcoords="offset points", **halo)
+    if heat.classes:
+        _legend(axes, {label: patches.Patch(color=colour) for label, colour in heat.classes})
+    else:
+        _number_ticks(axes.figure.colorbar(mesh, label=value.title).ax.yaxis, value)
+
+
+def _bars(axes: Any, bars: Bars) -> None:
+    names = list(dict.fromkeys(bar.name for bar in bars.bars))
+    thickness, drawn = 0.4 if bars.is_paired else 0.8, {}
+    for bar in bars.bars:
+        is_second = bar.kind == bars.kinds[1]
+        place = names.index(bar.name) + bars.is_paired * (is_second - 0.5) * thickness
+        drawn[bar.kind] = axes.barh(place, bar.value, thickness, color=BLUE if is_second else RED)
+        axes.plot([bar.low, bar.high], [place, place], color=GREY)
+    axes.set_yticks(range(len(names)), names)
+    axes.invert_yaxis()
+    axes.axvline(0, color=GREY, lw=0.8)
+    axes.set_xlabel(bars.description)
+    _legend(axes, drawn, 0)
+
+
+def _label_axes(axes: Any, x: Axis, y: Axis) -> None:
+    from matplotlib import dates
+
+    calendar: Any = dates
+    for side, axis, set_scale in ((axes.xaxis, x, axes.set_xscale), (axes.yaxis, y, axes.set_yscale)):
+        side.set_label_text(axis.title)
+        if axis.log:
+            set_scale("log")
+        if axis.dates:
+            # Numbers alone, which read the same in every language.
+            side.set_major_locator(calendar.AutoDateLocator(minticks=3, maxticks=6, interval_multiples=False))
+            side.set_major_formatter(calendar.DateFormatter("%Y-%m-%d"))
+        else:
+            _number_ticks(side, axis)
+
+
+def _number_ticks(side: Any, axis: Axis) -> None:
+    side.set_major_formatter(lambda value, _place: number(100 * value, 6) + "%" if axis.percent else number(value, 6))
+    side.set_minor_formatter("")
+
+
+def _legend(axes: Any, drawn: dict[str, Any], fewest: int = 1) -> None:
+    """Beside the plot, where it hides nothing."""
+    if fewest < len(drawn) <= MAX_LEGEND_ENTRIES:
+        # A label that starts with an underscore would be left out.
+        labels = [" " + textwrap.fill(label, 26, subsequent_indent=" ") for label in drawn]
+        axes.legend(drawn.values(), labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=10)

@@ -11,10 +11,12 @@ BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
     "#56B4E9",
     "#808A91",
 )
-VIOLET = "#8F6FD6"
-SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, VIOLET, "#A39A2E", "#A9714B", "#3AAFA9")
+VIOLET, MAGENTA = "#8F6FD6", "#C2379B"
+SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, VIOLET, "#A39A2E", "#A9714B", MAGENTA)
 
-_BY_LETTER = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "P": PURPLE, "Q": SKY, "D": GREY}
+_BY_LETTER = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "P": PURPLE, "Q": SKY, "D": GREY, "H": MAGENTA}
+# Those least like the usual compartments' come first.
+_SPARE = (VIOLET, MAGENTA, SERIES[7], SKY, SERIES[8], PURPLE, ORANGE, GREEN, RED, BLUE)
 
 
 def compartment_colours(model: Model) -> dict[str, str]:
@@ -22,7 +24,7 @@ def compartment_colours(model: Model) -> dict[str, str]:
     colours = {name: _BY_LETTER[name] for name in model.wholes if name in _BY_LETTER}
     for name in model.wholes:
         if name not in colours:
-            spare = [colour for colour in (_BY_LETTER.get(name[0]), *SERIES[::-1]) if colour not in colours.values()]
+            spare = [colour for colour in (_BY_LETTER.get(name[0]), *_SPARE) if colour not in colours.values()]
             colours[name] = next(filter(None, spare), SERIES[len(colours) % len(SERIES)])
     return colours | {name: colours[model.whole_of(name)] for name in model.compartments}
 

@@ -38,6 +38,7 @@ class Trace:
     style: Style = "line"
     high: ArrayLike | None = None
     is_listed: bool = True  # in the legend
+    run: int | None = None  # its number among random runs
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,53 @@ class Chart(NamedTuple):
     y: Axis
     traces: Sequence[Trace]
     marks: Sequence[Guide | Note] = ()
+
+
+class HeatMap(NamedTuple):
+    """`axes` are x, y and colour. `values` is indexed by (y, x), and may number `classes` of (label, colour)."""
+
+    name: str
+    description: str
+    axes: tuple[Axis, Axis, Axis]
+    xs: Floats | list[str]
+    ys: Floats | list[str]
+    values: np.ndarray
+    curve: tuple[Floats, Floats] | None = None
+    notes: Sequence[Note] = ()
+    classes: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def edges(self) -> tuple[Floats, Floats]:
+        """Of the cells along x and y. Named ones are numbered from 0."""
+        return _edges(self.xs, self.axes[0].log), _edges(self.ys, self.axes[1].log)
+
+
+def _edges(centres: Floats | list[str], log: bool) -> Floats:
+    if isinstance(centres, list):
+        return np.linspace(-0.5, len(centres) - 0.5, len(centres) + 1)
+    middles = np.sqrt(centres[1:] * centres[:-1]) if log else (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([centres[:1], middles, centres[-1:]])
+
+
+class Bar(NamedTuple):
+    name: str
+    kind: str
+    value: float
+    low: float = np.nan
+    high: float = np.nan
+
+
+class Bars(NamedTuple):
+    """Horizontal bars of two `kinds`. The description is also the title of their axis."""
+
+    name: str
+    description: str
+    bars: Sequence[Bar]
+    kinds: tuple[str, str]
+    is_paired: bool = False  # each name has one of each kind
+
+
+Figure = Chart | HeatMap | Bars
 
 
 def quantile_bands(times: Floats, quantiles: Floats) -> list[Trace]:

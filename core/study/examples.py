@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..fitting.specification import Specification
 from ..model.library import built_in
-from ..tables.recipe import read_series
+from ..tables.recipe import Recipe, read_series
 from ..tables.series import Series
 from ..translation import N_
 from .analyses import Fitting
@@ -20,12 +20,18 @@ class Example:
     file: str
     model: str
     spec: Specification
+    # The infectious period and the population, if S, I and R are derived from the file's cases.
+    derive: tuple[float, float] | None = None
 
     def series(self) -> Series:
+        if self.derive:
+            return Recipe(derive=self.derive).prepare(replace(read_series(_FOLDER / self.file), doubts={}))
         return replace(read_series(_FOLDER / self.file, values=list(self.spec.observe or ())), doubts={})
 
     def fitting(self, **choices: object) -> Fitting:
-        return Fitting(self.series(), (built_in(self.model),), Specification(), self.spec).with_choices(**choices)
+        return Fitting(
+            self.series(), (built_in(self.model),), Specification(changes=self.spec.changes), self.spec
+        ).with_choices(**choices)
 
 
 EXAMPLES = {
@@ -82,6 +88,24 @@ EXAMPLES = {
             start=0,
             likelihood="negbin",
         ),
+    ),
+    "austria-sir": Example(
+        N_("COVID-19 in Austria, as S, I and R"),
+        N_(
+            "Each confirmed case is in I for 7 days and then in R, so γ only returns that assumption. S is everyone "
+            "else. Transmission changes on 27 March, when the lockdown of 16 March shows in the reports. "
+            "Source: JHU CSSE (Dong, Du and Gardner 2020), CC BY 4.0."
+        ),
+        "austria_2020.csv",
+        "sir",
+        Specification(
+            {"I": "I", "R": "R"},
+            ("beta", "gamma", "sigma", "phi", "I0"),
+            8_900_000,
+            likelihood="normal",
+            changes=("2020-03-27",),
+        ),
+        (7, 8_900_000),
     ),
 }
 

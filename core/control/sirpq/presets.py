@@ -25,7 +25,12 @@ def _combined(limits: Limits, laws: tuple[str, ...] = tuple(LAWS)) -> Scenario:
     return Scenario(_COMBINED, limits=dict.fromkeys(laws, limits))
 
 
+_INFLUENZA = {
+    "beta": 0.45, "gamma1": 0.25, "gamma2": 0.25, "mu1": 0.00025, "phi": 0, "nu": 0, "mu": 0, "tau": 0,
+    "delta": 0.05, "eps1": 0.1, "eps2": 0.1,
+}  # fmt: skip
 PRESETS = {
+    "influenza": Preset(N_("Influenza in a city"), Scenario(_INFLUENZA, 500_000, 500), 150),
     "combined": Preset(N_("All three laws"), Scenario(_COMBINED), 40),
     "none": Preset(N_("No control"), Scenario()),
     "slow-protection": Preset(N_("Slow protection"), Scenario({"tau": 0.0015}), 300),
@@ -45,5 +50,10 @@ PRESETS = {
 }
 
 
-# What the control page shows first, and what its link counts from.
-OPENING = PRESETS["combined"]
+# What the control page's link counts from, and what its bare address shows.
+OPENING, FIRST_SHOWN = PRESETS["combined"], PRESETS["influenza"]
+
+
+def gain_reach(beta: float) -> dict[str, float]:
+    """Where sliders end, if not at the model's own limits. Those suit the source's very fast epidemic."""
+    return {"tau": 0.05, "delta": 0.5} if beta < 1 else {}

@@ -33,13 +33,14 @@ class Chain:
     down: Floats
     start: int
 
-    def generator(self) -> Floats:
-        """The rate of going from a column's state to a row's. Each column adds up to 0."""
-        return np.diag(-(self.up + self.down)) + np.diag(self.up[:-1], -1) + np.diag(self.down[1:], 1)
+    def generator(self, states: int | None = None) -> Floats:
+        """The rate of going from a column's state to a row's, among the first `states`."""
+        up, down = self.up[:states], self.down[:states]
+        return np.diag(-(up + down)) + np.diag(up[:-1], -1) + np.diag(down[1:], 1)
 
-    def transition_matrix(self, dt: float) -> Floats:
+    def transition_matrix(self, dt: float, states: int | None = None) -> Floats:
         """The chance of going from a column's state to a row's in one step."""
-        return np.eye(len(self.up)) + self.generator() * dt
+        return np.eye(len(self.up[:states])) + self.generator(states) * dt
 
     def distribution(self, times: Floats, dt: float | None = None) -> Floats:
         """By (time, state). With `dt` by the transition matrix, and otherwise by Kolmogorov's equation.

@@ -19,6 +19,7 @@ from . import cori, growth, reported
 SERIAL_MEAN_DAYS, SERIAL_SD_DAYS = 5, 3
 SMOOTHING_DAYS = 10
 SUSCEPTIBLE, REPORTED_SHARE = 1e7, 0.5
+_FEWEST_STRAIGHT, _MOST_TRIED = 7, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,15 @@ class Cases:
     def early_growth(self, rows: pd.Index, period: float, susceptible_share: float) -> growth.Growth:
         rates = np.asarray(self.rates[rows], float)
         return growth.log_linear(self.clock.times(rows), rates, growth.recovery_rate(period), susceptible_share)
+
+    def straight_until(self, rows: pd.Index) -> Time | None:
+        """The last of `rows` up to which growth does not bend, if enough rows are left for that to show."""
+        for count in range(min(len(rows), _MOST_TRIED), _FEWEST_STRAIGHT - 1, -1):
+            if (self.rates[rows[:count]] > 0).sum() >= _FEWEST_STRAIGHT and not self.early_growth(
+                rows[:count], 1, 1
+            ).bends:
+                return rows[count - 1]
+        return None
 
     def serial_weights(self, mean: float, sd: float) -> Floats:
         spacing = preparation.usual_gap(self.column.index)

@@ -47,9 +47,9 @@ def _event_line(model: Model, event: Event) -> str:
     return rf"{action} \quad : t = {times}" + (rf" \le {latex(event.until)}" if event.until else "")
 
 
-def diagram(model: Model, colours: Mapping[str, str]) -> str:
+def diagram(model: Model, colours: Mapping[str, str], is_upright: bool = False) -> str:
     """A Mermaid flowchart: a box per compartment and an arrow per flow. An event's is thick, a by-product's dotted."""
-    lines = ["flowchart LR"]
+    lines = ["flowchart TD" if is_upright else "flowchart LR"]
     for index, name in enumerate(model.compartments):
         lines.append(f'c{index}("{_mermaid_text(symbol(name))}")')
         lines.append(f"style c{index} fill:{colours[name]}33,stroke:{colours[name]},stroke-width:2px")

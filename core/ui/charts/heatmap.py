@@ -1,6 +1,5 @@
 """A grid of values as colours, with curves and labelled points on top."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -8,28 +7,21 @@ import numpy as np
 import pandas as pd
 
 from ...model.values import Floats
-from ...reports.traces import Axis, Note
+from ...reports.traces import Axis, HeatMap, Note
 from . import plot
-from .specs import Spec, finished, number_ticks, position, tooltip
+from .specs import Spec, as_key, finished, number_ticks, position, tooltip
 
 
-def draw(
-    name: str,
-    description: str,
-    axes: tuple[Axis, Axis, Axis],
-    xs: Floats | list[str],
-    ys: Floats | list[str],
-    values: np.ndarray,
-    curve: tuple[Floats, Floats] | None = None,
-    notes: Sequence[Note] = (),
-    classes: tuple[tuple[str, str], ...] = (),
-) -> None:
-    """`axes` are x, y and colour. `values` is indexed by (y, x), and may number `classes` of (label, colour)."""
-    (left, right), (low, high) = _edges(xs, axes[0].log), _edges(ys, axes[1].log)
+def draw(heat: HeatMap) -> None:
+    _name, _description, axes, xs, ys, values, curve, notes, classes = heat
+    (left, right), (low, high) = ((edges[:-1], edges[1:]) for edges in heat.edges)
     column, row = (index.ravel() for index in np.meshgrid(np.arange(len(xs)), np.arange(len(ys))))
     cells = pd.DataFrame({"at_x": np.array(xs)[column], "at_y": np.array(ys)[row], "value": values.ravel()})
     drawn = cells.assign(kind="cell", x=left[column], x2=right[column], y=low[row], y2=high[row])
     parts = [drawn[np.isfinite(drawn["value"]) & ((drawn["value"] > 0) | (not axes[2].log))]]
+    for field, names in (("at_x", xs), ("at_y", ys)):
+        if isinstance(names, list):
+            parts[0][field] = parts[0][field].map(as_key)
     if classes:
         cells["value"] = parts[0]["value"] = [classes[index][0] for index in values.ravel()]
     if curve:
@@ -39,8 +31,7 @@ def draw(
     rows = rows.astype(dict.fromkeys(rows.select_dtypes("float").columns, "float32"))
     titles = [axis.title for axis in axes]
     plot.show(
-        name,
-        description,
+        heat,
         _spec(*axes, isinstance(xs, list), isinstance(ys, list), classes),
         rows,
         lambda: cells.set_axis(titles, axis=1),
@@ -51,13 +42,6 @@ def label_of(curve: tuple[Floats, Floats], label: str) -> list[Note]:
     """A note at the middle of a curve, if there is a curve."""
     middle = len(curve[0]) // 2
     return [Note(label, curve[0][middle], curve[1][middle])] if len(curve[0]) else []
-
-
-def _edges(centres: Floats | list[str], log: bool) -> tuple[Floats, Floats]:
-    if isinstance(centres, list):
-        return np.zeros(len(centres)), np.zeros(len(centres))
-    middles = np.sqrt(centres[1:] * centres[:-1]) if log else (centres[1:] + centres[:-1]) / 2
-    return np.append(centres[0], middles), np.append(middles, centres[-1])
 
 
 @lru_cache(maxsize=64)

@@ -3,7 +3,6 @@
 The Altair spec is built once per shape and cached; only the data changes as inputs do.
 """
 
-import contextvars
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,16 +11,15 @@ import pandas as pd
 import streamlit as st
 from numpy.typing import ArrayLike
 
-from ... import budget
 from ...model.values import Floats
-from ...reports import figures
 from ...reports.palette import GREY
-from ...reports.traces import Axis, Chart, Guide, Note, Trace, on_calendar
-from ...tables.export import to_csv
+from ...reports.traces import Axis, Chart, Figure, Guide, Note, Trace, on_calendar
 from ...translation import _, thousands_mark
-from .specs import Shape, xy_spec
+from ..runtime import screen
+from . import downloads
+from .specs import Shape, as_key, xy_spec
 
-HEIGHT = 370
+HEIGHT, _SMALL_HEIGHT = 370, 290
 _LEGEND_ROW = 22
 _BUCKETS = 70
 _HOVER_POINTS = 150
@@ -46,71 +44,26 @@ def draw(
     labels = dict.fromkeys(trace.label for trace in traces)
     kinds = tuple(sorted({str(part["kind"][0]) for part in parts if len(part["kind"])} | {t.style for t in traces}))
     listed = tuple(dict.fromkeys(trace.label for trace in traces if trace.is_listed))
-    # On a phone the legend is one column, which must not squeeze the plot.
-    height += _LEGEND_ROW * max(min(len(listed), 10) - 2, 0) if _is_phone() else 0
-    shape = Shape(x, y, tuple((label, *legend[label]) for label in labels), listed, kinds)
-    show(
-        name,
-        description,
-        xy_spec(shape, _("Series")),
-        rows,
-        lambda: _table(x, y, traces),
-        height,
-        chart,
-    )
+    if screen.is_small():
+        # The legend is narrow there, and must not squeeze the plot.
+        height = min(height, _SMALL_HEIGHT) + _LEGEND_ROW * max(min(len(listed), 10) - 3, 0)
+    shape = Shape(x, y, tuple((as_key(label), *legend[label]) for label in labels), tuple(map(as_key, listed)), kinds)
+    show(chart, xy_spec(shape, _("Series")), rows, lambda: _table(x, y, traces), height)
 
 
 def show(
-    name: str,
-    description: str,
-    spec: dict[str, Any],
-    rows: pd.DataFrame,
-    table: Callable[[], pd.DataFrame],
-    height: int = HEIGHT,
-    figure: Chart | None = None,
+    figure: Figure, spec: dict[str, Any], rows: pd.DataFrame, table: Callable[[], pd.DataFrame], height: int = HEIGHT
 ) -> None:
-    """Any chart, with the strip under it that offers its data."""
-    with st.container(gap=None, key=f"chart-{name}"):
+    """Any chart, with the strip under it that offers its image and its data."""
+    with st.container(gap=None, key=f"chart-{figure.name}"):
         numbers = {"decimal": ".", "thousands": thousands_mark(), "grouping": [3], "currency": ["", ""]}
         spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
-        st.vega_lite_chart(rows, spec, height=height, alt=description)
+        st.vega_lite_chart(rows, spec, height=height, alt=figure.description)
         with st.container(horizontal=True, vertical_alignment="center"):
-            if not _is_phone():
-                saving = "" if figure else _("Point at the chart to save its image.")
-                st.caption(f"{_('Ctrl + scroll zooms; double-click resets.')} {saving}")
-            if figure:
-                download(name, _("Image (PNG)"), "png", lambda: figures.image(figure, "png", titled=True))
-            download_csv(name, _("Data (CSV)"), table)
-
-
-def download_csv(name: str, label: str, table: Callable[[], pd.DataFrame]) -> None:
-    download(name, label, "csv", lambda: to_csv(table(), index=False).encode("utf-8-sig"))
-
-
-def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
-    """A button whose file is made only when it is pressed."""
-    context = contextvars.copy_context()
-
-    def within_budget() -> str | bytes:
-        with budget.job(), budget.refusing():
-            return content()
-
-    st.download_button(
-        label,
-        lambda: context.copy().run(within_budget),
-        f"brote-{name}.{extension}",
-        {"csv": "text/csv", "html": "text/html", "json": "application/json", "png": "image/png"}.get(
-            extension, "text/plain"
-        ),
-        key=f"download-{name}-{extension}",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
-
-
-def _is_phone() -> bool:
-    return "Mobi" in st.context.headers.get("User-Agent", "")
+            if not screen.is_phone():
+                st.caption(_("Ctrl + scroll zooms; double-click resets."))
+            downloads.download_figure(figure)
+            downloads.download_csv(figure.name, _("Data (CSV)"), table)
 
 
 def thin(x: Floats, y: Floats, buckets: int = _BUCKETS) -> np.ndarray:
@@ -149,7 +102,7 @@ def _trace_rows(trace: Trace, number: int, axis: Axis, hover_points: int) -> dic
         hover[:: 1 + len(kept) // hover_points] = hover[y[kept].argmax()] = hover[-1] = True
     is_bar = trace.style == "bars"
     return _rows(
-        len(kept), trace.style, trace.label, trace.colour, number,
+        len(kept), trace.style, as_key(trace.label), trace.colour, number,
         x[kept] - is_bar * half_width, y[kept], x[kept] + half_width if is_bar else high[kept], hover,
     )  # fmt: skip
 
@@ -173,9 +126,13 @@ def _table(x: Axis, y: Axis, traces: Sequence[Trace]) -> pd.DataFrame:
         ends = {trace.label: trace.y} if trace.high is None else {
             _("{label}, low", label=trace.label): trace.y, _("{label}, high", label=trace.label): trace.high
         }  # fmt: skip
-        columns += [(label, np.asarray(trace.x), np.asarray(values)) for label, values in ends.items()]
-    first = columns[0][1]
-    if len({label for label, _x, _y in columns}) == len(columns) and all(np.array_equal(c[1], first) for c in columns):
+        columns += [(label, np.asarray(trace.x), np.asarray(values), trace.run) for label, values in ends.items()]
+    first, has_runs = columns[0][1], any(trace.run for trace in traces)
+    if (
+        not has_runs
+        and len({c[0] for c in columns}) == len(columns)
+        and all(np.array_equal(c[1], first) for c in columns)
+    ):
         return pd.concat([pd.Series(first, name=x.title), *(pd.Series(c[2], name=c[0]) for c in columns)], axis=1)
-    table = pd.concat([pd.DataFrame({0: label, 1: xs, 2: ys}) for label, xs, ys in columns])
-    return table.set_axis([_("Series"), x.title, y.title], axis=1)
+    table = pd.concat([pd.DataFrame({0: run or "", 1: label, 2: xs, 3: ys}) for label, xs, ys, run in columns])
+    return table.set_axis([_("Run"), _("Series"), x.title, y.title], axis=1).iloc[:, 0 if has_runs else 1 :]

@@ -28,6 +28,9 @@ _SYMBOLS = {
     "bars": (_BLOCK, 0.6),
     "faint": ("stroke", 0.5),
 }
+_INHERITED = {
+    "constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "toLocaleString", "toString", "valueOf"
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,18 @@ class Shape:
     kinds: tuple[str, ...]
 
 
+def as_key(label: str) -> str:
+    """Vega looks labels up in plain JavaScript objects, where some names are taken. Those get an invisible mark."""
+    return f"{label}\u2060" if label in _INHERITED or label.startswith("__") else label
+
+
 def number_ticks(axis: Axis) -> Spec:
     return {"format": "~%"} if axis.percent else {"labelExpr": f"datum.label ? ({_TICKS}) : ''"}
 
 
 def legend_columns(labels: Sequence[str]) -> Spec:
     """As many as the chart's width holds, if each were as wide as the longest label."""
-    return {"expr": f"max(1, floor((containerSize()[0] - 70) / {40 + 7 * max(map(len, labels), default=0)}))"}
+    return {"expr": f"max(1, floor((containerSize()[0] - 50) / {38 + 6 * max(map(len, labels), default=0)}))"}
 
 
 def position(field: str, axis: Axis, is_x: bool) -> Spec:

@@ -7,6 +7,7 @@ nothing may be left to app.py.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import streamlit as st
 
@@ -22,7 +23,6 @@ class Page:
     title: str
     icon: str
     group: str = ""
-    purpose: str = ""
 
 
 # Inline, since Streamlit would fetch a named icon from another host.
@@ -30,52 +30,23 @@ _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#0B6E75"/>'
     '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
 )
-# In the dark theme no accent is both light enough as text and dark enough under Streamlit's white text.
-_CONTRAST = """<style>
-[data-testid=stMultiSelect] span[title], button[data-testid^=stBaseButton-primary] { color: light-dark(#fff, #081215) }
-.st-key-way-in a { border: 2px solid light-dark(#0B6E75, #5CC8CF); font-weight: 600 }
-</style>"""
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text()}</style>"
 # Where a study that was just opened leads.
 NEXT_PAGE = "next-page"
-_EXPLORE, _BUILD, _DATA = N_("Explore"), N_("Build"), N_("Work with data")
+LEARN, UNDERSTAND, PLAN = N_("Learn a model"), N_("Understand my data"), N_("Plan a response")
 PAGES = {
     "home": Page(N_("Home"), "home"),
-    "continuous": Page(
-        N_("Continuous models"),
-        "ssid_chart",
-        _EXPLORE,
-        N_("Move a slider and watch SI, SIS, SIR, SIRS or SEIR respond."),
-    ),
-    "discrete": Page(
-        N_("Discrete models"), "stairs", _EXPLORE, N_("The same models in steps, where a long step changes everything.")
-    ),
-    "stochastic": Page(
-        N_("Stochastic models"), "casino", _EXPLORE, N_("See why an outbreak that should grow may die out.")
-    ),
-    "groups": Page(N_("Groups and places"), "groups", _EXPLORE, N_("Ages, towns and regions, and whom to vaccinate.")),
-    "chaos": Page(N_("Stability and chaos"), "cyclone", _EXPLORE, N_("Follow a discrete model from rest to chaos.")),
-    "control": Page(
-        N_("Control laws"),
-        "vaccines",
-        _EXPLORE,
-        N_("Vaccinate, quarantine or protect: what to do, when, and at what cost."),
-    ),
-    "builder": Page(
-        N_("Model builder"), "construction", _BUILD, N_("Write your own model in tables, and use it on every page.")
-    ),
-    "sensitivity": Page(N_("Sensitivity"), "tune", _BUILD, N_("Find the parameters that an outcome depends on most.")),
-    "now": Page(
-        N_("Now and next"),
-        "query_stats",
-        _DATA,
-        N_("Is it growing, and what do the next weeks hold? From your counts."),
-    ),
-    "fit": Page(
-        N_("Fit data"), "scatter_plot", _DATA, N_("Estimate rates from a real outbreak, or from your own file.")
-    ),
-    "transmission": Page(
-        N_("Transmission"), "trending_up", _DATA, N_("Doubling time, R0 and R over time, from case counts.")
-    ),
+    "continuous": Page(N_("Continuous models"), "ssid_chart", LEARN),
+    "discrete": Page(N_("Discrete models"), "stairs", LEARN),
+    "stochastic": Page(N_("Stochastic models"), "casino", LEARN),
+    "groups": Page(N_("Groups and places"), "groups", LEARN),
+    "chaos": Page(N_("Stability and chaos"), "cyclone", LEARN),
+    "sensitivity": Page(N_("Sensitivity"), "tune", LEARN),
+    "builder": Page(N_("Model builder"), "construction", LEARN),
+    "now": Page(N_("Now and next"), "query_stats", UNDERSTAND),
+    "fit": Page(N_("Fit data"), "scatter_plot", UNDERSTAND),
+    "transmission": Page(N_("Transmission"), "trending_up", UNDERSTAND),
+    "control": Page(N_("Control laws"), "vaccines", PLAN),
     "help": Page(N_("Help"), "help", N_("About")),
 }
 
@@ -111,7 +82,7 @@ def page(name: str, heading: str = "") -> Iterator[View]:
 def _page(name: str, heading: str) -> Iterator[View]:
     title = _(PAGES[name].title)
     st.set_page_config(f"{title} · Brote", _ICON, layout="wide", initial_sidebar_state=215)
-    st.html(_CONTRAST)
+    st.html(_STYLE)
     _navigation()
     if next_page := st.session_state.pop(NEXT_PAGE, None):
         st.switch_page(script(next_page), query_params=language.link_entries())
@@ -146,8 +117,6 @@ def _navigation() -> None:
         for name, entry in PAGES.items():
             if entry.group != group:
                 group = entry.group
-                st.space("xsmall")
                 st.caption(_(group))
             link_to(name)
-        st.space("xsmall")
         language.switch()

@@ -68,6 +68,8 @@ class View:
         self.valid = True
         # Inside a closed section, inputs are read and checked but not drawn.
         self.is_folded = False
+        self.is_in_section = False
+        self._levers: DeltaGenerator | None = None
         # Entries with these prefixes stay in the link while their tab is closed.
         self.kept: tuple[str, ...] = ()
         # These stay when an input makes others return to their defaults, unless it names them.
@@ -101,6 +103,20 @@ class View:
         """The results, and beside them the inputs. On a phone the results come first."""
         self.main, inputs = self.main.columns(widths, gap="medium")
         return self.main, inputs.container(gap="xsmall", key="inputs")
+
+    def levers(self) -> DeltaGenerator:
+        """Where the main sliders gather. On a phone it stays in sight, under the chart."""
+        if self.is_in_section:
+            return st.container(gap="xsmall")
+        if self._levers is None:
+            self._levers = st.container(gap="xsmall", key="levers")
+        return self._levers
+
+    def open_on(self, entries: Mapping[str, str]) -> None:
+        """What a bare address shows. Any link still counts from the inputs' own defaults."""
+        memory = self._memory
+        if not (memory.entries or memory.address or memory.edited):
+            memory.entries = dict(entries)
 
     def peek(self, name: str, default: str = "") -> str:
         return self._memory.entries.get(name, default)

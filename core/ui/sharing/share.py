@@ -1,5 +1,6 @@
 """What "Share" offers: the link, the counts within it if their owner asks, and the study as a file."""
 
+import html
 from dataclasses import replace
 from urllib.parse import urlsplit
 
@@ -7,7 +8,7 @@ import streamlit as st
 
 from ...errors import InputError
 from ...translation import _
-from ..charts import plot
+from ..charts import downloads
 from ..runtime import text
 from ..runtime.view import MAX_LINK, View, link_length, query
 from ..widgets.data_source import OWN_SOURCES, STUDY
@@ -21,7 +22,7 @@ def show(view: View) -> None:
             _link(view, _with_counts(view, entries) if entries.get("data") in OWN_SOURCES else entries)
         with view.attempting():
             content = study_text(view, entries)
-            plot.download("study", _("Save the study"), "json", lambda: content)
+            downloads.download("study", _("Save the study"), "json", lambda: content)
         if view.has_counts:
             text.caption(_("The file holds the counts and the settings. Next week, open it and give it the new data."))
         opening.uploader(view, "share")
@@ -66,10 +67,12 @@ def _with_counts(view: View, entries: dict[str, str]) -> dict[str, str]:
 
 
 def _link(view: View, entries: dict[str, str]) -> None:
-    if st.toggle(_("To embed in another page"), key="share-embed", on_change=view.touch):
+    if is_embedded := st.toggle(_("To embed in another page"), key="share-embed", on_change=view.touch):
         entries = entries | {"embed": "true"}
     if (length := link_length(entries)) > MAX_LINK:
         message = _("This link would have {length:,} characters, and servers refuse over {limit:,}. Send the file.")
         raise InputError(message.format(length=length, limit=MAX_LINK))
     address = urlsplit(st.context.url or f"/{view.page}")._replace(query=query(entries)).geturl()
     st.code(address, None)
+    if is_embedded:
+        st.code(f'<iframe src="{html.escape(address)}" width="700" height="600" title="Brote"></iframe>', None)

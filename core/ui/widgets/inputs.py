@@ -4,13 +4,13 @@ import math
 import re
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from ...errors import InputError, suggest
-from ...formatting import exact
+from ...formatting import exact, readable
 from ...model.declaration import MAX_VALUE
 from ...model.values import checked, checked_positive, checked_whole, typed_number
 from ...translation import _
@@ -21,7 +21,7 @@ Key = TypeVar("Key", bound=str)
 Value = TypeVar("Value")
 Check = Callable[[float, str], float]
 
-_BOX_WIDTH = 92
+_BOX_WIDTH, _WIDEST_BOX, _DIGIT_WIDTH = 92, 140, 7.2
 
 
 def parse_range(typed: str, what: str) -> tuple[float, float]:
@@ -59,9 +59,10 @@ def number(
 ) -> float:
     """A box for an exact number, with a slider beside it if a range is given. NaN while it is refused."""
     typed, value = view.entry(name, exact(default), label), math.nan
-    row = None if view.is_folded else st.container(horizontal=True, vertical_alignment="center", wrap=False)
-    with view.checking():
-        value = (check or between())(typed_number(typed, label), label)
+    with view.levers() if slider and not view.is_folded else nullcontext():
+        row = None if view.is_folded else st.container(horizontal=True, vertical_alignment="center", wrap=False)
+        with view.checking():
+            value = (check or between())(typed_number(typed, label), label)
     if row is None:
         return value
     if slider:
@@ -80,7 +81,8 @@ def number(
         )
     else:
         row.markdown(f":small[{plain(label)}]", help=plain(explanation), width="stretch")
-    row.text_input(plain(label), label_visibility="collapsed", width=_BOX_WIDTH, **_binding(view, name, typed))
+    width = int(min(max(_BOX_WIDTH, 26 + _DIGIT_WIDTH * len(readable(typed))), _WIDEST_BOX))
+    row.text_input(plain(label), label_visibility="collapsed", width=width, **_binding(view, name, typed))
     return value
 
 
@@ -88,7 +90,9 @@ def typed(view: View, name: str, label: str, default: str, explanation: str, pla
     """A line of text, for the caller to check."""
     current = view.entry(name, default, label)
     if not view.is_folded:
-        st.text_input(plain(label), help=plain(explanation), placeholder=placeholder, **_binding(view, name, current))
+        st.text_input(
+            plain(label), help=plain(explanation), placeholder=readable(placeholder), **_binding(view, name, current)
+        )
     return current.strip()
 
 
@@ -238,12 +242,13 @@ def presets(view: View, label: str, options: Mapping[str, Mapping[str, str]], fo
 def section(view: View, name: str, title: str, is_open: bool = False) -> Iterator[None]:
     """Inputs that unfold on request. Until then they are not drawn, since every widget slows every rerun."""
     expander = st.expander(title, is_open, key=f"{view.page}-section-{name}", on_change=view.touch)
-    was_folded, view.is_folded = view.is_folded, view.is_folded or not expander.open
+    outside = view.is_folded, view.is_in_section
+    view.is_folded, view.is_in_section = view.is_folded or not expander.open, True
     try:
         with expander:
             yield
     finally:
-        view.is_folded = was_folded
+        view.is_folded, view.is_in_section = outside
 
 
 @contextmanager
@@ -258,7 +263,7 @@ def open_tab(view: View, options: Mapping[Key, str], name: str = "tab") -> Itera
 
 
 def _binding(view: View, name: str, current: str) -> dict[str, Any]:
-    return view.widget(name, current, lambda new: view.update({name: new}))
+    return view.widget(name, readable(current), lambda new: view.update({name: new}))
 
 
 def joined(keys: Sequence[str]) -> str:

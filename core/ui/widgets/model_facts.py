@@ -13,7 +13,7 @@ from ...model.formats import notation, printing
 from ...model.roles import has_implicit_susceptibles, is_reservoir, roles
 from ...reports.palette import compartment_colours
 from ...translation import _
-from ..runtime import text, work
+from ..runtime import screen, text, work
 
 _MAX_DRAWN_FLOWS = 120
 
@@ -38,7 +38,7 @@ def diagram(model: Model) -> bool:
         text.caption(_("Equations and diagram are drawn for up to {limit} flows.", limit=_MAX_DRAWN_FLOWS))
         return False
     description = _("Flows between the compartments of {name}", name=model.name)
-    st.mermaid_chart(notation.diagram(model, compartment_colours(model)), alt=description)
+    st.mermaid_chart(notation.diagram(model, compartment_colours(model), screen.is_small()), alt=description)
     return True
 
 

@@ -11,7 +11,7 @@ from ....model.library import as_sbml, built_in
 from ....study.exports import scipy_script
 from ....study.links import own_model_entries
 from ....translation import _
-from ...charts import plot
+from ...charts import downloads
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...widgets import inputs, model_facts, model_inputs, onward, outbreak_view
@@ -93,11 +93,16 @@ def _formulas(setup: Setup, r0: float | None) -> None:
 
 
 def _exports(view: View, model: Model, source: str, days: float) -> None:
-    plot.download("model", _("Model file"), "toml", lambda: source)
-    plot.download("equations", _("Equations (LaTeX)"), "tex", lambda: f"\\[\n{notation.equations(model)}\n\\]\n")
+    with (row := st.container(horizontal=True)):
+        downloads.download("model", _("Model file"), "toml", lambda: source)
+        downloads.download(
+            "equations", _("Equations (LaTeX)"), "tex", lambda: f"\\[\n{notation.equations(model)}\n\\]\n"
+        )
     with view.attempting():
         sbml = as_sbml(model)
-        plot.download("model", "SBML", "xml", lambda: sbml)
+        with row:
+            downloads.download("model", "SBML", "xml", lambda: sbml)
     code = scipy_script(model, days)
-    plot.download("model", _("SciPy script"), "py", lambda: code)
+    with row:
+        downloads.download("model", _("SciPy script"), "py", lambda: code)
     st.code(code[:20_000], height=340)

@@ -9,7 +9,7 @@ from ....analysis import logistic
 from ....analysis.logistic import Fate
 from ....formatting import number
 from ....reports.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
-from ....reports.traces import Axis, Guide, Note, Trace
+from ....reports.traces import Axis, Guide, HeatMap, Note, Trace
 from ....translation import _
 from ...charts import heatmap, plot
 from ...runtime import text, work
@@ -181,7 +181,7 @@ def _plane(chosen: _Map) -> None:
     notes = [Note(_("now"), *chosen.rates)] if chosen.rates else []
     classes = tuple(zip(map(_, logistic.REGIMES), (SKY, GREEN, ORANGE, PURPLE, GREY), strict=True))
     axes, description = (Axis("βΔt"), Axis("γΔt"), Axis(_("What happens"))), _("What discrete SIS does, by βΔt and γΔt")
-    heatmap.draw("plane", description, axes, betas, gammas, _regimes(betas, gammas), None, notes, classes)
+    heatmap.draw(HeatMap("plane", description, axes, betas, gammas, _regimes(betas, gammas), None, notes, classes))
     text.caption(
         _("Each point is one discrete SIS model, and its colour says what the infected share does in the end.")
     )

@@ -9,7 +9,7 @@ from ....packing import pack
 from ....reports.palette import GREY, SERIES
 from ....reports.traces import Axis, Trace
 from ....translation import _
-from ...charts import plot
+from ...charts import downloads, plot
 from ...runtime import text
 from ...runtime.view import View
 from . import kept_scenarios, measure_inputs, results, scenario_files
@@ -35,7 +35,7 @@ def show(view: View, kept: dict[str, Given], shown: results.Shown) -> None:
     _keeping(view, kept, shown.given)
     if scenarios:
         stored = dict(list(scenarios.items())[: storage.MAX_SCENARIOS])
-        plot.download(
+        downloads.download(
             "scenarios", _("Save these scenarios"), "json", lambda: storage.dump_measures(stored, source.saved())
         )
     scenario_files.uploader(view)
@@ -59,7 +59,9 @@ def _side_by_side(view: View, source: Source, scenarios: dict[str, Given], idle:
         traces.append(Trace(name, times, centre, colour, "line" if given else "dashed"))
     with place:
         plot.draw("comparison", _("{things} in each scenario", things=label), source.x, Axis(label), traces, marks, 280)
-    plot.download_csv("scenario-outcomes", _("Outcomes (CSV)"), lambda: table({_("No measure"): idle} | runs, idle))
+    downloads.download_csv(
+        "scenario-outcomes", _("Outcomes (CSV)"), lambda: table({_("No measure"): idle} | runs, idle)
+    )
 
 
 def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:

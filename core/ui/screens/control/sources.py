@@ -6,11 +6,13 @@ from dataclasses import replace
 import streamlit as st
 
 from ....control.futures import Baseline
+from ....control.sirpq.presets import FIRST_SHOWN
 from ....groups.outbreak import Community
 from ....model.editing import with_values
 from ....model.values import values_of
 from ....reports.labels import time_axis
 from ....study import scenarios
+from ....study.links import scenario_entries
 from ....translation import _
 from ...runtime import work
 from ...runtime.view import View
@@ -33,6 +35,8 @@ def choose(view: View) -> str:
         "fit": _("A fit to data"),
     }
 
+    first_shown = scenario_entries(FIRST_SHOWN.scenario, FIRST_SHOWN.days)
+
     def at_home(name: str) -> tuple[tuple[str, ...], dict[str, str]]:
         page, own, _inputs = _home(name) if name != SIRPQ else ("", (), None)
         return own, {key: value for key, value in view.left_on(page).items() if key.startswith(own)}
@@ -43,12 +47,15 @@ def choose(view: View) -> str:
         left[old] = view.entries(EVERYTHING), at_home(old)[1]
         (entries, earlier), (own, latest) = left.get(new, ({}, {})), at_home(new)
         others = {key: value for key, value in entries.items() if not key.startswith(own)}
+        if new == SIRPQ:
+            return dict(entries) or first_shown
         return dict(entries) if latest == earlier else others | latest
 
     view.pinned = ("source",)
     if not view.entries(EVERYTHING) and view.was_opened_bare and (chosen := st.session_state.get(OWN_DATA)):
         name = "fit" if chosen.page == "fit" else "now"
         view.update({"source": name, **at_home(name)[1]})
+    view.open_on(first_shown)
     explanation = _("It opens as you left it on its own page.")
     return inputs.choice(
         view, "source", _("Epidemic"), options, explanation=explanation, forget=EVERYTHING, carried=carried

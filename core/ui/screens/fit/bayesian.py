@@ -10,7 +10,7 @@ from ....fitting.likelihood.forecast import MAX_AHEAD
 from ....reports import document, posterior_views, sections
 from ....study.analyses import Fitting
 from ....translation import _
-from ...charts import plot
+from ...charts import downloads, plot
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...widgets import data_step, inputs
@@ -70,13 +70,13 @@ def show(view: View, data: Chosen, fitting: Fitting, sampling: Sampling, posteri
     if not posterior.failure:
         title = _("{model} fitted to {data}", model=fitting.models[0].name, data=data.source)
         with st.container(horizontal=True, vertical_alignment="center"):
-            plot.download(
+            downloads.download(
                 "report",
                 _("Report (HTML)"),
                 "html",
                 lambda: document.html(title, sections.of_posterior(data, posterior, rows_ahead(data.series))),
             )
-            plot.download_csv("draws", _("Draws (CSV)"), lambda: posterior.draws)
+            downloads.download_csv("draws", _("Draws (CSV)"), lambda: posterior.draws)
             shell.link_to("control", entries=view.entries(fit_inputs.ENTRIES) | {"source": "fit"})
 
 

@@ -153,16 +153,17 @@ def _observations(view: View, fitting: Fitting) -> dict[str, str]:
 def _changes(view: View, data: Chosen) -> tuple[Moment, ...] | Literal["auto"]:
     options = {"constant": _("Constant"), "given": _("Changes when I say"), "auto": _("Find its changes")}
     explanation = _("A lockdown or a second wave needs a transmission rate that changes.")
-    kind = inputs.choice(view, "transmission", _("Transmission"), options, explanation=explanation)
+    known = tuple(data.example.spec.changes) if data.example else ()
+    kind = inputs.choice(view, "transmission", _("Transmission"), options, "given" if known else None, explanation)
     if kind != "given":
         return "auto" if kind == "auto" else ()
 
     def read(typed: str, what: str) -> tuple[Moment, ...]:
         return tuple(data.moment(part, what) for part in inputs.parts(typed))
 
-    middle = time_label(data.frame.index[len(data.frame) // 2])
+    hint = " ".join(map(str, known)) or time_label(data.frame.index[len(data.frame) // 2])
     explanation = _("One or more times, with spaces between them.")
-    return inputs.optional(view, "changes", _("Times of change"), explanation, read, middle) or ()
+    return inputs.optional(view, "changes", _("Times of change"), explanation, read, hint) or known
 
 
 def _values(view: View, fitting: Fitting, unit: str) -> Fitting:

@@ -22,7 +22,7 @@ from ....study.analyses import BEST, Fitting
 from ....study.remedies import remedies
 from ....tables.meaning import time_label
 from ....translation import _
-from ...charts import plot
+from ...charts import downloads, plot
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...runtime.work import Arguments, Result
@@ -207,9 +207,9 @@ def _downloads(view: View, shown: _Shown) -> None:
     with contextlib.suppress(InputError):
         ahead = int(inputs.whole(0, MAX_AHEAD)(typed_number(view.peek("ahead"), ""), ""))
     with st.container(horizontal=True):
-        plot.download("report", _("Report (HTML)"), "html", lambda: _report(shown, ahead))
-        plot.download_csv("estimates", _("Estimates (CSV)"), lambda: fit_tables.estimates_table(summary, data))
-        plot.download_csv("curves", _("Fitted values (CSV)"), fit.frame.reset_index)
+        downloads.download("report", _("Report (HTML)"), "html", lambda: _report(shown, ahead))
+        downloads.download_csv("estimates", _("Estimates (CSV)"), lambda: fit_tables.estimates_table(summary, data))
+        downloads.download_csv("curves", _("Fitted values (CSV)"), fit.frame.reset_index)
 
 
 def _report(shown: _Shown, ahead: int) -> str:

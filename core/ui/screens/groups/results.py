@@ -15,9 +15,9 @@ from ....groups.outbreak import Community, GroupOutbreak
 from ....model.roles import roles
 from ....reports.labels import compartment_label, elapsed_axis, peak_label, time_axis
 from ....reports.palette import GREY, series_colour
-from ....reports.traces import Axis, Trace
+from ....reports.traces import Axis, HeatMap, Trace
 from ....translation import _
-from ...charts import heatmap, plot
+from ...charts import downloads, heatmap, plot
 from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs, model_facts
@@ -115,7 +115,7 @@ def wave(community: Community, run: GroupOutbreak) -> None:
     every = max(1, shares.size // 4000, len(run.times) // 120)
     axes = (elapsed_axis(community.base.calendar), Axis(_("Group")), Axis(_("Share infectious"), percent=True))
     description = _("The infectious share of each group over time")
-    heatmap.draw("wave", description, axes, run.times[::every], community.population.names, shares[:, ::every])
+    heatmap.draw(HeatMap("wave", description, axes, run.times[::every], community.population.names, shares[:, ::every]))
 
 
 def by_group(name: str, community: Community, run: GroupOutbreak) -> None:
@@ -144,14 +144,14 @@ def by_group(name: str, community: Community, run: GroupOutbreak) -> None:
     st.markdown(text.plain(" ".join(notes)))
     table = {"group": community.population.names, "attack_rate": run.attack_rates, "arrival": run.arrivals}
     table |= {"own_number": run.own_numbers, "cases_per_case": run.column_sums}
-    plot.download_csv("by-group", _("Data (CSV)"), lambda: pd.DataFrame(table))
+    downloads.download_csv("by-group", _("Data (CSV)"), lambda: pd.DataFrame(table))
 
 
 def matrix(community: Community) -> None:
     population = community.population
     axes = (Axis(_("Column k")), Axis(_("Row i")), Axis("C") if population.is_survey else Axis(_("α (1/day)")))
     values = np.array(population.matrix, dtype=float) if population.is_survey else community.alpha
-    heatmap.draw("matrix", _("The contact matrix"), axes, population.names, population.names, values)
+    heatmap.draw(HeatMap("matrix", _("The contact matrix"), axes, population.names, population.names, values))
     text.caption(convention(population))
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 from ....control import allocation
 from ....formatting import number
 from ....groups.outbreak import Community
-from ....reports.traces import Axis
+from ....reports.traces import Axis, HeatMap
 from ....translation import _
 from ...charts import heatmap
 from ...runtime import text, work
@@ -51,5 +51,5 @@ def show(view: View, community: Community, days: float) -> None:
         text.table(rows, _("Ways to share the doses"))
         covered = np.array([way.doses for way in ways[1:]]) / community.population.column("size")
         axes = (Axis(_("Group")), Axis(_("Doses go to")), Axis(_("Share given a dose"), percent=True))
-        heatmap.draw("doses", _("Who gets the doses"), axes, names, [way.name for way in ways[1:]], covered)
+        heatmap.draw(HeatMap("doses", _("Who gets the doses"), axes, names, [way.name for way in ways[1:]], covered))
         text.caption(f"{_('From the continuous model, over this run.')} {credit}")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ....translation import _
 from ....version import VERSION
-from ...charts import plot
+from ...charts import downloads
 from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs
@@ -64,7 +64,7 @@ def preparing_data() -> None:
         with column:
             st.markdown(explanation)
             st.code(sample, language=None)
-            plot.download(f"sample-{name}", _("This sample"), "csv", sample.encode)
+            downloads.download(f"sample-{name}", _("This sample"), "csv", sample.encode)
     st.markdown(
         _(
             "Leave a cell empty when its value is unknown: a zero means that nobody was counted. Measured values may "

@@ -1,4 +1,4 @@
-"""The home page: what Brote does, a live example, and a way into each task."""
+"""The home page: three tasks and a live example."""
 
 import numpy as np
 import streamlit as st
@@ -31,12 +31,6 @@ def _outbreak(params: dict[str, float]) -> tuple[Floats, Floats, float]:
 
 
 def live_example(view: View) -> None:
-    with view.notices, st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            _("Explore epidemic models, fit them to your data, and share the result as a link."), width="content"
-        )
-        with st.container(key="way-in", width="content"):
-            shell.link_to("now", _("Now and next: forecast from your counts"))
     results, controls = view.columns()
     model, params = built_in("sir"), {}
     with controls:
@@ -61,13 +55,17 @@ def live_example(view: View) -> None:
             Trace(compartment_label(model, name), times, sizes, colours[name])
             for name, sizes in zip(model.compartments, states.T, strict=True)
         ]
-        plot.draw("curves", sentence.format(**facts), time_axis(), Axis(_("People")), traces, height=290)
+        plot.draw("curves", sentence.format(**facts), time_axis(), Axis(_("People")), traces, height=330)
 
 
-def ways_in() -> None:
-    grid = st.grid(4, min_column_width=210)
-    for name, page in sorted(shell.PAGES.items(), key=lambda item: item[0] != "now"):
-        if page.purpose:
-            with grid.container(border=True, height="stretch", gap="xxsmall"):
-                shell.link_to(name)
-                text.caption(_(page.purpose))
+def tasks(view: View) -> None:
+    ways_in = {
+        "continuous": (shell.LEARN, _("Move a slider and watch an outbreak respond. Then write a model of your own.")),
+        "now": (shell.UNDERSTAND, _("Give it your counts: is it growing, and what do the next weeks hold?")),
+        "control": (shell.PLAN, _("See what vaccines, quarantine or fewer contacts would change.")),
+    }
+    with view.notices, st.container(key="tasks"):
+        for column, (page, (task, purpose)) in zip(st.columns(3, border=True), ways_in.items(), strict=True):
+            with column.container(gap="xxsmall"):
+                shell.link_to(page, _(task))
+                text.caption(purpose)

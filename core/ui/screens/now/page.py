@@ -19,7 +19,7 @@ from ....study import hindsight, regions
 from ....study.analyses import Watch
 from ....study.examples import CASE_SERIES
 from ....translation import _
-from ...charts import plot
+from ...charts import downloads, plot
 from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...sharing import session
@@ -100,7 +100,7 @@ def show(view: View) -> None:
         good_record = st.container()
         text.warn(shown.now.warnings[shown.found.grave_warnings :])
         text.caption(reports.source_of(shown.now, data))
-        plot.download("report", _("Report (HTML)"), "html", lambda: _report(shown))
+        downloads.download("report", _("Report (HTML)"), "html", lambda: _report(shown))
         # Last, since it takes longest.
         with good_record:
             record = shown.record()

@@ -1,17 +1,16 @@
 """Horizontal bars for elasticities and Sobol indices."""
 
 from functools import lru_cache
-from typing import Any
 
 import pandas as pd
 
 from ....model.formats.printing import symbol
 from ....model.values import Floats
 from ....reports.palette import BLUE, GREY, RED
-from ....reports.traces import Axis
+from ....reports.traces import Axis, Bar, Bars
 from ....translation import _
 from ...charts import plot
-from ...charts.specs import Spec, finished, position, tooltip
+from ...charts.specs import Spec, as_key, finished, position, tooltip
 from ...runtime import text
 
 _MOST_BARS = 25
@@ -20,25 +19,29 @@ _MOST_BARS = 25
 def tornado(effects: dict[str, float]) -> None:
     kinds = (_("Raises it"), _("Lowers it"))
     ranked = sorted(effects.items(), key=lambda item: -abs(item[1]))[:_MOST_BARS]
-    rows = [(symbol(name), kinds[effect < 0], effect, None, None) for name, effect in ranked]
-    _draw("elasticities", _("Change in the outcome (%) for 1% more"), rows, kinds, False)
+    rows = [Bar(symbol(name), kinds[effect < 0], effect) for name, effect in ranked]
+    _draw(Bars("elasticities", _("Change in the outcome (%) for 1% more"), rows, kinds))
     text.caption(_("Elasticities hold for small changes around the current values. A parameter at 0 has none."))
 
 
 def sobol(indices: dict[str, Floats]) -> None:
     kinds = (_("On its own"), _("With interactions"))
     ranked = sorted(indices.items(), key=lambda item: -item[1][1, 0])
-    rows = [(symbol(name), kind, *row.tolist()) for name, both in ranked for kind, row in zip(kinds, both, strict=True)]
-    _draw("sobol", _("Share of the outcome's variance"), rows, kinds, True)
+    rows = [
+        Bar(symbol(name), kind, *row.tolist()) for name, both in ranked for kind, row in zip(kinds, both, strict=True)
+    ]
+    _draw(Bars("sobol", _("Share of the outcome's variance"), rows, kinds, True))
     text.caption(_("First-order and total Sobol indices. The lines are 95% bootstrap intervals."))
 
 
-def _draw(name: str, title: str, cells: list[Any], kinds: tuple[str, str], paired: bool) -> None:
-    rows = pd.DataFrame(cells, columns=["parameter", "kind", "value", "low", "high"])
+def _draw(bars: Bars) -> None:
+    rows = pd.DataFrame(bars.bars, columns=["parameter", "kind", "value", "low", "high"])
     rows = rows.astype(dict.fromkeys(("value", "low", "high"), float))
-    plot.show(
-        name, title, _spec(title, kinds, paired), rows, lambda: rows.dropna(axis=1), max(240, 130 + 26 * len(rows))
+    spec, drawn = (
+        _spec(bars.description, bars.kinds, bars.is_paired),
+        rows.assign(parameter=rows["parameter"].map(as_key)),
     )
+    plot.show(bars, spec, drawn, lambda: rows.dropna(axis=1), max(240, 130 + 26 * len(rows)))
 
 
 @lru_cache(maxsize=16)

@@ -14,7 +14,7 @@ from ....model.formats.printing import symbol
 from ....model.roles import is_reservoir
 from ....reports.labels import compartment_label, elapsed_axis
 from ....reports.palette import GREY, compartment_colours
-from ....reports.traces import Axis
+from ....reports.traces import Axis, Chart, Style, Trace
 from ....translation import _
 from ...charts import plot
 from ...charts.specs import Spec, finished, legend_columns, position, tooltip
@@ -55,7 +55,22 @@ def draw(quantity: QuantityOfInterest, name: str, ends: tuple[float, float], tit
         symbol(name), ends, start, legend, float(f"{1.15 * top:.2g}"), elapsed_axis(model.calendar), _("People")
     )
     table = rows.drop(columns="caption").set_axis([name, "t", *names], axis=1)
-    plot.show("sweep", _("The curves for each value of one parameter"), spec, rows, lambda: table, 350)
+    # The server never learns where the slider is, so the image has the lowest, the middle and the highest value.
+    picked: dict[int, Style] = {0: "dashed", _STEPS // 2: "line", _STEPS: "faint"}
+    traces = [
+        Trace(
+            f"{label}, {symbol(name)} = {number(values[row])}",
+            times,
+            column.reshape(len(values), -1)[row],
+            colour,
+            style,
+        )
+        for (label, colour), column in zip(legend, curves.values(), strict=True)
+        for row, style in picked.items()
+    ]
+    description = _("The curves for each value of one parameter")
+    figure = Chart("sweep", description, elapsed_axis(model.calendar), Axis(_("People")), traces)
+    plot.show(figure, spec, rows, lambda: table, 350)
     text.caption(_("This slider is a preview. To keep a value in the results and the link, type it among the inputs."))
 
 

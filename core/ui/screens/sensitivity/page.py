@@ -12,7 +12,7 @@ from ....model.editing import with_values
 from ....model.formats.printing import symbol
 from ....model.values import initial_state, parameter_values
 from ....reports.labels import parameter_label, time_axis
-from ....reports.traces import Axis, Note, quantile_bands
+from ....reports.traces import Axis, HeatMap, Note, quantile_bands
 from ....translation import _
 from ...charts import heatmap, plot
 from ...runtime import text, work
@@ -140,7 +140,7 @@ def _map(view: View, quantity: QuantityOfInterest, ranges: Ranges, labels: dict[
             Axis(labels[upward], zero=False),
             Axis(title, percent=quantity.outcome in sensitivity.SHARES),
         )
-        heatmap.draw("map", _("The outcome for two parameters"), axes, xs, ys, values, line, notes)
+        heatmap.draw(HeatMap("map", _("The outcome for two parameters"), axes, xs, ys, values, line, notes))
         if not len(line[0]):
             text.caption(_("R0 does not cross 1 within these ranges. Widen them to see that line."))
 

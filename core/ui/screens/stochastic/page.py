@@ -54,6 +54,7 @@ def _results(setup: Setup, times: Floats, runs: int, seed: int, method: Method, 
 
 def show(view: View) -> None:
     main, controls = view.columns()
+    view.kept = ("show",)
     with controls:
         options = {_(title): entries for title, entries in _PRESETS.items()}
         inputs.presets(view, _("Example"), options, (*MODEL_ENTRIES, "model", "method", "runs"))
@@ -140,6 +141,7 @@ def _headline(results: StochasticResults) -> None:
     if results.branching and results.ended_early is not None:
         early, safe = percent(results.ended_early.mean()), number(results.taken_off_at)
         wording = _("In {early} of {runs} runs the infection dies out early. In the others it takes off.")
+        wording = wording if results.ended_early.any() else _("The infection takes off in all {runs} runs.")
         sentence = opening + wording.format(early=early, **facts)
         numbers = [
             (_("Died out early"), early, _("Runs that ended without ever having {count} cases at once.", count=safe)),
@@ -166,11 +168,11 @@ def _tabs(view: View, results: StochasticResults) -> None:
         "equations": _("How it works"),
     }
     with st.container(), inputs.open_tab(view, titles) as tab:
-        if tab == "outcomes":
-            tabs.outcomes(view, results)
+        if tab in ("paths", "outcomes"):
+            (tabs.paths if tab == "paths" else tabs.outcomes)(view, results)
         elif tab == "equations":
             tabs.transitions(results)
             model_facts.equations_and_diagram(results.setup.model)
         else:
-            drawers = {"paths": tabs.paths, "bands": tabs.bands, "extinction": tabs.extinction}
+            drawers = {"bands": tabs.bands, "extinction": tabs.extinction}
             (drawers | {"distribution": tabs.distribution, "size": tabs.larger})[tab](results)

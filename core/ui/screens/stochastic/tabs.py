@@ -8,18 +8,20 @@ import streamlit as st
 from ....analysis import chance
 from ....analysis.ensemble_results import StochasticResults, exact_shares
 from ....analysis.setup import Setup
+from ....engines.stochastic.master import Chain
 from ....formatting import number, number_from_log, percent
+from ....model.formats.printing import symbol
 from ....model.values import Floats
-from ....reports.labels import elapsed_axis, time_axis
-from ....reports.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from ....reports.traces import Axis, Trace, quantile_bands
+from ....reports.labels import compartment_label, elapsed_axis, time_axis
+from ....reports.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, compartment_colours
+from ....reports.traces import Axis, HeatMap, Trace, quantile_bands
 from ....translation import _
 from ...charts import heatmap, plot
 from ...runtime import text, work
 from ...runtime.view import View
 from ...widgets import inputs
 
-_MAX_MATRIX = 12
+_MAX_MATRIX, _CORNER = 12, 6
 _growing_populations = work.cached(chance.growing_populations)
 
 
@@ -44,26 +46,52 @@ def _ode(results: StochasticResults) -> list[Trace]:
     return [] if ode is None else [Trace(_("Without chance (ODE)"), results.summary.times, ode, RED, "dashed")]
 
 
-def paths(results: StochasticResults) -> None:
+def paths(view: View, results: StochasticResults) -> None:
+    place, model = st.container(), results.setup.model
+    labels = {name: compartment_label(model, name) for name in model.wholes}
+    explanation = _("With none chosen, the chart shows the infectious, and which runs died out.")
+    shown = inputs.several(view, "show", _("Compartments"), labels, [], explanation)
+    y, traces = (Axis(_("People")), _compartments(results, shown)) if shown else (_infectious(), _fates(results))
+    with place:
+        plot.draw("runs", _("A few random runs over the ODE"), _time(results), y, traces)
+    _why_it_dies_out(results)
+
+
+def _fates(results: StochasticResults) -> list[Trace]:
     summary = results.summary
     ended, labels = summary.durations <= summary.times[-1], (_("Runs that go on"), _("Runs that died out"))
     if results.ended_early is not None:
         ended, labels = results.ended_early, (_("Runs that took off"), _("Runs that died out early"))
-    # Those that die out are drawn last and bolder, since they lie along the axis.
     traces = [
-        Trace(labels[1], summary.times, path, PURPLE) if over else Trace(labels[0], summary.times, path, RED, "faint")
-        for over, path in sorted(zip(ended.tolist(), summary.paths, strict=False), key=lambda run: run[0])
+        Trace(labels[over], summary.times, path, PURPLE if over else RED, "line" if over else "faint", run=run)
+        for run, (over, path) in enumerate(zip(ended.tolist(), summary.paths, strict=False), 1)
     ]
-    plot.draw("runs", _("A few random runs over the ODE"), _time(results), _infectious(), [*traces, *_ode(results)])
-    _why_it_dies_out(results)
+    # Those that die out are drawn last and bolder, since they lie along the axis.
+    return [*sorted(traces, key=lambda trace: trace.colour == PURPLE), *_ode(results)]
+
+
+def _compartments(results: StochasticResults, shown: list[str]) -> list[Trace]:
+    """The same runs for each. The first is bold, so that one run can be followed across them."""
+    summary, model, traces = results.summary, results.setup.model, []
+    for name in shown:
+        parts, colour, label = model.wholes[name], compartment_colours(model)[name], compartment_label(model, name)
+        runs = summary.compartment_paths[: max(chance.PATHS // len(shown), 1), :, parts].sum(axis=2)
+        traces += [
+            Trace(label, summary.times, path, colour, "line" if run == 1 else "faint", run=run)
+            for run, path in enumerate(runs, 1)
+        ]
+        if summary.compartment_ode is not None:
+            ode = summary.compartment_ode[:, parts].sum(axis=1)
+            traces.append(Trace(_("{name}, ODE", name=symbol(name)), summary.times, ode, colour, "dashed"))
+    return traces
 
 
 def _why_it_dies_out(results: StochasticResults) -> None:
     start = results.branching
     if start and start.extinction and start.r > 1:
         wording = _(
-            "Why does it die out, when a case causes R = {r} more? It may recover before it infects anyone, and so may "
-            "the next. The chain that one case starts ends in this way with chance {one}."
+            "On average a case infects {r} others, so why does it die out? A case may recover before it infects "
+            "anyone, and so may those that it infects. The chain that one case starts ends with chance {one}."
         )
         count = sum(results.setup.initial[name] for name in results.setup.model.infected)
         several = _("With {count} first cases, every such chain must end, which has chance {all}.")
@@ -168,7 +196,7 @@ def distribution(results: StochasticResults) -> None:
         Axis(title, log=True, percent=True, limits=(1e-3, 1)),
     )
     middles, shown = (edges[1:] + edges[:-1]) / 2, np.where(density > 1e-4, density, np.nan)
-    heatmap.draw("distribution", _("The distribution over time"), axes, summary.times, middles, shown)
+    heatmap.draw(HeatMap("distribution", _("The distribution over time"), axes, summary.times, middles, shown))
     text.caption(results.why_not_exact)
     if results.chain and results.chain.dies_out:
         lasting = results.chain.quasi_stationary()
@@ -206,14 +234,31 @@ def transitions(results: StochasticResults) -> None:
             "draws many events at once."
         )
     )
-    chain = results.chain
-    if not chain or len(chain.up) > _MAX_MATRIX + 1:
-        text.caption(_("The transition matrix is shown for SI and SIS with N up to {limit}.", limit=_MAX_MATRIX))
-        return
-    dt = results.summary.dt or 1 / ((chain.up + chain.down).max() or 1.0)
-    rows = [
-        {_("To"): str(to), **{str(origin): f"{p:.3f}" if p > 1e-12 else "" for origin, p in enumerate(row)}}
-        for to, row in enumerate(chain.transition_matrix(dt))
-    ]
+    st.markdown(_("The chances p of all states follow the forward Kolmogorov equation, with the generator matrix A:"))
+    st.latex(r"\frac{dp}{dt} = A\,p \qquad p(t + \Delta t) \approx (1 + A\,\Delta t)\,p(t)")
+    if chain := results.chain:
+        st.latex(r"\frac{dp_i}{dt} = b_{i-1}\,p_{i-1} + d_{i+1}\,p_{i+1} - (b_i + d_i)\,p_i")
+        text.caption(_("With i infected, b is the rate of gaining one and d the rate of losing one."))
+        _matrices(chain, results.summary.dt)
+    else:
+        st.latex(r"\frac{dp_x}{dt} = \sum_k a_k(x - v_k)\,p_{x - v_k} - a_k(x)\,p_x")
+        text.caption(_("In state x, flow k has the rate a and changes the compartments by v."))
+        text.caption(_("The matrices are shown for SI and SIS."))
+
+
+def _matrices(chain: Chain, dt: float | None) -> None:
+    def show(matrix: Floats, description: str) -> None:
+        rows = [
+            {_("To"): str(to), **{str(origin): number(x) if abs(x) > 1e-12 else "" for origin, x in enumerate(row)}}
+            for to, row in enumerate(matrix)
+        ]
+        text.table(rows, description)
+
+    dt, size = dt or 1 / ((chain.up + chain.down).max() or 1.0), len(chain.up)
+    size = size if size <= _MAX_MATRIX + 1 else _CORNER
+    corner = _("These are the first {shown} of {states} states.", shown=size, states=len(chain.up))
+    explanation = _("A: the rate of going from a column's number infected to a row's.")
+    text.caption(f"{explanation} {corner if size < len(chain.up) else _('Each column adds up to 0.')}")
+    show(chain.generator(size), _("The generator matrix"))
     text.caption(_("The chance of going from a column's number infected to a row's, in Δt = {dt}.", dt=number(dt, 6)))
-    text.table(rows, _("The transition matrix"))
+    show(chain.transition_matrix(dt, size), _("The transition matrix"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 import streamlit as st
@@ -33,6 +34,7 @@ from ...sharing import session
 from ...widgets import data_step, inputs
 from ...widgets.data_reading import Wants
 from ...widgets.data_step import Chosen
+from . import period
 
 _reconstruct = work.cached(reported.reconstruct)
 _MISMATCH = 0.01
@@ -52,9 +54,19 @@ def _cautions(column: "pd.Series[float]", meaning: Meaning, table: pd.DataFrame)
     return cautions.of_last_value(Cases(column, meaning), table)
 
 
+@cache
+def _straight_window_of_example() -> dict[str, str]:
+    series = next(iter(CASE_SERIES.values())).series()
+    [(name, meaning)] = series.meanings.items()
+    cases = Cases(series.frame[name], meaning)
+    last = cases.straight_until(cases.early_rows(None, None))
+    return {} if last is None else {"growth.to": time_label(last)}
+
+
 def show(view: View) -> None:
     results, controls = view.columns()
-    view.kept = ("serial.", "window", "S0", "reported", "smoothing")
+    view.kept = ("serial.", "window", "S0", "reported", "smoothing", "durations")
+    view.open_on(_straight_window_of_example())
     with controls:
         data = data_step.choose(view, CASE_SERIES, Wants())
         chosen = _choose(view, data)
@@ -67,6 +79,9 @@ def show(view: View) -> None:
             _headline(chosen, found)
             if found.bends:
                 text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
+                if (last := chosen.cases.straight_until(chosen.early)) is not None:
+                    label = _("End the window on {time}", time=time_label(last))
+                    st.button(label, type="primary", on_click=view.update, args=({"growth.to": time_label(last)},))
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
         tabs |= {"period": _("Infectious period"), "data": _("Data")}
         with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
@@ -79,7 +94,9 @@ def show(view: View) -> None:
                     known, smoothing = _known(view, chosen)
                 _tau(chosen, known, smoothing)
             elif tab == "period":
-                _cohort(chosen)
+                with extra:
+                    own = period.choose(view)
+                period.show(view, chosen.data, chosen.period, own)
             elif tab == "growth" and found:
                 _growth(chosen, found)
             else:
@@ -93,7 +110,7 @@ def _choose(view: View, data: Chosen) -> _Choices:
     cases = Cases(data.frame[name], meaning)
     label = _("Infectious period ({unit})", unit=data.time_units)
     usual, reach = cases.from_days(INFECTIOUS_DAYS), (cases.from_days(0.5), cases.from_days(20))
-    period = inputs.number(view, "period", label, usual, _("Its mean. γ is one over it."), inputs.positive(), reach)
+    mean = inputs.number(view, "period", label, usual, _("Its mean. γ is one over it."), inputs.positive(), reach)
     explanation = _("S₀/N, during the early growth.")
     share = inputs.number(view, "susceptible", _("Susceptible (%)"), 100, explanation, inputs.positive(100))
     explanation = _("The rows over which cases grow exponentially.")
@@ -104,7 +121,7 @@ def _choose(view: View, data: Chosen) -> _Choices:
         )
     )
     view.require_valid()
-    return _Choices(data, cases, period, share / 100, cases.early_rows(first, last))
+    return _Choices(data, cases, mean, share / 100, cases.early_rows(first, last))
 
 
 def _interval(estimate: Estimate) -> str:
@@ -281,13 +298,3 @@ def _tau(chosen: _Choices, known: reported.Known, smoothing: float) -> None:
     if found.mismatch > _MISMATCH:
         text.warn([check])
     text.caption(f"{check} {_('Method: Demongeot, Griette and Magal (2020).')}")
-
-
-def _cohort(chosen: _Choices) -> None:
-    trace = Trace(_("Still infectious"), *growth.still_infectious(chosen.period), RED)
-    x, marks = (
-        Axis(_("Time since infection ({unit})", unit=chosen.data.time_units)),
-        [Guide(_("mean"), x=chosen.period)],
-    )
-    plot.draw("cohort", _("The share of cases still infectious"), x, Axis(trace.label, percent=True), [trace], marks)
-    text.caption(_("With a constant recovery rate γ, the share still infectious is exp(−γt)."))

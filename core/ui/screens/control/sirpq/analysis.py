@@ -15,7 +15,7 @@ from .....model.formats.printing import symbol
 from .....model.library import built_in
 from .....reports.labels import parameter_label
 from .....reports.palette import GREY, RED
-from .....reports.traces import Axis, Guide, Note, Trace
+from .....reports.traces import Axis, Guide, HeatMap, Note, Trace
 from .....translation import _
 from ....charts import heatmap, plot
 from ....runtime import text, work
@@ -74,7 +74,9 @@ def gain_map(view: View, scenario: Scenario, days: float) -> None:
         line = found.r0_line
         notes = [here, *heatmap.label_of(line, "R0 = 1")]
         values = found.r0 if shown == "r0" else found.peaks
-        heatmap.draw("map", _("R0 or the peak, by τ and δ"), axes, found.taus, found.deltas, values, line, notes)
+        heatmap.draw(
+            HeatMap("map", _("R0 or the peak, by τ and δ"), axes, found.taus, found.deltas, values, line, notes)
+        )
     text.caption(_("Above the line R0 < 1, which decides the long run, not the first wave. τ = 0 is at the left edge."))
     _ideal_note(scenario)
 

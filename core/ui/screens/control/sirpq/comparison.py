@@ -15,7 +15,7 @@ from .....reports.palette import series_colour
 from .....reports.traces import Trace
 from .....study.links import scenario_entries
 from .....translation import _
-from ....charts import plot
+from ....charts import downloads, plot
 from ....runtime import text, work
 from ....runtime.view import View
 from ....widgets import inputs
@@ -42,7 +42,7 @@ def show(view: View, scenarios: dict[str, Scenario], current: Scenario, days: fl
     if scenarios:
         _side_by_side(view, scenarios, days)
         kept_scenarios.rows(view, scenarios, _entry, lambda own: scenario_entries(own, days), SCENARIO_ENTRIES)
-        plot.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios, days))
+        downloads.download("scenarios", _("Save these scenarios"), "json", lambda: storage.dump(scenarios, days))
     else:
         text.caption(_("Add the current scenario, change the laws, and add the next. The link holds up to six."))
     scenario_files.uploader(view)

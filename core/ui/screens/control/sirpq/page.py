@@ -23,14 +23,15 @@ def show(view: View, main: DeltaGenerator, controls: DeltaGenerator) -> None:
     saved = comparison.saved(view)
     with controls:
         scenario, days = scenario_inputs.choose(view)
-        text.caption(
-            _("The examples are illustrations, not estimates. Immunity wanes, so people can be infected again.")
-        )
+        waning = _("Immunity wanes, so people can be infected again.") if scenario.values["phi"] else ""
+        text.caption(f"{_('The examples are illustrations, not estimates.')} {waning}")
     view.require_valid()
     with main:
         run = work.run(_("Running the scenario…"), results.run_of, scenario, days)
         idle = results.run_of(scenario.uncontrolled(), days)
         results.headline(run, idle)
+        with st.container():
+            text.warn(_hidden_deaths(scenario.uncontrolled()))
         tabs = {
             "curves": _("Curves"),
             "effort": _("Effort"),
@@ -55,7 +56,7 @@ def show(view: View, main: DeltaGenerator, controls: DeltaGenerator) -> None:
                 comparison.show(view, saved, scenario, days)
             else:
                 _explanation(scenario, run.model)
-        text.warn([*run.warnings, *setbacks(run, idle), *_hidden_deaths(scenario.uncontrolled())])
+        text.warn([*run.warnings, *setbacks(run, idle)])
 
 
 def _explanation(scenario: Scenario, solved: Model) -> None:

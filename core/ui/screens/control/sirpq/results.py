@@ -40,7 +40,7 @@ def headline(run: ScenarioResult, idle: ScenarioResult) -> None:
         )
     else:
         sentence = _("At the peak, on day {day}, {peak} are infected. With no control it is {idle}.", **peaks)
-    averted = _("Compared with no control, over this run. A person can be infected more than once.")
+    averted = _("Compared with no control, over this run. Where immunity wanes, a person may count more than once.")
     text.headline(sentence, [
         (_("Peak"), peaks["peak"], _("The largest share of the living infected at once, on day {day}.", **peaks)),
         (_("Infections averted"), compact(idle.infections - run.infections), averted),

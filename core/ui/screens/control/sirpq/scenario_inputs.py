@@ -1,15 +1,19 @@
 """The inputs that make up a scenario, and the link entries that set them."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 import streamlit as st
 
 from .....control.limits import MAX_DAYS, Limits, Period, check_periods
-from .....control.sirpq.presets import OPENING, PRESETS
+from .....control.sirpq.presets import OPENING, PRESETS, gain_reach
 from .....control.sirpq.scenario import GAINS, LAWS, Scenario
 from .....errors import InputError, quote
+from .....formatting import exact
 from .....model.library import built_in
+from .....model.values import typed_number
 from .....study.links import scenario_entries
 from .....translation import _
 from ....runtime import text
@@ -26,7 +30,15 @@ def choose(view: View) -> tuple[Scenario, float]:
     options = {_(title): entries for title, entries in _preset_entries().items()}
     inputs.presets(view, _("Example"), options, SCENARIO_ENTRIES)
     model = model_inputs.with_defaults(built_in("sirpq"), OPENING.scenario.params)
-    params = model_inputs.parameters(view, [item for item in model.parameters if item.name in GAINS])
+    reach = {}
+    with suppress(InputError):
+        reach = gain_reach(typed_number(view.peek("p.beta"), ""))
+    gains = [
+        replace(item, slider_max=reach.get(item.name, item.slider_max))
+        for item in model.parameters
+        if item.name in GAINS
+    ]
+    params = model_inputs.parameters(view, gains)
     days = inputs.number(
         view, "days", _("Duration (days)"), OPENING.days, _("Up to a century."), inputs.positive(MAX_DAYS)
     )
@@ -82,7 +94,10 @@ def choose(view: View) -> tuple[Scenario, float]:
 @cache
 def _preset_entries() -> dict[str, dict[str, str]]:
     return {
-        preset.title: scenario_entries(preset.scenario, preset.days) | ({"log": "1"} if preset.log else {})
+        # Never empty, or the choice would not outlast a visit to another page.
+        preset.title: {"days": exact(preset.days)}
+        | scenario_entries(preset.scenario, preset.days)
+        | ({"log": "1"} if preset.log else {})
         for preset in PRESETS.values()
     }
 
