@@ -4,6 +4,7 @@ It sits below every layer because refusals are worded where they are found.
 """
 
 import os
+import re
 import string
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from pathlib import Path
 LANGUAGES = {"en": "English", "es": "Español"}
 LOCALE_FOLDER = Path(__file__).parent / "locale"
 _THIN_SPACE = "\u202f"
+_QUANTITY = re.compile(r"{(\w+)} {units}")
 
 _chosen: ContextVar[str] = ContextVar("language", default="")
 # Asked in turn when no language was chosen for the work in hand.
@@ -39,9 +41,13 @@ def thousands_mark() -> str:
 
 
 def _(message: str, /, **values: object) -> str:
-    """Translate a message, then fill in its {placeholders}."""
+    """Translate a message, then fill in its {placeholders}.
+
+    {count:row|# rows} is "row" for a count of 1 and otherwise "3 rows". {units} after a 1 becomes {unit}.
+    """
     code = language()
-    text = message if code == "en" else _Translated(_catalogue(code).get(message, message))
+    text = message if code == "en" else _catalogue(code).get(message, message)
+    text = _Translated(text) if "{" in text else text
     return text.format(**values) if values else text
 
 
@@ -65,12 +71,17 @@ def _catalogue(code: str) -> dict[str, str]:
 
 class _Formatter(string.Formatter):
     def format_field(self, value: object, format_spec: str) -> str:
+        if "|" in format_spec:
+            return format_spec.split("|")[str(value) != "1"].replace("#", str(value))
         text = format(value, format_spec)
-        return text.replace(",", _THIN_SPACE) if "," in format_spec else text
+        return text.replace(",", thousands_mark()) if "," in format_spec else text
 
 
 class _Translated(str):
     __slots__ = ()
 
     def format(self, *arguments: object, **values: object) -> str:
-        return _Formatter().vformat(self, arguments, values)
+        def agreeing(found: re.Match[str]) -> str:
+            return f"{{{found[1]}}} {{unit}}" if str(values.get(found[1])) == "1" and "unit" in values else found[0]
+
+        return _Formatter().vformat(_QUANTITY.sub(agreeing, self), arguments, values)

@@ -4,7 +4,8 @@ import pytest
 
 import core
 from core.formatting import number
-from core.translation import LANGUAGES, speaking
+from core.groups import presets
+from core.translation import LANGUAGES, _, speaking
 from core.ui.runtime import shell
 from tools.messages import messages, translations
 
@@ -21,10 +22,15 @@ def test_no_translation_is_missing_or_stale(code):
     assert [text for text, translated in known.items() if not translated] == []
 
 
+def placeholders(text):
+    """Each language words a plural in its own way."""
+    return {re.sub(r":.*\|.*|:,$", "", found) for found in re.findall(r"{(.*?)}", text)}
+
+
 @pytest.mark.parametrize("code", OTHERS)
 def test_translations_keep_their_placeholders(code):
     for text, translated in translations(code).items():
-        assert set(re.findall(r"{.*?}", text)) == set(re.findall(r"{.*?}", translated)), text
+        assert placeholders(text) == placeholders(translated), text
 
 
 @pytest.mark.parametrize("name", shell.PAGES)
@@ -55,3 +61,25 @@ def test_cached_sentences_do_not_cross_languages():
     assert "turns negative" in said(open_page("discrete", entries).warning)
     assert "se hace negativo" in said(open_page("discrete", entries | {"lang": "es"}).warning)
     assert "not used" in said(open_page("discrete", {"lang": "xx"}).warning)
+
+
+def test_words_agree_with_their_numbers():
+    blank = "The last {count:row is|# rows are} blank, so R and the forecast start from {time}."
+    assert [_(blank, count=n, time=9)[:26] for n in (1, 3)] == [
+        "The last row is blank, so ",
+        "The last 3 rows are blank,",
+    ]
+    with speaking("es"):
+        assert _(blank, count=1, time=9).startswith("La última fila está vacía")
+    repeat = "The rates repeat every {period} {units}. R0 is for a whole cycle."
+    assert _(repeat, period="1", unit="year", units="years").startswith("The rates repeat every 1 year.")
+    assert [text for text in translations("es").values() if re.search(r"[a-z]\((s|es|n)\)", text)] == []
+
+
+def test_every_country_has_its_name_in_each_language():
+    with speaking("es"):
+        names = presets.country_names()
+    assert (names["United_Kingdom"], names["Germany"], names["Turkey"]) == ("Reino Unido", "Alemania", "Turquía")
+    assert len(set(names.values())) == len(presets.countries())
+    assert list(names.values()).index("Bélgica") < list(names.values()).index("Benín")
+    assert not [name for name in names.values() if "_" in name]

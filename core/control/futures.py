@@ -29,6 +29,7 @@ OUTCOMES = {
     "beds": N_("Beds in use"),
     "deaths": N_("Deaths"),
 }
+AVERTED = {"cases": N_("Cases averted"), "admissions": N_("Admissions averted"), "deaths": N_("Deaths averted")}
 # Those that count people at a time. The others count them over a row.
 LEVELS = ("infectious", "beds")
 COLUMNS = ["scenario", "outcome", "value", "low", "high", "averted", "averted_low", "averted_high"]

@@ -119,7 +119,10 @@ def bind(
                 message = _("{column} has negative values, which cannot be counts. Use the normal likelihood.")
                 raise InputError(message.format(column=name))
             used &= values >= 0
-            message = _("{count} negative correction(s) in {column} are left out, since a count cannot be negative.")
+            message = _(
+                "{count} negative {count:correction|corrections} in {column} {count:is|are} left out, "
+                "since a count cannot be negative."
+            )
             warnings.append(message.format(count=negative, column=name))
         if not used.any():
             raise InputError(_("{column} has no usable values. Choose another column or window.", column=name))

@@ -40,7 +40,7 @@ class Severity:
 
     def check(self, groups: int) -> None:
         if len(self.rows) != groups:
-            raise InputError(_("The severity table needs a row for each of the {count} group(s).", count=groups))
+            raise InputError(_("The severity table needs a row for each group: {count} in all.", count=groups))
         for place, row in enumerate(self.rows, 1):
             for value, most in zip(row, (100, MAX_DELAY, MAX_DELAY, 100, MAX_DELAY), strict=True):
                 checked(value, _("Severity, row {row}", row=place), 0, most)

@@ -220,7 +220,7 @@ class _Parser:
         least, most = FUNCTIONS[name.text].arity
         if not least <= len(arguments) <= most:
             wanted = str(least) if least == most else f"{least}-{most}"
-            message = _("{name} takes {wanted} argument(s), not {given}.")
+            message = _("{name} takes {wanted} {wanted:argument|arguments}, not {given}.")
             self.refuse(name, message.format(name=name.text, wanted=wanted, given=len(arguments)))
         return self.call(name.text, arguments, name)
 

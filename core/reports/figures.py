@@ -103,7 +103,9 @@ def _heat_map(axes: Any, heat: HeatMap) -> None:
         axes.plot(*heat.curve, **halo)
     for note in heat.notes:
         axes.plot(note.x, note.y, "o", **halo)
-        axes.annotate(note.label, (note.x, note.y), (6, 6), textcoords="offset points", **halo)
+        axes.annotate(
+            note.label, (note.x, note.y), (6, 6), textcoords="offset points", bbox={"fc": "white", "lw": 0, "pad": 1}
+        )
     if heat.classes:
         _legend(axes, {label: patches.Patch(color=colour) for label, colour in heat.classes})
     else:
@@ -142,8 +144,13 @@ def _label_axes(axes: Any, x: Axis, y: Axis) -> None:
 
 
 def _number_ticks(side: Any, axis: Axis) -> None:
-    side.set_major_formatter(lambda value, _place: number(100 * value, 6) + "%" if axis.percent else number(value, 6))
-    side.set_minor_formatter("")
+    def label(value: float, _place: int) -> str:
+        return number(100 * value, 6) + "%" if axis.percent else number(value, 6)
+
+    low, high = sorted(side.get_view_interval())
+    side.set_major_formatter(label)
+    # Within a decade there may be no major tick at all.
+    side.set_minor_formatter(label if axis.log and high < 10 * low else "")
 
 
 def _legend(axes: Any, drawn: dict[str, Any], fewest: int = 1) -> None:

@@ -13,7 +13,10 @@ from .traces import Axis
 
 
 def parameter_label(parameter: Parameter, time_unit: str = "") -> str:
-    label = f"{_(parameter.label)} {symbol(parameter.name)}" if parameter.label else symbol(parameter.name)
+    sign = symbol(parameter.name)
+    # A name that is a word is no symbol, and would read as part of the label.
+    is_word = sign.isascii() and len(sign) > 3
+    label = _(parameter.label) + ("" if is_word else f" {sign}") if parameter.label else sign
     # The catalogue holds each unit once, per day.
     own = next((name for name in DAYS_IN if name in parameter.unit), "day")
     unit = _(parameter.unit.replace(own, "day")).replace(_("day"), time_unit or _(own)) if parameter.unit else ""

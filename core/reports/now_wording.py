@@ -27,16 +27,23 @@ def sentence(now: Now, found: Outlook, ahead: Forecast) -> str:
     if found.doubt and found.doubt.kind == "silence":
         return now.warnings[0]
     if found.doubt and found.doubt.kind == "fall":
-        message = _("The last {count} row(s) look incomplete, as with late reporting, so the trend cannot be told yet.")
+        message = _(
+            "The last {count:row looks|# rows look} incomplete, as with late reporting, so the trend "
+            "cannot be told yet."
+        )
         return message.format(count=found.doubt.rows)
     if found.doubt:
         return _("The last row may be a backlog of late reports, so the trend cannot be told yet.")
     trends = {
-        "rising": _("{things} are rising: R is {r}, for a generation time of {days} days."),
-        "probably rising": _("{things} are probably rising: R is {r}, for a generation time of {days} days."),
-        "unclear": _("{things} show no clear trend: R is {r}, for a generation time of {days} days."),
-        "probably falling": _("{things} are probably falling: R is {r}, for a generation time of {days} days."),
-        "falling": _("{things} are falling: R is {r}, for a generation time of {days} days."),
+        "rising": _("{things} are rising: R is {r}, for a generation time of {days} {days:day|days}."),
+        "probably rising": _(
+            "{things} are probably rising: R is {r}, for a generation time of {days} {days:day|days}."
+        ),
+        "unclear": _("{things} show no clear trend: R is {r}, for a generation time of {days} {days:day|days}."),
+        "probably falling": _(
+            "{things} are probably falling: R is {r}, for a generation time of {days} {days:day|days}."
+        ),
+        "falling": _("{things} are falling: R is {r}, for a generation time of {days} {days:day|days}."),
     }
     things = {"cases": _("Cases"), "deaths": _("Deaths"), "admissions": _("Admissions")}[found.counted]
     opening = trends[found.trend].format(things=things, r=_with_band(*found.r), days=number(now.generation_time, 2))
@@ -171,7 +178,8 @@ def hindsight(last: pd.DataFrame | None) -> list[str]:
     if last is None:
         return []
     message = _(
-        "The last forecast began at {time}. For the {rows} row(s) since, it expected about {expected}, and {reported} "
+        "The last forecast began at {time}. For the {rows:row|# rows} since, it expected about {expected}, "
+        "and {reported} "
         "were reported. Its 95% band held {inside} of those rows."
     )
     totals = {"expected": rounded(last["median"].sum()), "reported": number(last["reported"].sum())}

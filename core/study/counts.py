@@ -74,7 +74,10 @@ def unpacked(link: str) -> tuple[Series, Recipe]:
         document = json.loads(unpack(link))
         if document["format"] != LINK_FORMAT:
             raise InputError(_("The link's counts come from a newer Brote. Update Brote to open them."))
-        message = _("The sender saw {count} warning(s) about the file behind these counts. A saved study has them.")
+        message = _(
+            "The sender saw {count} {count:warning|warnings} about the file behind these counts. A saved "
+            "study has them."
+        )
         warnings = [message.format(count=int(document["warned"]))] * bool(document["warned"])
         return restored(document["counts"] | {"notes": [], "warnings": warnings}), Recipe.of(document["reading"])
 

@@ -42,7 +42,7 @@ class ColumnReader:
     @property
     def warnings(self) -> list[str]:
         message = _(
-            "{count:,} small count(s) are withheld, as in <5, and are read as missing. "
+            "{count:,} small {count:count is|counts are} withheld, as in <5, and read as missing. "
             "The low parts of the curve may look higher than they were."
         )
         count = sum(self._withheld.values())

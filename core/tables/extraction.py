@@ -48,7 +48,9 @@ class _Extraction:
         header = () if table.header_row is None else range(table.header_row, table.header_row - table.header_height, -1)
         top = table.first_row if table.header_row is None else table.header_row
         above = [row for row in range(min(top, MAX_LISTED_ROWS)) if row not in header]
-        self.leave_out(np.array(above, dtype=np.intp) - table.first_row, _("{count} title row(s) left out"), _("title"))
+        self.leave_out(
+            np.array(above, dtype=np.intp) - table.first_row, _("{count} title {count:row|rows} left out"), _("title")
+        )
         is_wide = table.periods and not any(name in table.names for name in time)
         frame, rows = self.wide(chosen, values) if is_wide else self.long(chosen, time, values)
         if where:
@@ -61,10 +63,10 @@ class _Extraction:
         if not len(filled):
             raise InputError(_("The chosen columns hold no numbers in the chosen rows. Choose others."))
         if blank := len(frame) - 1 - filled[-1] + filled[0]:
-            self.notes.append(_("{count:,} row(s) without values left off the ends", count=blank))
+            self.notes.append(_("{count:,} {count:row|rows} without values left off the ends", count=blank))
         frame = frame.iloc[filled[0] : filled[-1] + 1]
         if missing := int(frame.isna().to_numpy().sum()):
-            self.notes.append(_("{count:,} missing value(s)", count=missing))
+            self.notes.append(_("{count:,} missing {count:value|values}", count=missing))
         label, counted = selection.row_label(table, where, rows), meaning.Guess("new", [])
         guesses = {
             n: counted if self.aggregate == "count" else meaning.guess(n, frame[n], label) for n in frame.columns
@@ -162,7 +164,7 @@ class _Extraction:
         times, title = self.reader.header_times()
         cells = self.reader.values(periods[2:] or periods, chosen)
         has_data = ~np.isnan(cells).all(axis=1)
-        self.leave_out(chosen[~has_data], _("{count:,} row(s) without values left out"), _("no values"))
+        self.leave_out(chosen[~has_data], _("{count:,} {count:row|rows} without values left out"), _("no values"))
         rows = chosen[has_data] if has_data.any() else chosen
         self.check_row_lengths(rows)
         index = pd.Index(np.tile(times, len(rows)), name=title)
@@ -193,14 +195,17 @@ class _Extraction:
         for name in names if self.aggregate != "count" else self.table.names:
             has_count |= pd.Series(cells[name], dtype=object).str.fullmatch(r"[-0-9.,e ]*[0-9]").to_numpy(dtype=bool)
         undated = (filled > 0) & (has_count | ((rows < last_timed) & (self.aggregate == "count")))
-        self.leave_out(rows[(filled > 0) & ~undated], _("{count:,} row(s) of notes left out"), _("note"))
+        self.leave_out(rows[(filled > 0) & ~undated], _("{count:,} {count:row|rows} of notes left out"), _("note"))
         undated &= np.isin(rows, chosen)
-        self.leave_out(rows[undated], _("{count:,} row(s) without a time left out"), _("no readable time"))
+        self.leave_out(rows[undated], _("{count:,} {count:row|rows} without a time left out"), _("no readable time"))
         if blank := int(np.sum(filled == 0)):
-            self.notes.append(_("{count:,} blank row(s) left out", count=blank))
+            self.notes.append(_("{count:,} blank {count:row|rows} left out", count=blank))
         if undated.any():
             first = self.table.first_row + int(rows[undated][0])
-            message = _("{count:,} row(s) have no readable time and are left out. The first is row {row}: {text}.")
+            message = _(
+                "{count:,} {count:row has|rows have} no readable time and {count:is|are} left out. The "
+                "first is row {row}: {text}."
+            )
             text = quote(self.table.text_of_row(first))
             self.warnings.append(message.format(count=int(undated.sum()), row=first + 1, text=text))
 
@@ -235,7 +240,8 @@ class _Extraction:
         }
         if lacking := [quote(name) for name, count in partial.items() if count]:
             message = _(
-                "At up to {count:,} time(s) some of the added rows lack {columns}, so those sums may be too low."
+                "At up to {count:,} {count:time|times} some of the added rows lack {columns}, so those "
+                "sums may be too low."
             )
             self.warnings.append(message.format(count=max(partial.values()), columns=", ".join(lacking[:4])))
         return sums
@@ -280,4 +286,5 @@ def describe_times(index: pd.Index) -> str:
             return _("{count:,} weekly rows from {first} to {last}", **span)
         if not gaps <= {28, 29, 30, 31} and len(gaps) > 1:
             return _("{count:,} unevenly spaced rows from {first} to {last}", **span)
+    # Worded as released, since programs read these notes.
     return _("{count:,} row(s) from {first} to {last}", **span)

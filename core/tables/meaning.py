@@ -126,9 +126,9 @@ def oddities(name: str, column: "pd.Series[float]", meaning: Meaning) -> list[st
     if meaning == "current" or not odd.any():
         return []
     if meaning == "cumulative":
-        message = _("The running total {column} falls in {count} row(s), first at {time}.")
+        message = _("The running total {column} falls in {count} {count:row|rows}, first at {time}.")
     else:
-        message = _("{column} is negative in {count} row(s), first at {time}. These are usually corrections.")
+        message = _("{column} is negative in {count} {count:row|rows}, first at {time}. These are usually corrections.")
     return [message.format(column=quote(name), count=int(odd.sum()), time=time_label(odd.idxmax()))]
 
 

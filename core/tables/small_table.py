@@ -15,9 +15,9 @@ _NUMBER = re.compile(r"[-+>]? ?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)? ?\+?")
 
 def number_columns(content: bytes) -> pd.DataFrame:
     """As text, those in which most filled cells are numbers, which may end in + or start with >."""
-    lines = content.decode(errors="replace").split()
+    lines = [line.strip() for line in content.decode(errors="replace").splitlines() if line.strip()]
     # One column with decimal commas would be taken for two.
-    is_one_column = content.strip().count(b"\n") + 1 == len(lines) > 1 and not all("," in line for line in lines)
+    is_one_column = not all("," in line for line in lines) and all(len(line.split()) == 1 for line in lines)
     is_one_column = is_one_column and all(_NUMBER.fullmatch(line) for line in lines[1:])
     grid = grids_in(content, ";" if is_one_column else None)[0]
     if grid.cells.num_rows > MAX_ROWS:

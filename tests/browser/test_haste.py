@@ -3,11 +3,25 @@
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.serving import free_port, serving
+
 from .driving import click, numbers, type_in, visit
 from .waiting import settle
 
 # How long the mouse button is held. Leaving the box sends its value, and letting go sends the click.
 held = pytest.mark.parametrize("milliseconds", [0, 60, 120])
+
+
+@pytest.fixture(scope="module")
+def hosted(browser):
+    """Community Cloud starts a new run before the last has ended, whatever the app's own settings say."""
+    with serving(free_port(), "--runner.fastReruns=true") as (address, _server):
+        yield address
+
+
+@pytest.fixture(params=["app", "hosted"])
+def server(request):
+    return request.getfixturevalue(request.param)
 
 
 def type_and_click(page, label, value, target, milliseconds):
@@ -18,8 +32,8 @@ def type_and_click(page, label, value, target, milliseconds):
 
 
 @held
-def test_a_scenario_is_saved_with_the_value_just_typed(app, page, milliseconds):
-    visit(page, f"{app}/control?tab=compare")
+def test_a_scenario_is_saved_with_the_value_just_typed(server, page, milliseconds):
+    visit(page, f"{server}/control?tab=compare")
     type_and_click(page, "Quarantine δ", "1", page.get_by_role("button", name="Add to the comparison"), milliseconds)
     assert "p.delta=1&" in page.url
     assert numbers(page)["Peak"] == "8.68%"
@@ -30,8 +44,8 @@ def test_a_scenario_is_saved_with_the_value_just_typed(app, page, milliseconds):
 
 
 @held
-def test_a_switch_of_language_keeps_the_value_just_typed(app, page, milliseconds):
-    visit(page, f"{app}/continuous")
+def test_a_switch_of_language_keeps_the_value_just_typed(server, page, milliseconds):
+    visit(page, f"{server}/continuous")
     type_and_click(page, "Transmission rate", "0.5", page.get_by_role("radio", name="Español"), milliseconds)
     assert numbers(page)["R0"] == "5"
     assert "p.beta=0.5&" in page.url
@@ -39,17 +53,17 @@ def test_a_switch_of_language_keeps_the_value_just_typed(app, page, milliseconds
 
 
 @held
-def test_the_address_belongs_to_the_page_that_is_shown(app, page, milliseconds):
-    visit(page, f"{app}/discrete")
+def test_the_address_belongs_to_the_page_that_is_shown(server, page, milliseconds):
+    visit(page, f"{server}/discrete")
     type_and_click(page, "Population N", "2000", page.get_by_role("link", name="Stability and chaos"), milliseconds)
     # Streamlit drops the click if the typed value overtakes it, so either page may be the one shown.
-    assert ("N=2000" in page.url) == page.url.startswith(f"{app}/discrete")
+    assert ("N=2000" in page.url) == page.url.startswith(f"{server}/discrete")
     visit(other := page.context.new_page(), page.url)
     assert (other.locator("h1").inner_text(), numbers(other)) == (page.locator("h1").inner_text(), numbers(page))
 
 
-def test_back_undoes_the_last_edit_at_once(app, page):
-    visit(page, f"{app}/continuous")
+def test_back_undoes_the_last_edit_at_once(server, page):
+    visit(page, f"{server}/continuous")
     type_in(page, "Transmission rate", "0.5")
     type_in(page, "Transmission rate", "0.7")
     page.go_back()

@@ -1,9 +1,13 @@
 """What newcomers come to do. The analyst and the researcher are in test_main_job.py and test_builder.py."""
 
+import io
+
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from core.groups.population import Group, Population, packed
 from core.ui.runtime import shell
 
 from .driving import choose, click, download, expand, numbers, type_in, visit
@@ -19,7 +23,14 @@ def test_a_student_sees_why_r0_below_1_ends_an_outbreak_and_saves_the_figure(app
     click(page, "Open this model in full", "link")
     assert numbers(page)["R0"] == "0.8"
     click(page, "R over time", "tab")
-    assert download(page, "Image (PNG)").startswith(b"\x89PNG")
+    click(page, "Image")
+    assert b"Cases rise while" in download(page, "SVG")
+    page.get_by_role("textbox", name="Title").fill("Figure 2")
+    figure = download(page, "SVG")
+    assert (b"Figure 2" in figure, b"Cases rise while" in figure) == (True, False)
+    type_in(page, "Title", "")
+    assert b"Figure 2" not in download(page, "SVG")
+    assert download(page, "PNG").startswith(b"\x89PNG")
 
 
 def test_a_lecturers_link_opens_the_same_on_a_phone(app, page):
@@ -31,7 +42,34 @@ def test_a_lecturers_link_opens_the_same_on_a_phone(app, page):
         visit(student, page.url)
         assert numbers(student) == numbers(page)
         assert numbers(student)["Exact chance"] == "97.4%"
-        expect(student.get_by_test_id("stVegaLiteChart")).to_be_in_viewport()
+        assert "Ctrl" not in student.get_by_role("main").inner_text()
+    runs = pd.read_csv(io.BytesIO(download(page, "Data (CSV)")))
+    assert runs.groupby("Run").size().to_dict() == dict.fromkeys(range(1, 13), 101)
+
+
+@pytest.mark.parametrize(
+    ("look", "flag"), [(PHONE, "lang=es"), ({"viewport": {"width": 700, "height": 600}}, "embed=true")]
+)
+def test_the_chart_and_its_sliders_share_a_small_screen(app, browser, look, flag):
+    with browser.new_context(**look) as context:
+        page = context.new_page()
+        for name in ("continuous", "control"):
+            visit(page, f"{app}/{name}?{flag}")
+            chart, sliders = page.get_by_test_id("stVegaLiteChart"), page.get_by_test_id("stSlider")
+            for part in (chart, sliders.nth(0), sliders.nth(1)):
+                expect(part).to_be_in_viewport(ratio=0.99)
+            box, first = chart.bounding_box(), sliders.first.bounding_box()
+            assert box["y"] + box["height"] <= first["y"] or box["x"] + box["width"] <= first["x"]
+
+
+def test_a_group_may_have_a_name_that_javascript_has_too(app, page):
+    groups = tuple(Group(name, 1000, 5, 0.1) for name in ("constructor", "__proto__"))
+    address = f"{app}/groups?setup={packed(Population(groups, ((0.3, 0.1), (0.1, 0.2))))}"
+    for tab, marks, least in (("curves", ".mark-line path", 3), ("matrix", ".mark-rect path", 4)):
+        visit(page, f"{address}&tab={tab}")
+        chart = page.get_by_test_id("stVegaLiteChart").first
+        expect(chart).to_contain_text("constructor")
+        assert chart.locator(f".role-mark{marks}").count() >= least
 
 
 def test_a_planner_with_few_doses_beats_doing_nothing(app, page):
@@ -51,7 +89,7 @@ def test_the_language_follows_the_browser_and_a_switch_keeps_the_inputs(app, bro
     with browser.new_context(locale="es-MX") as context:
         page = context.new_page()
         visit(page, f"{app}/continuous?model=seir&tab=phase")
-        type_in(page, "Tasa de contacto", "0,45")
+        type_in(page, "Tasa de transmisión", "0,45")
         expect(page.locator("html")).to_have_attribute("lang", "es")
         click(page, "English", "radio")
         expect(page.get_by_role("tab", name="Phase plane")).to_have_attribute("aria-selected", "true")

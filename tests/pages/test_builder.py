@@ -66,7 +66,7 @@ def test_pasted_equations_replace_the_model_and_show_what_has_no_match():
 def test_another_infectious_period_shows_its_peak_at_the_same_r0(page, model, period):
     usual, app = (open_page(page, {"model": model, "period": own}) for own in ("1", period))
     assert numbers(app)["R0"] == numbers(usual)["R0"]
-    assert f"R0 is the same and the peak is {numbers(usual)['Peak of I']}" in said(app.caption)
+    assert f"R0 is the same. Peak: {numbers(usual)['Peak of I']}" in said(app.caption)
     drawn = curves(app)
     assert (
         max(curve.max() for label, curve in drawn.items() if label.endswith(" I"))

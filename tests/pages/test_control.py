@@ -189,7 +189,7 @@ def test_format_2_opens_whole_on_the_page_and_in_the_command(capfd):
 def test_the_command_runs_what_the_page_saves(source, capfd, tmp_path, monkeypatch):
     saved = {}
     monkeypatch.setattr(
-        "core.ui.charts.plot.download", lambda name, _label, _kind, content: saved.update({name: content})
+        "core.ui.charts.downloads.download", lambda name, _label, _kind, content: saved.update({name: content})
     )
     app = open_page("control", source | MEASURES | {"tab": "compare"})
     (file := tmp_path / "set.json").write_text(saved["scenarios"]())
@@ -243,7 +243,7 @@ def test_a_plan_ends_when_asked_keeps_a_changed_parameter_and_shows_on_the_slide
 def test_the_command_reads_the_data_as_the_page_did(capfd, tmp_path, monkeypatch):
     saved = {}
     monkeypatch.setattr(
-        "core.ui.charts.plot.download", lambda name, _label, _kind, content: saved.update({name: content})
+        "core.ui.charts.downloads.download", lambda name, _label, _kind, content: saved.update({name: content})
     )
     app = open_page("control", {"source": "now", "to": "2020-03-20", "contacts.cut": "30", "tab": "compare"})
     (file := tmp_path / "set.json").write_text(saved["scenarios"]())

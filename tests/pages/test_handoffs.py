@@ -80,9 +80,9 @@ def test_no_page_has_a_link_that_is_not_followed_here():
 
 def test_from_home():
     app = open_page("home", {"p.beta": "0.5"})
-    way_in, first = (link.proto for link in app.main.get("page_link")[:2])
-    assert (way_in.page, first.page) == ("now", "continuous")
-    assert_same(only("continuous", dict(parse_qsl(first.query_string))), curves(app)["Infected I"])
+    full = app.main.get("page_link")[-1].proto
+    assert full.page == "continuous"
+    assert_same(only("continuous", dict(parse_qsl(full.query_string))), curves(app)["Infected I"])
 
 
 @pytest.mark.parametrize("page", ["continuous", "discrete"])

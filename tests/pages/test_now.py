@@ -42,7 +42,7 @@ def test_the_page_says_what_python_does():
 
 def test_late_reporting_takes_the_headline_and_a_button_mends_it(shared):
     app = with_upload("now", shared / "faults" / "transmission" / "incomplete_R1.2.csv")
-    assert "The last 4 row(s) look incomplete" in headline(app)
+    assert "The last 4 rows look incomplete" in headline(app)
     assert numbers(app) == {}
     press(app, "Leave out")
     assert "Cases are rising" in headline(app)

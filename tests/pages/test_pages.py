@@ -88,7 +88,7 @@ def test_pasted_data_wait_for_a_click_and_stay_out_of_the_link():
 
 @pytest.mark.parametrize("key", PRESETS)
 def test_every_control_preset_loads_and_is_recognised(key):
-    preset, app = PRESETS[key], open_page("control")
+    preset, app = PRESETS[key], open_page("control", {"days": "9"})
     app.selectbox(key="control-preset").select(preset.title).run()
     assert numbers(app)["Peak"] == percent(run_scenario(preset.scenario, preset.days).peak.size)
     for tab in ("effort", "long-run", "map", "equations"):

@@ -32,7 +32,7 @@ def go(app, page):
 def shared(app, page):
     """Opens Share, and returns the study that it would save."""
     app.session_state[f"sharing-{page}"] = True
-    with mock.patch.object(share.plot, "download") as download:
+    with mock.patch.object(share.downloads, "download") as download:
         app.run()
     assert not app.exception
     return next(call.args[3]() for call in download.call_args_list if call.args[0] == "study")

@@ -65,7 +65,7 @@ def test_a_blank_label_that_means_the_whole_country_stays_blank():
 def test_withheld_counts_are_missing_and_pointed_out():
     series = read("day,cases / 1,7 / 2,<5 / 3,< 5 / 4,<5 / 5,9")
     np.testing.assert_array_equal(series.frame["cases"], [7, np.nan, np.nan, np.nan, 9])
-    assert "3 small count(s) are withheld" in series.warnings[0]
+    assert "3 small counts are withheld" in series.warnings[0]
 
 
 @pytest.mark.parametrize(("year", "weeks", "warned"), [(2015, None, True), (2015, "iso", False), (2019, None, False)])

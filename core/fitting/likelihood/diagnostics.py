@@ -68,7 +68,7 @@ def _search(profile: LikelihoodProfile) -> Iterator[str]:
         yield _("The fit has not converged, so better values may exist. Fix some values or narrow their bounds.")
     unknowns = len(profile.problem.unknowns)
     if profile.count < 3 * unknowns + 2:
-        message = _("Too few points: {count} for {unknowns} unknown(s). Add data or fix some values.")
+        message = _("Too few points: {count} for {unknowns} {unknowns:unknown|unknowns}. Add data or fix some values.")
         yield message.format(count=profile.count, unknowns=unknowns)
 
 

@@ -44,7 +44,10 @@ def set_up(model: Model, frame: pd.DataFrame, spec: Specification) -> tuple[Prob
     switches = [] if spec.finds_changes else sorted(clock.time(moment, _("A change")) for moment in spec.changes)
     count = sum(int(item.used.sum()) for item in observations)
     if count <= len(unknowns) + len(switches) or times[-1] == begin:
-        message = _("Too few points: {count} cannot determine {unknowns} unknown(s). Add data or fix some values.")
+        message = _(
+            "Too few points: {count} cannot determine {unknowns} {unknowns:unknown|unknowns}. Add data or "
+            "fix some values."
+        )
         raise InputError(message.format(count=count, unknowns=len(unknowns) + len(switches)))
     step = None
     if spec.method == "discrete":

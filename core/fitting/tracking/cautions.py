@@ -32,8 +32,9 @@ def doubted(doubt: Doubt | None) -> list[str]:
         )
     else:
         message = _(
-            "The last {count} row(s) fall so suddenly that they look incomplete, as late reporting leaves them. Say "
-            "how complete they are (completeness), or leave them out."
+            "The last {count:row falls|# rows fall} so suddenly that {count:it looks|they look} "
+            "incomplete, as with late reporting. Say "
+            "how complete {count:it is|they are} (completeness), or leave {count:it|them} out."
         )
     return [message.format(count=doubt.rows)]
 
@@ -96,7 +97,7 @@ def excess_imports(reports: Reports, imports: Floats, week: float) -> list[str]:
 def stale(reports: Reports, index: pd.Index) -> list[str]:
     """`index` is the whole table's."""
     blank = int((index > reports.index[-1]).sum())
-    message = _("The last {count} row(s) are blank, so R and the forecast start from {time}.")
+    message = _("The last {count:row is|# rows are} blank, so R and the forecast start from {time}.")
     return [message.format(count=blank, time=time_label(reports.index[-1]))] if blank else []
 
 

@@ -183,13 +183,24 @@ def _holes(times: Floats, shortest: float, silent: frozenset[int]) -> Floats:
 
 def _warnings(index: pd.Index, negative: Flags, dumps: Flags, zeros: Flags, carries_over: bool) -> tuple[str, ...]:
     silence = (
-        _("{count} row(s) of 0 are taken as no report, whose cases came later. The latest is at {time}.")
+        _(
+            "{count} {count:row|rows} of 0 {count:is|are} taken as no report, whose cases came later. The "
+            "latest is at {time}."
+        )
         if carries_over
-        else _("{count} row(s) of 0 are taken as no report, and left out. The latest is at {time}.")
+        else _(
+            "{count} {count:row|rows} of 0 {count:is|are} taken as no report, and left out. The latest is at {time}."
+        )
     )
     kinds = (
-        (dumps, _("{count} row(s) far above their neighbours are left out as backlogs. The latest is at {time}.")),
-        (negative, _("{count} negative correction(s) are left out. The latest is at {time}.")),
+        (
+            dumps,
+            _(
+                "{count} {count:row far above its|rows far above their} neighbours {count:is|are} left out "
+                "as backlog. The latest is at {time}."
+            ),
+        ),
+        (negative, _("{count} negative {count:correction is|corrections are} left out. The latest is at {time}.")),
         (zeros, silence),
     )
     return tuple(

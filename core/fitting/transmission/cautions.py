@@ -28,7 +28,7 @@ def of_last_value(cases: Cases, table: pd.DataFrame) -> list[str]:
         doubt = Follower(Seasons.of(reports, week)).follow(reports, may_doubt=True).doubt
         if doubt and doubt.kind == "fall":
             message = _(
-                "The last {count} row(s) look incomplete, as late reporting leaves them, so the last R is too low."
+                "The last {count:row looks|# rows look} incomplete, as with late reporting, so the last R is too low."
             )
             found.append(message.format(count=doubt.rows))
         elif doubt:

@@ -77,11 +77,8 @@ class Durations:
         """Whole days may have been rounded down, to the nearest or up. Other times are taken as they are."""
         is_exact = self.low == self.high
         if is_exact.any() and not (self.low % 1).any():
-            lows = [self.low - shift * is_exact for shift in (0.0, 0.5, 1.0)]
-            return [
-                replace(self, low=low.clip(min=0), high=np.where(is_exact, (low + 1).clip(min=0.5), self.high))
-                for low in lows
-            ]
+            lows = [self.low - shift * is_exact for shift in (0.0, 0.5, 1.0)[: 3 if self.low[is_exact].all() else 2]]
+            return [replace(self, low=low.clip(min=0), high=np.where(is_exact, low + 1, self.high)) for low in lows]
         return [self.without_zeros()]
 
     def without_zeros(self) -> "Durations":

@@ -105,8 +105,8 @@ def _infectious(model: Model) -> list[str]:
 
 def _against_exponential(outbreak: Outbreak, exponential: Outbreak) -> str:
     r0, usual = outbreak.r0.value or 0.0, exponential.r0.value or 0.0
-    same = _("With an exponential period of the same mean, R0 is the same and the peak is {peak}.")
-    other = _("With an exponential period of the same mean, R0 is {r0}, and the peak is {peak}.")
+    same = _("With an exponential period of the same mean, R0 is the same. Peak: {peak}.")
+    other = _("With an exponential period of the same mean, R0 is {r0}. Peak: {peak}.")
     peak = peak_label(exponential.trajectory.peak, outbreak.setup.model.calendar)
     return (same if math.isclose(r0, usual, rel_tol=1e-3) else other).format(r0=number(usual, 3), peak=peak)
 

@@ -42,7 +42,7 @@ def entry(rows: Sequence[Sequence[float]]) -> str:
 def _read(typed: str, count: int) -> Severity:
     rows = [[typed_number(cell, _("Admissions and deaths")) for cell in row.split("_")] for row in typed.split("~")]
     if len(rows) != count or any(len(row) != len(Risks._fields) for row in rows):
-        raise InputError(_("The severity table needs a row for each of the {count} group(s).", count=count))
+        raise InputError(_("The severity table needs a row for each group: {count} in all.", count=count))
     return Severity(tuple(Risks(*row) for row in rows))
 
 

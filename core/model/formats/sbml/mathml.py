@@ -191,7 +191,7 @@ class Formulas:
             self.steps += 1
             is_minus, children = own.getType() == libsbml.AST_MINUS, _children(own)
             if is_minus and len(children) not in (1, 2):
-                refuse(_("{name} with {count} operand(s)", name="minus", count=len(children)))
+                refuse(_("{name} with {count} {count:operand|operands}", name="minus", count=len(children)))
             if own.getType() in kinds and not is_taken:
                 pending += [(child, is_minus and not place) for place, child in enumerate(reversed(children))]
             else:
@@ -215,7 +215,7 @@ class Formulas:
             return _UNARY[name](*operands)
         if count == 2 and name in _BINARY:
             return _BINARY[name](*operands)
-        return refuse(_("{name} with {count} operand(s)", name=quote(name), count=count))
+        return refuse(_("{name} with {count} {count:operand|operands}", name=quote(name), count=count))
 
     def _piecewise(self, operands: list[Expression]) -> Expression:
         pieces = list(zip(operands[::2], operands[1::2], strict=False))
@@ -232,7 +232,7 @@ class Formulas:
     def _applied(self, name: str, operands: list[Expression], depth: int) -> Expression:
         function = self.functions.get(name)
         if function is None or function.getBody() is None or function.getNumArguments() != len(operands):
-            refuse(_("{name} with {count} operand(s)", name=quote(name), count=len(operands)))
+            refuse(_("{name} with {count} {count:operand|operands}", name=quote(name), count=len(operands)))
         names = [function.getArgument(place).getName() for place in range(len(operands))]
         return self.expression(function.getBody(), dict(zip(names, operands, strict=True)), depth + 2)
 

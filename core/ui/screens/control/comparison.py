@@ -66,11 +66,7 @@ def _side_by_side(view: View, source: Source, scenarios: dict[str, Given], idle:
 
 def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
     outcomes = source.baseline.outcomes
-    cells = {
-        _("{things} averted", things=results.title(source, name)): own.averted(name, idle)
-        for name in outcomes
-        if name not in LEVELS
-    }
+    cells = {results.averted_title(source, name): own.averted(name, idle) for name in outcomes if name not in LEVELS}
     cells |= {label: own.band(own.summary(level)) for level, label in results.peak(source).items()}
     return {label: results.figure(source, band) for label, band in cells.items()}
 

@@ -59,7 +59,8 @@ def tracked(view: View) -> Callable[[], Source]:
             warnings=now.warnings[:grave],
             cautions=now.warnings[grave:],
             about=_(
-                "From {data}, with a generation time of {days} days. Measures act on top of how the forecast expects "
+                "From {data}, with a generation time of {days} {days:day|days}. Measures act on top of how "
+                "the forecast expects "
                 "transmission to drift.",
                 data=", ".join([data.source, *data.steps]),
                 days=number(now.generation_time, 3),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from ....control.futures import LEVELS, OUTCOMES, Futures
+from ....control.futures import AVERTED, LEVELS, OUTCOMES, Futures
 from ....control.measures import Given
 from ....control.plans import heights
 from ....formatting import compact, number, percent, rounded
@@ -50,6 +50,10 @@ def title(source: Source, outcome: str) -> str:
     return _(OUTCOMES[source.baseline.counted if outcome == "cases" else outcome])
 
 
+def averted_title(source: Source, outcome: str) -> str:
+    return _(AVERTED[source.baseline.counted if outcome == "cases" else outcome])
+
+
 def peak(source: Source) -> dict[str, str]:
     """The level whose peak is told, if there is any, and its label."""
     labels = {"beds": _("Peak of beds in use"), "infectious": _("Peak of the infectious")}
@@ -85,7 +89,7 @@ def headline(shown: Shown) -> None:
     totals = [name for name in source.baseline.outcomes if name not in LEVELS]
     paired = _("Against the same future with no measure, over this run.")
     numbers = (
-        [metric(_("{things} averted", things=title(source, name)), own.averted(name, idle), paired) for name in totals]
+        [metric(averted_title(source, name), own.averted(name, idle), paired) for name in totals]
         if own.is_changed
         else [metric(title(source, name), own.band(own.summary(name)), _("Over this run.")) for name in totals]
     )
@@ -183,7 +187,7 @@ def _end(source: Source) -> str:
         return _("by {date}", date=time_label(baseline.index[-1]))
     if not baseline.has_data:
         return _("in this run")
-    return _("by {date}", date=f"{source.x.title.lower()} {number(baseline.index[-1])}")
+    return _("by {axis} {time}", axis=source.x.title.lower(), time=number(baseline.index[-1]))
 
 
 def _short(count: float) -> str:

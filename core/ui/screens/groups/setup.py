@@ -25,8 +25,8 @@ def choose(view: View) -> tuple[Population, str, str]:
         view, "example", _("Population"), options, forget=("setup", "country", "q", "r0", "days", "doses", "severity")
     )
     if example == "country":
-        names = work.run(_("Loading the countries…"), presets.countries)
-        name = inputs.choice(view, "country", _("Country"), {name: name for name in names}, "Spain", forget=("setup",))
+        names = work.run(_("Loading the countries…"), presets.country_names)
+        name = inputs.choice(view, "country", _("Country"), names, "Spain", forget=("setup",))
         population, credit = presets.country(name), _(presets.COUNTRY_CREDIT)
     else:
         population, credit, name = presets.PRESETS[example][1](), "", ""

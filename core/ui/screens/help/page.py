@@ -84,7 +84,7 @@ def questions() -> None:
             "forecast. Fit data for one outbreak, when you want a model's own rates."
         ),
         _("How do I save a figure?"): _(
-            "Use the links under a chart, or point at it and choose Download as PNG in its toolbar."
+            "Choose Image under any chart. Change or clear the title, and save it as SVG, PDF or PNG."
         ),
         _("Why does an outbreak end while some people are still susceptible?"): _(
             "One case causes R0 × S/N more. Once that is below 1, every generation of cases is smaller than the last, "

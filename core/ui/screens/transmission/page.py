@@ -159,7 +159,10 @@ def _growth(chosen: _Choices, found: Growth) -> None:
     )
     plot.draw("growth", _("Cases on a logarithmic axis"), chosen.data.axis, Axis(title, log=True), traces)
     if found.left_out:
-        message = _("{count} row(s) in the window have no cases and are left out, which can bias the rate.")
+        message = _(
+            "{count} {count:row|rows} in the window {count:has|have} no cases and {count:is|are} left out, "
+            "which can bias the rate."
+        )
         text.warn([message.format(count=found.left_out)])
     rows = [
         {_("Quantity"): label, _("Estimate"): number(item.value), _("95% interval"): _interval(item)}
@@ -230,7 +233,9 @@ def _reproduction(view: View, chosen: _Choices, weights: Callable[[], Floats], w
         )
     )
     if few := int((known["cases"] < cori.FEW_CASES).sum()):
-        message = _("{count} window(s) hold fewer than {least} cases, so the prior weighs heavily there.")
+        message = _(
+            "{count} {count:window holds|windows hold} fewer than {least} cases, so the prior weighs heavily there."
+        )
         text.warn([message.format(count=few, least=cori.FEW_CASES)])
     text.caption(_("Reports lag infections, so changes show late. Imported cases inflate the early values."))
 
