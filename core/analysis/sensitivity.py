@@ -63,6 +63,10 @@ class QuantityOfInterest:
     outcome: str
 
     @property
+    def fingerprint(self) -> str:
+        return f"{self.model.fingerprint} {self.days!r} {self.outcome}"
+
+    @property
     def watched(self) -> list[int]:
         return watched(self.model)
 

@@ -21,6 +21,10 @@ class Setup:
         return cls(model, params, dict(zip(model.compartments, model.initial, strict=True)))
 
     @property
+    def fingerprint(self) -> str:
+        return f"{self.model.fingerprint} {self.params} {self.initial}"
+
+    @property
     def population(self) -> float:
         return float(people_in(self.model, initial_state(self.model, self.initial)).sum())
 

@@ -52,5 +52,10 @@ class Scenario:
         return replace(self, limits={}, contact_cut=0.0, contact_periods=(), imported=0.0)
 
     @property
+    def renews_susceptibles(self) -> bool:
+        """Otherwise every outbreak simply ends."""
+        return bool(self.values["phi"] or self.values["nu"])
+
+    @property
     def is_ideal(self) -> bool:
         return not (self.contact_cut or self.imported or any(limits != Limits() for limits in self.limits.values()))

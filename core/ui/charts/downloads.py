@@ -2,6 +2,7 @@
 
 import contextvars
 import mimetypes
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -15,7 +16,7 @@ from ...tables.export import to_csv
 from ...translation import _
 
 _TYPES = mimetypes.MimeTypes().types_map[True]
-_MAX_TITLE = 300
+_MAX_TITLE, _TYPING_SECONDS = 300, 0.4
 
 
 def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
@@ -58,11 +59,12 @@ def download_figure(figure: Figure) -> None:
         titles[figure.description] = st.session_state[key]
 
     def image(kind: str) -> bytes:
-        """The title is read at the press, which may come before the run that its typing started."""
+        """A press may overtake the title that was typed just before it, so that is waited for."""
+        time.sleep(_TYPING_SECONDS)
         return figures.image(figure, kind, titles.get(figure.description, figure.description))
 
     with choices, st.container(width=380, gap="xsmall"):
-        st.text_input(_("Title"), key=key, on_change=retitle, max_chars=_MAX_TITLE, placeholder=_("No title"))
+        st.text_input(_("Title"), key=key, on_change=retitle, live=True, max_chars=_MAX_TITLE, placeholder=_("No title"))
         with st.container(horizontal=True):
             for kind in figures.KINDS:
                 download(name, kind.upper(), kind, partial(image, kind))

@@ -1,6 +1,7 @@
 """Charts of curves, points, bars and bands. Each has axes, tooltips, zoom, a description and its data as CSV.
 
-The Altair spec is built once per shape and cached; only the data changes as inputs do.
+The Altair spec is built once per shape and cached; only the data changes as inputs do. So should the description
+stay, since the browser builds the whole chart anew when that changes.
 """
 
 from collections.abc import Callable, Sequence

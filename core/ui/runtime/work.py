@@ -13,6 +13,9 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ... import budget
+from ...analysis.sensitivity import QuantityOfInterest
+from ...analysis.setup import Setup
+from ...control.sirpq.scenario import Scenario
 from ...model.declaration import Model
 from ...progress import checkpoint, compiling, watched
 from ...translation import _, language
@@ -20,6 +23,8 @@ from ...translation import _, language
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+# Streamlit would copy and walk all their parts for every key, which takes longer than a run of the model.
+_KEYED = (Model, Setup, Scenario, QuantityOfInterest)
 _CACHE_ENTRIES = 200
 _CACHE_BYTES = 16 * 2**20
 # Progress is shown only after half a second.
@@ -48,7 +53,7 @@ def cached(function: Callable[Arguments, Result], *keyed: type) -> Callable[Argu
         max_entries=_CACHE_ENTRIES,
         max_size=_CACHE_BYTES,
         show_spinner=False,
-        hash_funcs=dict.fromkeys((Model, *keyed), lambda value: getattr(value, "fingerprint", None) or repr(value)),
+        hash_funcs=dict.fromkeys((*_KEYED, *keyed), lambda value: getattr(value, "fingerprint", None) or repr(value)),
     )
 
     # Results hold sentences, so the language is part of the key.

@@ -89,7 +89,7 @@ def curves(
     if log and outbreak.is_dwarfed:
         # A compartment that starts empty would stretch the axis down to rounding error.
         y = replace(y, limits=(_LOG_FLOOR * outbreak.setup.population, 2 * float(outbreak.trajectory.states.max())))
-    description = _("People in each compartment over time. {summary}", summary=_sentence(outbreak))
+    description = _("People in each compartment over time")
     with place:
         plot.draw("curves", description, time_axis(model.calendar), y, people, marks, height)
         if exponential:
