@@ -82,7 +82,7 @@ def main(floor_app: Path, names: list[str]) -> None:
                     for turn in range(ROUNDS)
                 ]
                 ours, floor, lower = map(statistics.median, zip(*turns, strict=True))
-                print(f"{name:13} {ours:.0f} ms: {verdict(ours / floor, target, False)}; {ours / lower:.2f}x tuned")
+                print(f"{name:13} {ours:.0f} ms: {ours / floor:.2f}x; tuned {verdict(ours / lower, target, False)}")
                 for each in (page, *peers):
                     each.close()
 

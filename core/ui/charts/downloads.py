@@ -64,7 +64,9 @@ def download_figure(figure: Figure) -> None:
         return figures.image(figure, kind, titles.get(figure.description, figure.description))
 
     with choices, st.container(width=380, gap="xsmall"):
-        st.text_input(_("Title"), key=key, on_change=retitle, live=True, max_chars=_MAX_TITLE, placeholder=_("No title"))
+        st.text_input(
+            _("Title"), key=key, on_change=retitle, live=True, max_chars=_MAX_TITLE, placeholder=_("No title")
+        )
         with st.container(horizontal=True):
             for kind in figures.KINDS:
                 download(name, kind.upper(), kind, partial(image, kind))

@@ -4,6 +4,7 @@ A freshly started server that is first asked for /some_page runs that script wit
 nothing may be left to app.py.
 """
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ _ICON = (
     '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
 )
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text()}</style>"
+_PAINT_LOOKS, _LOOK_SECONDS = 16, 0.01
 # Where a study that was just opened leads.
 NEXT_PAGE = "next-page"
 LEARN, UNDERSTAND, PLAN = N_("Learn a model"), N_("Understand my data"), N_("Plan a response")
@@ -83,31 +85,43 @@ def _page(name: str, heading: str) -> Iterator[View]:
     title = _(PAGES[name].title)
     st.set_page_config(f"{title} · Brote", _ICON, layout="wide", initial_sidebar_state=215)
     st.html(_STYLE)
-    _navigation()
     if next_page := st.session_state.pop(NEXT_PAGE, None):
         st.switch_page(script(next_page), query_params=language.link_entries())
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.title(heading or title, anchor=False, width="stretch")
         sharing = st.container(width="content")
     view = View(name)
+    if not view.slider_moved:
+        _navigation()
     with sharing:
         share = st.popover(_("Share"), icon=":material/share:", key=f"sharing-{name}", on_change=view.touch)
+    is_complete = False
     try:
         with refusing():
             yield view
+        is_complete = True
     except Halt:
-        view.finish(complete=False)
+        pass
     except InputError as refusal:
         with view.main:
             text.error(refusal)
-        view.finish(complete=False)
-    else:
-        view.finish(complete=True)
+    if view.slider_moved:
+        _let_the_chart_paint()
+        _navigation()
+    view.finish(is_complete)
     if share.open:
         from ..sharing import share as panel
 
         with share, view.attempting(), refusing():
             panel.show(view)
+
+
+def _let_the_chart_paint() -> None:
+    """The browser redraws the whole page for the address, and again for the run's end, before it gets to a chart."""
+    for _look in range(_PAINT_LOOKS):
+        time.sleep(_LOOK_SECONDS)
+        # Reading the session's state lets the slider's next move cut this short.
+        st.session_state.get("page")
 
 
 def _navigation() -> None:

@@ -57,6 +57,7 @@ class _Memory:
     refusals: list[str] = field(default_factory=list)
     edited: bool = False  # since the last run that finished
     owns_address: bool = False
+    slider_moved: bool = False  # to start this run
     widgets: Widgets = field(default_factory=Widgets)
     # Buttons that wait for a run to reach them. Streamlit forgets a press when the next request cuts its run short.
     pressed: set[str] = field(default_factory=set)
@@ -90,6 +91,7 @@ class View:
         if language.was_switched():
             self.touch()
         address = {name: value for name, value in st.query_params.to_dict().items() if name != language.LINK_NAME}
+        self._memory.slider_moved = False
         self._memory.widgets.start_run(arrived, lambda: self._memory.edited or address != self._memory.address)
         self._read_address(address, arrived)
         self.was_opened_bare = arrived and not address
@@ -98,6 +100,15 @@ class View:
     def follows_link(self) -> bool:
         """Whether nothing has been changed since a link set the inputs."""
         return bool(self._memory.from_link)
+
+    @property
+    def slider_moved(self) -> bool:
+        return self._memory.slider_moved
+
+    def slide(self, name: str, value: str) -> None:
+        """A slider's callback."""
+        self.update({name: value})
+        self._memory.slider_moved = True
 
     def columns(self, widths: tuple[int, int] = (7, 3)) -> tuple[DeltaGenerator, DeltaGenerator]:
         """The results, and beside them the inputs. On a phone the results come first."""

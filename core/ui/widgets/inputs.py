@@ -69,7 +69,7 @@ def number(
         shown = default if math.isnan(value) else value
         low, high = min(slider[0], shown), max(slider[1], _round_up(shown) if shown > slider[1] else shown)
         step = 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
-        moved = view.widget(f"{name}-slider", shown, lambda new: view.update({name: exact(float(f"{new:.12g}"))}))
+        moved = view.widget(f"{name}-slider", shown, lambda new: view.slide(name, exact(float(f"{new:.12g}"))))
         row.slider(
             plain(label),
             float(low),

@@ -55,7 +55,9 @@ def live_example(view: View) -> None:
             Trace(compartment_label(model, name), times, sizes, colours[name])
             for name, sizes in zip(model.compartments, states.T, strict=True)
         ]
-        plot.draw("curves", _("People in each compartment over time"), time_axis(), Axis(_("People")), traces, height=330)
+        plot.draw(
+            "curves", _("People in each compartment over time"), time_axis(), Axis(_("People")), traces, height=330
+        )
 
 
 def tasks(view: View) -> None:
