@@ -53,6 +53,7 @@ class Log:
     seconds: list[float] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     megabytes: list[float] = field(default_factory=list)
+    by_page: dict[str, list[float]] = field(default_factory=dict)
     heavy_jobs: int = 0  # that were finished
 
     @property
@@ -62,7 +63,9 @@ class Log:
 
     def __str__(self) -> str:
         waits = f"median {statistics.median(self.seconds):.2f} s, 95% within {self.slow:.2f} s"
-        return f"{len(self.seconds)} changes, {waits}, at most {self.megabytes[-1]:.0f} MB, faults: {self.faults[:5]}"
+        pages = ", ".join(f"{page} {statistics.median(own):.2f}" for page, own in self.by_page.items())
+        memory = f"at most {self.megabytes[-1]:.0f} MB"
+        return f"{len(self.seconds)} changes, {waits}, {memory}, faults: {self.faults[:5]}\n  medians: {pages}"
 
 
 def status(process: int, entry: str) -> float:
@@ -82,6 +85,7 @@ def attend(address: str, seat: int, until: float, log: Log) -> None:
         r0 = chance.randrange(1500, 6000) / 1000
         screen = visitor.see(page, entries | {changed: f"{scale * r0:g}"}, typed)
         log.seconds.append(screen.seconds)
+        log.by_page.setdefault(page, []).append(screen.seconds)
         log.faults += _faults(screen, seat, r0 if page in ("continuous", "discrete", "groups") else None)
     visitor.socket.close()
 

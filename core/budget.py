@@ -23,11 +23,11 @@ from .translation import _
 
 MB = 2**20
 SECONDS = 180
-# From this much processor time a job is heavy.
-_HEAVY_SECONDS = 1.0
+# Of processor time. A job gives way to others once it is no longer quick, and needs a turn once it is heavy.
+_QUICK_SECONDS, _HEAVY_SECONDS = 0.2, 2.0
 # A job that is silent for this long may be waiting for another's result, so nobody waits for it.
 _SILENT_SECONDS = 2.0
-# A heavy job gives way to quick ones for at most this many times as long as it has just worked.
+# A job gives way to smaller ones for at most this many times as long as it has just worked.
 _COURTESY = 4.0
 _PAUSE_SECONDS, _LOOK_SECONDS = 0.01, 0.05
 # Less than this is never refused, or a full server could not even say that it is full.
@@ -110,9 +110,14 @@ class Job:
         return self.seconds >= _HEAVY_SECONDS
 
     @property
+    def weight(self) -> int:
+        """0 if it is quick, 2 if it is heavy, and otherwise 1."""
+        return 2 if self.is_heavy else int(self.seconds >= _QUICK_SECONDS)
+
+    @property
     def rank(self) -> tuple[int, float]:
         """Jobs of a similar size go in order of arrival, and one of a quarter of the size overtakes them."""
-        return int(math.log(max(self.seconds, 1.0), 4)), self.started
+        return int(math.log(max(self.seconds / _HEAVY_SECONDS, 1.0), 4)), self.started
 
     def charge(self) -> None:
         clock = time.thread_time()
@@ -125,12 +130,12 @@ class Job:
             self._check_memory()
         if self.seconds > budget().seconds:
             raise _out_of_time()
-        if self.is_heavy:
+        if self.weight:
             self._wait_for_turn(self.heard + _COURTESY * worked)
             self._clocks.last = time.thread_time()
 
     def _check_wanted(self) -> None:
-        if self.is_abandoned or (self.is_heavy and not self.is_wanted()):
+        if self.is_abandoned or (self.weight and not self.is_wanted()):
             raise Stopped(_("This was stopped, since its page was left."))
 
     def _check_memory(self) -> None:
@@ -146,8 +151,9 @@ class Job:
         while True:
             now = self.heard = time.monotonic()
             others = [job for job in tuple(_jobs) if job is not self and now < job.heard + _SILENT_SECONDS]
-            self.is_queued = sum(job.is_heavy and job.rank < self.rank for job in others) >= budget().heavy_jobs
-            if not self.is_queued and (now >= courteous_until or all(job.is_heavy for job in others)):
+            ahead = sum(job.is_heavy and job.rank < self.rank for job in others)
+            self.is_queued = self.is_heavy and ahead >= budget().heavy_jobs
+            if not self.is_queued and (now >= courteous_until or all(job.weight >= self.weight for job in others)):
                 return
             time.sleep(_LOOK_SECONDS if self.is_queued else min(_PAUSE_SECONDS, courteous_until - now))
             self._check_wanted()

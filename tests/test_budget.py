@@ -86,15 +86,15 @@ def test_heavy_jobs_take_turns_in_order_of_arrival(allow):
 
     def visitor(name):
         with budget.job():
-            spin(0.2, log, name)
+            spin(0.07, log, name)
 
     threads = [threading.Thread(target=visitor, args=(name,)) for name in "abc"]
     for thread in threads:
         thread.start()
-        time.sleep(0.03)
+        time.sleep(0.005)
     for thread in threads:
         thread.join()
-    # Without turns, the threads would alternate a hundred times.
+    # Without turns, the threads would alternate some thirty times.
     assert sum(map(str.__ne__, log, log[1:])) <= 8
     assert log[-1] == "c"
 

@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from threadpoolctl import threadpool_limits
 
 from ... import budget
 from ...analysis.sensitivity import QuantityOfInterest
@@ -37,6 +38,8 @@ logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").add
 
 
 budget.caches.append(st.cache_data.clear)
+# Our matrices are small, and idle BLAS threads spin on the cores that other visitors need.
+threadpool_limits(1, "blas")
 
 
 def job() -> AbstractContextManager[budget.Job]:
