@@ -45,6 +45,8 @@ _VIEWS: dict[str, tuple[dict[str, str], str, float]] = {
     "sensitivity": ({}, "p.beta", 0.1),
     "transmission": ({}, "period", 1),
 }
+# Each of their changes is a new estimate, which takes ten times as long as another page's.
+_ESTIMATING = ("fit", "now")
 _CASES = (3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4)
 
 
@@ -62,10 +64,13 @@ class Log:
         return statistics.quantiles(self.seconds, n=20)[-1]
 
     def __str__(self) -> str:
+        quick = [wait for page, own in self.by_page.items() if page not in _ESTIMATING for wait in own]
         waits = f"median {statistics.median(self.seconds):.2f} s, 95% within {self.slow:.2f} s"
         pages = ", ".join(f"{page} {statistics.median(own):.2f}" for page, own in self.by_page.items())
         memory = f"at most {self.megabytes[-1]:.0f} MB"
-        return f"{len(self.seconds)} changes, {waits}, {memory}, faults: {self.faults[:5]}\n  medians: {pages}"
+        return f"{len(self.seconds)} changes, {waits}, {memory}, faults: {self.faults[:5]}\n  medians: {pages}" + (
+            f"\n  without {' and '.join(_ESTIMATING)}: 95% within {statistics.quantiles(quick, n=20)[-1]:.2f} s"
+        )
 
 
 def status(process: int, entry: str) -> float:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import streamlit as st
 
+from ...budget import MB, budget
 from ...errors import quote
 from ...tables.grid import MAX_BYTES
 from ...translation import _, language
@@ -21,6 +22,7 @@ OWN_SOURCES = ("upload", "paste", "study")
 # In the session: the study so far, the one that was last opened, and the `OwnData`.
 STUDY, OPENED, OWN_DATA = "study", "opened-study", "own-data"
 MAX_PASTED = 2_000_000
+_UPLOAD_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def newer_file(view: View, entries: Callable[[], Mapping[str, str]]) -> None:
             view.update({**entries(), "data": "upload"}, ("counts",))
 
     explanation = _("With the same columns. Every setting stays.")
-    label, most = _("Update with a newer file"), MAX_BYTES // 2**20
+    label, most = _("Update with a newer file"), _largest_upload()
     st.file_uploader(label, key="newer-file", on_change=receive, max_upload_size=most, help=explanation)
 
 
@@ -93,13 +95,18 @@ def remembered(name: str, key: Hashable, compute: Callable[[], Result], waiting_
     return result
 
 
+def _largest_upload() -> int:
+    """In MB. Streamlit holds a file before the budget can be asked."""
+    return max(int(min(MAX_BYTES, _UPLOAD_SHARE * budget().memory) / MB), 1)
+
+
 def _file(view: View) -> Upload | None:
     def receive() -> None:
         file = st.session_state["file"]
         _keep(view, "upload", file.name if file else "", file.getvalue() if file else None)
 
     st.file_uploader(
-        _("CSV, text or spreadsheet"), key="file", on_change=receive, max_upload_size=MAX_BYTES // 2**20,
+        _("CSV, text or spreadsheet"), key="file", on_change=receive, max_upload_size=_largest_upload(),
         help=_("CSV, TSV, TXT, xlsx, xls, ods, JSON or Parquet, also in a gz or zip file."),
     )  # fmt: skip
     upload: Upload | None = st.session_state.get("data:upload")
