@@ -8,6 +8,7 @@ import numpy as np
 from ..engines.runs import TOLERANCE, Runs, run_many
 from ..errors import InputError, quote
 from ..model.declaration import Model, Parameter
+from ..model.formats.printing import symbol
 from ..model.roles import death_flows, disease_death_flows, has_vectors, renewals, roles, watched
 from ..model.terms import as_flows
 from ..model.values import Floats, initial_state, initial_states, parameter_values
@@ -36,7 +37,7 @@ Ranges = dict[str, tuple[float, float]]
 def outcomes_of(model: Model) -> dict[str, str]:
     """The outcomes that can be studied, with their titles. Totals are over the run."""
     titles = {
-        "peak": _("Peak (people)"),
+        "peak": _("Peak of the infectious"),
         "peak_day": _("Peak day") if model.calendar.days == 1 else _("Peak time ({units})", **model.calendar.words),
     }
     if roles(model).infections:
@@ -46,6 +47,12 @@ def outcomes_of(model: Model) -> dict[str, str]:
         titles["deaths"] = _("Deaths (flows named death)")
     if 0 < len(disease_death_flows(model)) < len(death_flows(model)):
         titles["disease_deaths"] = _("Deaths from the disease")
+    others = [name for name, parts in model.wholes.items() if list(parts) != watched(model)]
+    titles |= {
+        f"peak:{name}": _("Peak of {name}", name=symbol(name))
+        for name in others
+        if model.starting_places[name] not in roles(model).susceptible
+    }
     return titles | {f"flow:{flow.name}": _("Total of {flow}", flow=flow.name) for flow in model.flows}
 
 
@@ -82,8 +89,9 @@ class QuantityOfInterest:
         return sets
 
     def run(self, sets: Floats, points: int = 2, tolerance: float = _TOLERANCE) -> Runs:
-        times = np.linspace(0, self.days, points)
-        return run_many(self.model, sets, initial_states(self.model, sets), times, tolerance, self.watched)
+        times, name = np.linspace(0, self.days, points), self.outcome.removeprefix("peak:")
+        peaked = self.watched if name == self.outcome else self.model.wholes[name]
+        return run_many(self.model, sets, initial_states(self.model, sets), times, tolerance, peaked)
 
     def r0(self, sets: Floats) -> Floats:
         if not roles(as_flows(self.model)).infections:
@@ -117,7 +125,7 @@ class QuantityOfInterest:
             "attack_rate": outcomes.attack_rate(model, start, outcomes.infections(model, moved)),
             "deaths": outcomes.deaths(model, moved),
             "disease_deaths": outcomes.disease_deaths(model, moved),
-        }[self.outcome]
+        }[self.outcome.partition(":")[0]]
 
 
 def why_undefined(quantity: QuantityOfInterest) -> str:

@@ -1,6 +1,7 @@
 """Ways to share a fixed number of doses among groups, before the outbreak or during it. A dose protects fully."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -97,6 +98,16 @@ def strategies(
         )
         for row, (name, (given, _starts, _ends)) in enumerate(ways.items())
     ]  # fmt: skip
+
+
+def evenly_shared(community: Community, way: Strategy) -> tuple[list[str], float]:
+    """The groups and the doses of the even campaign that is most like this way to share them.
+
+    A group that only gets what is left over is left out with its doses, or it would thin those of the others.
+    """
+    shares = way.doses / np.maximum(community.uninfected - community.vaccinated, 1e-300)
+    is_chosen = shares >= 0.5 * shares.max()
+    return list(compress(community.population.names, is_chosen)), float(way.doses[is_chosen].sum())
 
 
 class _Trials:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..engines.runs import TOLERANCE, run_many
 from ..errors import InputError, quote
+from ..formatting import compact
 from ..groups.severity import Severity
 from ..model.declaration import Model
 from ..model.roles import admission_flows, disease_death_flows, hosts, roles
@@ -30,6 +31,7 @@ OUTCOMES = {
     "deaths": N_("Deaths"),
 }
 AVERTED = {"cases": N_("Cases averted"), "admissions": N_("Admissions averted"), "deaths": N_("Deaths averted")}
+_USED_UP = 0.95
 # Those that count people at a time. The others count them over a row.
 LEVELS = ("infectious", "beds")
 COLUMNS = ["scenario", "outcome", "value", "low", "high", "averted", "averted_low", "averted_high"]
@@ -170,6 +172,10 @@ class Baseline:
                 message = _("{measure} starts too late to show in this run. Start it earlier, or look further ahead.")
                 warnings.append(message.format(measure=_(KINDS[measure.kind])))
         values = self.run(changed, {}, compartments)
+        stock = sum(measure.vaccine.stock or 0 for measure in acting if measure.kind == "vaccination")
+        if stock and (given_out := float(np.median(values["doses"].sum(axis=0)))) < _USED_UP * stock:
+            message = _("Only {given} of the {stock} doses are given. Vaccinate faster, for longer, or more groups.")
+            warnings.append(message.format(given=compact(given_out), stock=compact(stock)))
         expected = values.pop("expected", None)
         expected = expected if acting else None
         values |= {"cases": self.reporter.reports(expected)} if self.reporter else {}
@@ -283,6 +289,14 @@ class Futures:
     def averted(self, outcome: str, reference: "Futures") -> Floats:
         """Low, centre and high of the differences, draw by draw."""
         return self.band(reference.summary(outcome) - self.summary(outcome))
+
+    def peak_delay(self, reference: "Futures", times: Floats) -> float:
+        """How much later the infectious peak, if that is clear within the run. Otherwise 0."""
+        if "infectious" not in self.values:
+            return 0.0
+        own, other = (int(futures.band(futures.values["infectious"])[1].argmax()) for futures in (self, reference))
+        rows = times[-len(self.values["infectious"]) :]
+        return float(rows[own] - rows[other]) if other + 0.03 * len(rows) < own < len(rows) - 1 else 0.0
 
     def cautions(self, reference: "Futures") -> list[str]:
         """What a reader of the differences must be told."""

@@ -103,8 +103,8 @@ def assumption(found: Outlook, ahead: Forecast) -> list[str]:
     if (total := outlook.unchecked_total(found, ahead)) is None:
         return []
     message = _(
-        "The turn is not in the counts yet. It is forecast because real waves have usually turned by then, often "
-        "through measures. At today's growth, the last total would be {count}."
+        "The forecast turns down, though the counts have not: real waves seldom rise for this long, often because "
+        "measures are taken. If today's growth went on, the forecast's final total would be {count}."
     )
     return [message.format(count=rounded(total))]
 

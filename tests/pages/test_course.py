@@ -1,10 +1,16 @@
 """What a first visit shows, and the parts of a course that have no page of their own."""
 
+from urllib.parse import parse_qsl
+
 import numpy as np
 import pytest
 from pytest import approx
 
+import core
 from core.formatting import readable
+from core.model.formats.writer import model_text
+from core.model.library import from_gallery
+from core.packing import pack
 from core.ui.runtime import shell
 
 from .running import curves, links, numbers, open_page, said, tables
@@ -62,7 +68,7 @@ def test_gamma_from_typed_durations_becomes_the_period_and_stays_out_of_the_link
     app.text_area[0].set_value("1\n2\n3\n10").run()
     assert "γ = 0.25 (" in said(app.markdown)
     app.button(key="use-period").click().run()
-    assert numbers(app)["γ"] == "0.25"
+    assert app.text_input(key="transmission-period").value == "4"
     assert "10" not in app.query_params.values()
 
 
@@ -83,3 +89,29 @@ def test_a_computed_value_is_shown_short_and_used_whole():
         readable(text) for text in ("1768825.3333333333", "1.9234567890123456e-05", "1.923e-5", "0.123456789", "1/7")
     ]
     assert shown == ["1768825", "1.92346e-5", "1.923e-5", "0.123456789", "1/7"]
+
+
+def test_the_best_doses_go_on_to_meet_closed_schools():
+    entries = {"example": "country", "tab": "vaccinate", "goal": "deaths", "doses": "5000000"}
+    app = open_page("groups", entries)
+    none, best = tables(app)[0]["Deaths"].str.replace(",", "").astype(float).agg(["max", "min"])
+    onward = next(link.proto for link in app.main.get("page_link") if "other measures" in link.proto.label)
+    onward = dict(parse_qsl(onward.query_string))
+    alone = numbers(open_page("control", onward))
+    assert float(alone["Deaths averted"].replace(",", "")) == approx(none - best, rel=0.05)
+    schools = {"contacts.cut": "100", "contacts.setting": "school", "begin": "20", "until": "62"}
+    both = open_page("control", onward | schools)
+    assert numbers(both)["Doses"] == alone["Doses"] != "0"
+    assert "days later" in said(both.markdown)
+    slow = open_page("control", onward | {"vaccination.doses": "1000"})
+    assert f"Only 300,000 of the {alone['Doses']} doses" in said(slow.warning)
+
+
+def test_a_written_model_follows_the_menu_and_any_compartment_has_a_peak():
+    model = from_gallery("hospital")
+    app = open_page("sensitivity", session={"own-model": pack(model_text(model))})
+    assert app.selectbox(key="sensitivity-model").value == "custom"
+    assert "spec" in app.query_params
+    app.selectbox(key="sensitivity-outcome").select("peak:H").run()
+    highest = core.simulate(model, np.linspace(0, 160, 4001)).frame["H"].max()
+    assert float(numbers(app)["Peak of H"].replace(",", "")) == approx(highest, rel=1e-3)

@@ -119,7 +119,7 @@ def test_a_fit_that_misses_several_waves_points_here(tmp_path):
 
 def test_a_forecast_turn_is_called_an_assumption(tmp_path):
     app = with_upload("now", saved(tmp_path, np.random.default_rng(6).poisson(20 * np.exp(0.1 * np.arange(40)))))
-    total = re.search(r"The turn is not in the counts yet.* would be ([\d,]+)", headline(app))[1]
+    total = re.search(r"The forecast turns down.* would be ([\d,]+)", headline(app))[1]
     assert float(total.replace(",", "")) == approx(20 * np.exp(0.1 * np.arange(61, 68)).sum(), rel=0.2)
 
 

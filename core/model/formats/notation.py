@@ -8,6 +8,9 @@ from ..declaration import Event, Model
 from ..expression import Call, Name, Number, product
 from .printing import latex, latex_symbol, plain, symbol
 
+# A diagram is shrunk to its column, so space between its parts costs legibility.
+_COMPACT = '%%{init: {"flowchart": {"padding": 6, "rankSpacing": 24, "nodeSpacing": 24, "minNodeWidth": 20}}}%%'
+
 
 def equations(model: Model, discrete: bool = False) -> str:
     """The differential or difference equations, as one aligned block."""
@@ -49,7 +52,7 @@ def _event_line(model: Model, event: Event) -> str:
 
 def diagram(model: Model, colours: Mapping[str, str], is_upright: bool = False) -> str:
     """A Mermaid flowchart: a box per compartment and an arrow per flow. An event's is thick, a by-product's dotted."""
-    lines = ["flowchart TD" if is_upright else "flowchart LR"]
+    lines = [_COMPACT, "flowchart TD" if is_upright else "flowchart LR"]
     for index, name in enumerate(model.compartments):
         lines.append(f'c{index}("{_mermaid_text(symbol(name))}")')
         lines.append(f"style c{index} fill:{colours[name]}33,stroke:{colours[name]},stroke-width:2px")

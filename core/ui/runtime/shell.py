@@ -15,7 +15,7 @@ import streamlit as st
 from ...budget import budget, refusing
 from ...errors import InputError
 from ...translation import N_, _, speaking
-from . import language, text, work
+from . import language, screen, text, work
 from .view import Halt, View
 
 
@@ -32,6 +32,9 @@ _ICON = (
     '<path d="M4 25c6 0 5-18 9-18s4 18 15 18" fill="none" stroke="#fff" stroke-width="3"/></svg>'
 )
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text()}</style>"
+# On a phone the menu covers the page, and Streamlit closes it only after its own links.
+_CLOSE_MENU = """<script>document.querySelector(".st-key-navigation").onclick = (event) => event.target.closest("a")
+    && document.querySelector("[data-testid=stSidebarCollapseButton] button")?.click()</script>"""
 _PAINT_LOOKS, _LOOK_SECONDS = 16, 0.01
 # Where a study that was just opened leads.
 NEXT_PAGE = "next-page"
@@ -134,3 +137,5 @@ def _navigation() -> None:
                 st.caption(_(group))
             link_to(name)
         language.switch()
+        if screen.is_phone():
+            st.html(_CLOSE_MENU, unsafe_allow_javascript=True)

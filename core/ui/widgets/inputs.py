@@ -159,7 +159,13 @@ def chosen(view: View, name: str, options: Mapping[Key, str], default: Key | Non
 
 
 def several(
-    view: View, name: str, label: str, options: Mapping[str, str], default: Sequence[str], explanation: str
+    view: View,
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: Sequence[str],
+    explanation: str,
+    placeholder: str = "",
 ) -> list[str]:
     """Any number of `options`."""
     unknown = [key for key in split(view.peek(name)) if key not in options]
@@ -181,7 +187,7 @@ def several(
         list(options),
         format_func=options.__getitem__,
         help=plain(explanation),
-        placeholder=_("None"),
+        placeholder=placeholder or _("None"),
         **binding,
     )
     return current

@@ -16,6 +16,7 @@ from ...translation import _
 from ..runtime import screen, text, work
 
 _MAX_DRAWN_FLOWS = 120
+_MOST_IN_A_NARROW_ROW = 4
 
 
 def equations_and_diagram(model: Model, discrete: bool = False) -> None:
@@ -38,7 +39,8 @@ def diagram(model: Model) -> bool:
         text.caption(_("Equations and diagram are drawn for up to {limit} flows.", limit=_MAX_DRAWN_FLOWS))
         return False
     description = _("Flows between the compartments of {name}", name=model.name)
-    st.mermaid_chart(notation.diagram(model, compartment_colours(model), screen.is_small()), alt=description)
+    is_upright = screen.is_small() and len(model.compartments) > _MOST_IN_A_NARROW_ROW
+    st.mermaid_chart(notation.diagram(model, compartment_colours(model), is_upright), alt=description)
     return True
 
 

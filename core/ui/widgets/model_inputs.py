@@ -29,6 +29,8 @@ _STAGES = (2, 5, 20)
 
 
 def choose_model(view: View, default: str = "sir", gallery: bool = False) -> tuple[str, Model]:
+    if OWN_MODEL in st.session_state and view.was_opened_bare and not view.entries(("",)):
+        view.update({"model": CUSTOM})
     models = available_models(view) | ({name: from_gallery(name) for name in GALLERY} if gallery else {})
 
     def carried(old: str, new: str) -> dict[str, str]:
@@ -92,6 +94,7 @@ def available_models(view: View) -> dict[str, Model]:
         else:
             if view.peek("model") == CUSTOM or view.peek("spec"):
                 view.entry("spec", packed)
+                st.session_state.setdefault(OWN_MODEL, packed)
     return models
 
 

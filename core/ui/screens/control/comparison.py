@@ -5,6 +5,7 @@ import streamlit as st
 from ....control import storage
 from ....control.futures import LEVELS, Futures, table
 from ....control.measures import KINDS, Given
+from ....errors import InputError, quote
 from ....packing import pack
 from ....reports.palette import GREY, SERIES
 from ....reports.traces import Axis, Trace
@@ -48,6 +49,8 @@ def _entry(scenarios: dict[str, Given]) -> dict[str, str]:
 def _side_by_side(view: View, source: Source, scenarios: dict[str, Given], idle: Futures) -> None:
     runs = {name: results.futures(source, given) for name, given in scenarios.items()}
     rows = [{_("Scenario"): name, **_cells(source, own, idle)} for name, own in runs.items()]
+    if any("doses" in own.values for own in runs.values()):
+        rows = [row | {_("Doses"): _doses(source, own)} for row, own in zip(rows, runs.values(), strict=True)]
     text.table(rows, _("The scenarios, with what each averts"))
     if len(source.baseline.states) > 1:
         text.caption(_("In brackets: the 95% interval, from each future with and without the measures."))
@@ -71,6 +74,10 @@ def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
     return {label: results.figure(source, band) for label, band in cells.items()}
 
 
+def _doses(source: Source, own: Futures) -> str:
+    return results.figure(source, own.band(own.summary("doses"))) if "doses" in own.values else "0"
+
+
 def _keeping(view: View, kept: dict[str, Given], given: Given) -> None:
     """The button acts in this run, so that it takes in a value that was typed just before the click."""
     proposed = kept_scenarios.free_name(kept)
@@ -79,6 +86,8 @@ def _keeping(view: View, kept: dict[str, Given], given: Given) -> None:
         st.form_submit_button(_("Add to the comparison"), on_click=view.press, args=("add",))
     with st.container(), view.attempting():
         if view.was_pressed("add"):
+            if not name and (same := next((own for own, measures in kept.items() if measures == given), None)):
+                raise InputError(_("These measures are already there, as {name}. Change one first.", name=quote(same)))
             view.update(_entry(storage.with_scenario(kept, name or proposed, given)))
             st.rerun()
     kept_scenarios.rows(view, kept, _entry, measure_inputs.link_entries, measure_inputs.ENTRIES)

@@ -12,6 +12,7 @@ from ....fitting.likelihood.forecast import MAX_AHEAD
 from ....fitting.likelihood.result import Fit
 from ....fitting.tracking import now as tracking
 from ....formatting import number
+from ....reports import now_wording
 from ....study import scenarios
 from ....study.analyses import Fitting, Watch
 from ....study.examples import CASE_SERIES
@@ -48,6 +49,9 @@ def tracked(view: View) -> Callable[[], Source]:
     def make() -> Source:
         now, found, ahead = work.run(_("Following the counts…"), followed, watch, int(periods))
         session.with_forecast(view, data, watch, int(periods), ahead)
+        turning = _(
+            '"No measure" is the forecast as it stands. It already expects the turn that real waves usually take.'
+        )
         rows, grave = len(ahead.draws), found.grave_warnings
         return Source(
             work.run(_("Following the counts…"), _of_now, watch, rows, False, now),
@@ -57,7 +61,7 @@ def tracked(view: View) -> Callable[[], Source]:
             lambda: _of_now(watch, rows, True, now),
             found.recent,
             warnings=now.warnings[:grave],
-            cautions=now.warnings[grave:],
+            cautions=[*now.warnings[grave:], *[turning] * bool(now_wording.assumption(found, ahead))],
             about=_(
                 "From {data}, with a generation time of {days} {days:day|days}. Measures act on top of how "
                 "the forecast expects "

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ....control.futures import Baseline
 from ....control.measures import KINDS, STRENGTHS, Given, read_measures
-from ....formatting import exact
+from ....formatting import exact, readable
 from ....groups.presets import SETTINGS
 from ....groups.severity import Severity
 from ....model.declaration import MAX_VALUE
@@ -71,12 +71,12 @@ def choose(view: View, source: Source, table_place: DeltaGenerator) -> tuple[Sou
 
 def folded_away(view: View) -> str:
     """What has been set where it may not show."""
-    sliders = [f"{kind}.{key}" for kind, (key, _unit) in LEVERS.items()]
+    in_sight = ["contacts.setting", *(f"{kind}.{key}" for kind, (key, _unit) in LEVERS.items())]
     parts = []
     for name, typed in view.entries(ENTRIES[2:]).items():
-        if name in view.described and name not in sliders and typed not in ("", view.default(name)):
+        if name in view.described and name not in in_sight and typed not in ("", view.default(name)):
             label, choices = view.described[name]
-            value = choices[typed] if isinstance(choices, dict) else typed
+            value = choices[typed] if isinstance(choices, dict) else readable(typed)
             parts.append(
                 f"{_(KINDS[name.partition('.')[0]])}, {label[:1].lower()}{label[1:]}{f': {value}' if value else ''}."
             )
@@ -113,6 +113,11 @@ def settings(view: View, baseline: Baseline) -> dict[str, Entry]:
             view, f"{kind}.{key}", lever_label(kind, baseline), 0, explanation, inputs.between(0, most), (0, reach)
         )
         entries[kind] |= {key: _from_link(key, value)}
+    known = baseline.model.parameter_index
+    if places := {name: _(title) for name, title in SETTINGS.items() if setting_parameter(name) in known}:
+        options, explanation = {"all": _("Everywhere"), **places}, _("To close schools, cut 100% at school.")
+        where = inputs.choice(view, "contacts.setting", _("Where contacts are cut"), options, explanation=explanation)
+        entries["contacts"]["setting"] = None if where == "all" else where
     left, right = st.columns(2)
     with left:
         hint = moments.hint(baseline)
@@ -221,10 +226,6 @@ def _limits(view: View, kind: str, baseline: Baseline) -> Entry:
             view, f"{kind}.days", _("Active periods"), explanation, partial(moments.read_periods, baseline), example
         )
     }
-    places = {name: _(title) for name, title in SETTINGS.items() if setting_parameter(name) in model.parameter_index}
-    if kind == "contacts" and places:
-        where = inputs.choice(view, "contacts.setting", _("Where"), {"all": _("Everywhere"), **places})
-        entry["setting"] = None if where == "all" else where
     groups = {name: name for name, _members in model.groups}
     if not groups and len(strata(model)) > 1:
         groups = {name: " ".join(members) for name, members in strata(model).items()}

@@ -5,9 +5,10 @@ import streamlit as st
 from ....formatting import exact
 from ....groups.severity import COVID_DELAYS
 from ....translation import _
-from ...runtime import text
+from ...runtime import shell, text
 from ...runtime.view import View
 from ...widgets import inputs, model_facts
+from ..groups import choices as group_choices
 from . import comparison, measure_inputs, planner, results, sources
 from .sirpq import page as sirpq
 
@@ -63,6 +64,12 @@ def show(view: View) -> None:
         if given and source.baseline.is_stated("deaths"):
             text.caption(_("Deaths count up to the end of the run. Those of its last cases come after that."))
         text.caption(source.about)
+        if name == "groups":
+            entries = view.entries(group_choices.ENTRIES) | {
+                "tab": "vaccinate",
+                "goal": "deaths" if "deaths" in source.baseline.outcomes else "infections",
+            }
+            shell.link_to("groups", _("Whom to vaccinate"), entries)
 
 
 def _explanation(shown: results.Shown) -> None:

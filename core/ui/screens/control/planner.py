@@ -55,7 +55,7 @@ def show(view: View, shown: results.Shown) -> None:
         fixed=[entry for entry in shown.given if entry["kind"] not in LEVERS],
     )
     plan = work.run(_("Searching for a plan…"), _find, source, goal, start)
-    _verdict(plan, goal)
+    _verdict(plan, goal, label)
     starts = [moments.at(baseline, time) for time in plan.starts]
     given: list[Mapping[str, Any]] = []
     rows = [{_("From"): moment if isinstance(moment, str) else number(moment)} for moment in starts]
@@ -131,12 +131,15 @@ def _goal(view: View, shown: results.Shown) -> tuple[Goal, str]:
                 measures.append(own | {key: float(f"{most * unit:.15g}")})
                 prices.append(price)
     view.require_valid()
-    return Goal(measures, tuple(prices), outcome, ceiling, share / 100, int(stages)), options[outcome]
+    text.caption(_("A plan holds down the peak, not the total. It chooses among all the measures that you allow."))
+    return Goal(measures, tuple(prices), outcome, ceiling, share / 100, int(stages)), results.axis_title(
+        source, outcome, options[outcome]
+    )
 
 
-def _verdict(plan: Plan, goal: Goal) -> None:
+def _verdict(plan: Plan, goal: Goal, label: str) -> None:
     facts = {
-        "ceiling": compact(goal.ceiling),
+        "ceiling": f"{compact(goal.ceiling)} ({label.lower()})",
         "peak": compact(plan.peak),
         "held": percent(plan.held),
         "share": percent(goal.share),

@@ -81,6 +81,9 @@ def headline(shown: Shown) -> None:
         share = percent(float(f"{min(averted[1] / (expected[1] or 1), 1):.2g}"))
         wording = _("These measures would avert {count} {things} {end}, about {share} of those expected.")
         sentence = wording.format(count=figure(source, averted), share=share, **facts)
+    if own.is_changed and not has_draws and (later := own.peak_delay(idle, source.baseline.times)):
+        words = source.baseline.model.calendar.words
+        sentence += " " + _("The peak comes {time} {units} later.", time=number(later, 2), **words)
 
     def metric(label: str, band: Floats, meaning: str) -> tuple[str, str, str]:
         interval = _("95% interval: {low} to {high}.", low=_short(band[0]), high=_short(band[2])) if has_draws else ""
@@ -107,10 +110,12 @@ def choose_outcome(view: View, source: Source) -> tuple[str, str]:
     options |= {name: title(source, name) for name in baseline.outcomes}
     options |= {f"c:{name}": compartment_label(baseline.model, name) for name in baseline.shown}
     outcome = inputs.choice(view, "show", _("Show"), options)
-    is_rate = outcome in OUTCOMES and outcome not in LEVELS and not baseline.has_data
-    return outcome, _(
-        "{things} a {unit}", things=options[outcome], **baseline.model.calendar.words
-    ) if is_rate else options[outcome]
+    return outcome, axis_title(source, outcome, options[outcome])
+
+
+def axis_title(source: Source, outcome: str, things: str) -> str:
+    is_rate = outcome in OUTCOMES and outcome not in LEVELS and not source.baseline.has_data
+    return _("{things} a {unit}", things=things, **source.baseline.model.calendar.words) if is_rate else things
 
 
 def band_of(source: Source, own: Futures, outcome: str) -> Floats:

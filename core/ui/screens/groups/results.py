@@ -149,7 +149,11 @@ def by_group(name: str, community: Community, run: GroupOutbreak) -> None:
 
 def matrix(community: Community) -> None:
     population = community.population
-    axes = (Axis(_("Column k")), Axis(_("Row i")), Axis("C") if population.is_survey else Axis(_("α (1/day)")))
+    axes = (
+        Axis(_("Group k")),
+        Axis(_("Group i")),
+        Axis(_("Survey contacts C")) if population.is_survey else Axis(_("α (1/day)")),
+    )
     values = np.array(population.matrix, dtype=float) if population.is_survey else community.alpha
     heatmap.draw(HeatMap("matrix", _("The contact matrix"), axes, population.names, population.names, values))
     text.caption(convention(population))

@@ -4,14 +4,15 @@ import numpy as np
 import streamlit as st
 
 from ....control import allocation
-from ....formatting import number
+from ....formatting import compact, exact, number
 from ....groups.outbreak import Community
 from ....reports.traces import Axis, HeatMap
 from ....translation import _
 from ...charts import heatmap
-from ...runtime import text, work
+from ...runtime import shell, text, work
 from ...runtime.view import View
 from ...widgets import inputs, severity_table
+from . import choices
 from .results import figure
 
 _strategies = work.cached(allocation.strategies, Community)
@@ -39,10 +40,12 @@ def show(view: View, community: Community, days: float) -> None:
         )
         best = min(ways, key=lambda way: round(way.totals[goal], 3))
         averted = number(ways[0].totals[goal] - best.totals[goal], 3)
-        wording = _("Best of these: {way}. It averts {averted} {things}.")
+        wording = _("The best way to share the doses: {way}. It averts {averted} {things}.")
         st.markdown(
             f"**{text.plain(wording.format(way=best.name.lower(), averted=averted, things=goals[goal].lower()))}**"
         )
+        if best.doses.any():
+            _onward(view, community, best, campaign)
         rows = [
             {_("Doses go to"): way.name, **{goals[own]: number(round(total)) for own, total in way.totals.items()},
              _("Peak"): number(way.peak, 3), **({} if campaign else {_("R at the start"): figure(way.r_start)})}
@@ -53,3 +56,25 @@ def show(view: View, community: Community, days: float) -> None:
         axes = (Axis(_("Group")), Axis(_("Doses go to")), Axis(_("Share given a dose"), percent=True))
         heatmap.draw(HeatMap("doses", _("Who gets the doses"), axes, names, [way.name for way in ways[1:]], covered))
         text.caption(f"{_('From the continuous model, over this run.')} {credit}")
+
+
+def _onward(view: View, community: Community, best: allocation.Strategy, campaign: float) -> None:
+    groups, doses = allocation.evenly_shared(community, best)
+    total = round(doses)
+    measure = {
+        "groups": inputs.joined(groups),
+        "stock": exact(total),
+        "doses": exact(total / max(campaign, 1)),
+        "also_immune": "1",
+        # A period of its own, so that the dates of another measure do not cut it short.
+        "days": "0 -",
+    }
+    entries = view.entries(choices.ENTRIES) | {f"vaccination.{key}": value for key, value in measure.items()}
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        shell.link_to("control", _("Add other measures to these doses"), entries | {"source": "groups"})
+        text.caption(
+            _(
+                "There the main groups share their {doses} doses evenly, so the numbers may differ.",
+                doses=compact(total),
+            )
+        )

@@ -129,9 +129,10 @@ def _forecast(view: View, shown: _Shown) -> None:
             view, "threshold", _("Chance of passing"), explanation, inputs.between(), _("Type a number")
         )
     with place:
+        with st.container():
+            text.say(wording.assumption(shown.found, shown.ahead))
         plot.draw(*charts.fan(shown.found, shown.ahead, shown.data.axis, log, shown.last), height=330)
         text.say(wording.hindsight(shown.last))
-        text.say(wording.assumption(shown.found, shown.ahead))
     if threshold is not None:
         chance = wording.chance(outlook.chances_of_passing(shown.ahead, threshold)[1])
         text.say(

@@ -16,21 +16,21 @@ from ...runtime import text
 _MOST_BARS = 25
 
 
-def tornado(effects: dict[str, float]) -> None:
+def tornado(title: str, effects: dict[str, float]) -> None:
     kinds = (_("Raises it"), _("Lowers it"))
     ranked = sorted(effects.items(), key=lambda item: -abs(item[1]))[:_MOST_BARS]
     rows = [Bar(symbol(name), kinds[effect < 0], effect) for name, effect in ranked]
-    _draw(Bars("elasticities", _("Change in the outcome (%) for 1% more"), rows, kinds))
+    _draw(Bars("elasticities", _("{outcome}: change (%) for 1% more of each", outcome=title), rows, kinds))
     text.caption(_("Elasticities hold for small changes around the current values. A parameter at 0 has none."))
 
 
-def sobol(indices: dict[str, Floats]) -> None:
+def sobol(title: str, indices: dict[str, Floats]) -> None:
     kinds = (_("On its own"), _("With interactions"))
     ranked = sorted(indices.items(), key=lambda item: -item[1][1, 0])
     rows = [
         Bar(symbol(name), kind, *row.tolist()) for name, both in ranked for kind, row in zip(kinds, both, strict=True)
     ]
-    _draw(Bars("sobol", _("Share of the outcome's variance"), rows, kinds, True))
+    _draw(Bars("sobol", _("{outcome}: share of its variance", outcome=title), rows, kinds, True))
     text.caption(_("First-order and total Sobol indices. The lines are 95% bootstrap intervals."))
 
 

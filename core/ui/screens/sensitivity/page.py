@@ -69,7 +69,7 @@ def show(view: View) -> None:
                 with place:
                     live.draw(quantity, swept, ranges[swept], titles[outcome])
             elif tab == "tornado":
-                bars.tornado(effects)
+                bars.tornado(titles[outcome], effects)
             elif tab == "map":
                 _map(view, quantity, ranges, labels, titles[outcome])
             else:
@@ -134,7 +134,7 @@ def _map(view: View, quantity: QuantityOfInterest, ranges: Ranges, labels: dict[
             _("Mapping…"), _plane, quantity, {name: ranges[name] for name in (across, upward)}
         )
         own = {parameter.name: parameter.value for parameter in quantity.model.parameters}
-        notes = [Note(_("now"), own[across], own[upward]), *heatmap.label_of(line, "R0 = 1")]
+        notes = [Note(_("current values"), own[across], own[upward]), *heatmap.label_of(line, "R0 = 1")]
         axes = (
             Axis(labels[across]),
             Axis(labels[upward], zero=False),
@@ -147,7 +147,10 @@ def _map(view: View, quantity: QuantityOfInterest, ranges: Ranges, labels: dict[
 
 def _jointly(tab: str, quantity: QuantityOfInterest, ranges: Ranges) -> None:
     if tab == "sobol":
-        bars.sobol(work.run(_("Sampling the ranges…"), _sobol, quantity, ranges))
+        bars.sobol(
+            sensitivity.outcomes_of(quantity.model)[quantity.outcome],
+            work.run(_("Sampling the ranges…"), _sobol, quantity, ranges),
+        )
         return
     traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, quantity, ranges))
     plot.draw(

@@ -22,6 +22,7 @@ from ...runtime.view import View
 from ...widgets import inputs
 
 _MAX_MATRIX, _CORNER = 12, 6
+_WORTH_EXPLAINING = 0.001
 _growing_populations = work.cached(chance.growing_populations)
 
 
@@ -50,7 +51,7 @@ def paths(view: View, results: StochasticResults) -> None:
     place, model = st.container(), results.setup.model
     labels = {name: compartment_label(model, name) for name in model.wholes}
     explanation = _("With none chosen, the chart shows the infectious, and which runs died out.")
-    shown = inputs.several(view, "show", _("Compartments"), labels, [], explanation)
+    shown = inputs.several(view, "show", _("Compartments"), labels, [], explanation, _("People infectious"))
     y, traces = (Axis(_("People")), _compartments(results, shown)) if shown else (_infectious(), _fates(results))
     with place:
         plot.draw("runs", _("A few random runs over the ODE"), _time(results), y, traces)
@@ -88,7 +89,7 @@ def _compartments(results: StochasticResults, shown: list[str]) -> list[Trace]:
 
 def _why_it_dies_out(results: StochasticResults) -> None:
     start = results.branching
-    if start and start.extinction and start.r > 1:
+    if start and start.extinction > _WORTH_EXPLAINING and start.r > 1:
         wording = _(
             "On average a case infects {r} others, so why does it die out? A case may recover before it infects "
             "anyone, and so may those that it infects. The chain that one case starts ends with chance {one}."

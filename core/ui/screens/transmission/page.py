@@ -69,19 +69,15 @@ def show(view: View) -> None:
     view.open_on(_straight_window_of_example())
     with controls:
         data = data_step.choose(view, CASE_SERIES, Wants())
+        durations_place = st.container(gap="xsmall")
         chosen = _choose(view, data)
         session.with_data(view, data)
         extra = st.container(gap="xsmall")
     with results:
-        found = None
-        with st.container(), view.attempting():
-            found = chosen.cases.early_growth(chosen.early, chosen.period, chosen.susceptible_share)
-            _headline(chosen, found)
-            if found.bends:
-                text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
-                if (last := chosen.cases.straight_until(chosen.early)) is not None:
-                    label = _("End the window on {time}", time=time_label(last))
-                    st.button(label, type="primary", on_click=view.update, args=({"growth.to": time_label(last)},))
+        # The infectious period has data of its own, and so a headline of its own.
+        top, found, is_of_period = st.container(), None, view.peek("tab") == "period"
+        with top, view.attempting():
+            found = None if is_of_period else _early_growth(view, chosen)
         tabs = {"growth": _("Early growth"), "rt": _("R over time"), "tau": _("Transmission τ(t)")}
         tabs |= {"period": _("Infectious period"), "data": _("Data")}
         with st.container(), inputs.open_tab(view, tabs) as tab, view.attempting():
@@ -94,15 +90,27 @@ def show(view: View) -> None:
                     known, smoothing = _known(view, chosen)
                 _tau(chosen, known, smoothing)
             elif tab == "period":
-                with extra:
+                with durations_place:
                     own = period.choose(view)
-                period.show(view, chosen.data, chosen.period, own)
+                period.show(view, top, chosen.data, chosen.period, own)
             elif tab == "growth" and found:
                 _growth(chosen, found)
             else:
                 data_step.show(chosen.data)
-        text.warn(chosen.data.warnings)
-        text.caption(chosen.data.understood)
+        if not is_of_period:
+            text.warn(chosen.data.warnings)
+            text.caption(chosen.data.understood)
+
+
+def _early_growth(view: View, chosen: _Choices) -> Growth:
+    found = chosen.cases.early_growth(chosen.early, chosen.period, chosen.susceptible_share)
+    _headline(chosen, found)
+    if found.bends:
+        text.warn([_("Growth slows or quickens within this window, so one rate misleads. Shorten the window.")])
+        if (last := chosen.cases.straight_until(chosen.early)) is not None:
+            label = _("End the window on {time}", time=time_label(last))
+            st.button(label, type="primary", on_click=view.update, args=({"growth.to": time_label(last)},))
+    return found
 
 
 def _choose(view: View, data: Chosen) -> _Choices:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ....errors import InputError
 from ....fitting.transmission import durations, growth
@@ -37,7 +38,7 @@ def choose(view: View) -> Durations | None:
 
     typed = st.session_state.get(_TYPED, "")
     st.text_area(
-        _("Paste or type the table"), max_chars=_MAX_MB * 2**19, height=130,
+        _("Paste or type the table"), height=130,
         placeholder={"cases": "4\n7\n5\n9+", "counted": "4 12\n5 20\n6 9", "cohort": "0 100\n2 64\n4 45"}[kind],
         help=_("A + after a duration marks someone who was still ill when last seen."),
         **view.widget("durations-typed", typed, keep),
@@ -58,16 +59,19 @@ def choose(view: View) -> Durations | None:
     return read_durations(table[names], kind)
 
 
-def show(view: View, data: Data, period: float, own: Durations | None) -> None:
+def show(view: View, top: DeltaGenerator, data: Data, period: float, own: Durations | None) -> None:
     x, y = Axis(_("Time since falling ill ({unit})", unit=data.time_units)), Axis(_("Still infectious"), percent=True)
     if own is None:
         trace = Trace(y.title, *growth.still_infectious(period), RED)
         plot.draw("cohort", _("The share of cases still infectious"), x, y, [trace], [Guide(_("mean"), x=period)])
-        text.caption(_("With a constant recovery rate γ, the share still infectious is exp(−γt)."))
+        with top:
+            sentence = _("With a constant recovery rate γ, the share still infectious is exp(−γt).")
+            text.headline(sentence, [("γ", number(growth.recovery_rate(period), 3), _("Assumed."))])
         return
     key = np.concatenate([own.low, own.high, own.cases]).tobytes()
     found = data_source.remembered("recovery", key, lambda: durations.recovery(own), _("Fitting…"))
-    _verdict(view, data, own, found)
+    with top:
+        _verdict(view, data, own, found)
     times, shares = own.still_ill()
     fine = np.linspace(0, 1.1 * times[-1], 201)
     traces = [
@@ -94,7 +98,7 @@ def _verdict(view: View, data: Data, own: Durations, found: Recovery) -> None:
         sentences.append(_("These rows are too few to check that the durations are exponential."))
     elif found.is_exponential:
         sentences.append(_("The durations are consistent with an exponential (p = {p}).", p=number(found.p_value, 2)))
-    text.say(sentences)
+    text.headline(" ".join(sentences), [])
     if found.p_value is not None and not found.is_exponential:
         wording = _(
             "The durations vary less than an exponential allows ({p}), so the estimate uses a gamma distribution. "

@@ -10,7 +10,7 @@ from .....control.sirpq.results import hidden_deaths, setbacks
 from .....control.sirpq.scenario import Scenario
 from .....model.declaration import Model
 from .....translation import _
-from ....runtime import text, work
+from ....runtime import shell, text, work
 from ....runtime.view import View
 from ....widgets import inputs, model_facts
 from . import analysis, comparison, planner, results, scenario_inputs
@@ -25,6 +25,9 @@ def show(view: View, main: DeltaGenerator, controls: DeltaGenerator) -> None:
         scenario, days = scenario_inputs.choose(view)
         waning = _("Immunity wanes, so people can be infected again.") if scenario.values["phi"] else ""
         text.caption(f"{_('The examples are illustrations, not estimates.')} {waning}")
+    with controls:
+        country = {"source": "groups", "example": "country"}
+        shell.link_to("control", _("Schools and ages in a country"), country)
     view.require_valid()
     with main:
         run = work.run(_("Running the scenario…"), results.run_of, scenario, days)
