@@ -23,11 +23,22 @@ def run(*command, **options):
 
 
 def install(folder, source):
-    venv.create(folder, with_pip=True)
+    venv.create(folder, symlinks=True)
     [packages] = folder.glob("lib/python*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     before = set(packages.iterdir())
-    run(folder / "bin/pip", "install", "--no-deps", "--no-index", "--no-build-isolation", source, cwd=folder)
+    run(
+        folder / "bin/python",
+        "-m",
+        "pip",
+        "install",
+        "--ignore-installed",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        source,
+        cwd=folder,
+    )
     assert {path.name for path in set(packages.iterdir()) - before if "dist-info" not in path.name} == {"brote"}
     return packages / "brote"
 

@@ -85,7 +85,7 @@ _TOUR: dict[str, list[dict[str, str]]] = {
         _OWN | _FILE | {"derive": "1", "transmission": "given"}, {"tab": "forecast"}, {"tab": "backtest"},
         {"data": "eyam", "inference": "bayes", "tab": "pairs"}, _FILE,
     ],
-    "transmission": [_FILE | {"tab": "rt"}, {"tab": "tau"}],
+    "transmission": [_FILE | {"tab": "rt"}, {"tab": "tau"}, {"tab": "period"}],
 }  # fmt: skip
 
 

@@ -37,7 +37,7 @@ Ranges = dict[str, tuple[float, float]]
 def outcomes_of(model: Model) -> dict[str, str]:
     """The outcomes that can be studied, with their titles. Totals are over the run."""
     titles = {
-        "peak": _("Peak of the infectious"),
+        "peak": _("Peak (people)"),
         "peak_day": _("Peak day") if model.calendar.days == 1 else _("Peak time ({units})", **model.calendar.words),
     }
     if roles(model).infections:

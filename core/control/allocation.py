@@ -105,9 +105,12 @@ def evenly_shared(community: Community, way: Strategy) -> tuple[list[str], float
 
     A group that only gets what is left over is left out with its doses, or it would thin those of the others.
     """
-    shares = way.doses / np.maximum(community.uninfected - community.vaccinated, 1e-300)
+    room = community.uninfected - community.vaccinated
+    shares = way.doses / np.maximum(room, 1e-300)
     is_chosen = shares >= 0.5 * shares.max()
-    return list(compress(community.population.names, is_chosen)), float(way.doses[is_chosen].sum())
+    # A stock that runs out just as its takers do makes a run very slow.
+    doses = min(way.doses[is_chosen].sum(), 0.999 * room[is_chosen].sum())
+    return list(compress(community.population.names, is_chosen)), float(doses)
 
 
 class _Trials:

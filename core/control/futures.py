@@ -296,7 +296,7 @@ class Futures:
             return 0.0
         own, other = (int(futures.band(futures.values["infectious"])[1].argmax()) for futures in (self, reference))
         rows = times[-len(self.values["infectious"]) :]
-        return float(rows[own] - rows[other]) if other + 0.03 * len(rows) < own < len(rows) - 1 else 0.0
+        return float(rows[own] - rows[other]) if other + 0.02 * len(rows) < own < len(rows) - 1 else 0.0
 
     def cautions(self, reference: "Futures") -> list[str]:
         """What a reader of the differences must be told."""

@@ -48,9 +48,7 @@ class _Extraction:
         header = () if table.header_row is None else range(table.header_row, table.header_row - table.header_height, -1)
         top = table.first_row if table.header_row is None else table.header_row
         above = [row for row in range(min(top, MAX_LISTED_ROWS)) if row not in header]
-        self.leave_out(
-            np.array(above, dtype=np.intp) - table.first_row, _("{count} title {count:row|rows} left out"), _("title")
-        )
+        self.leave_out(np.array(above, dtype=np.intp) - table.first_row, _("{count} title row(s) left out"), _("title"))
         is_wide = table.periods and not any(name in table.names for name in time)
         frame, rows = self.wide(chosen, values) if is_wide else self.long(chosen, time, values)
         if where:

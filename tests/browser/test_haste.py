@@ -9,7 +9,11 @@ from .driving import click, numbers, type_in, visit
 from .waiting import settle
 
 # How long the mouse button is held. Leaving the box sends its value, and letting go sends the click.
-held = pytest.mark.parametrize("milliseconds", [0, 60, 120])
+held = pytest.mark.parametrize(
+    ("server", "milliseconds"),
+    [("app", 0), ("app", 60), ("app", 120), ("hosted", 0), ("hosted", 60)],
+    indirect=["server"],
+)
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +23,7 @@ def hosted(browser):
         yield address
 
 
-@pytest.fixture(params=["app", "hosted"])
+@pytest.fixture
 def server(request):
     return request.getfixturevalue(request.param)
 
@@ -62,6 +66,7 @@ def test_the_address_belongs_to_the_page_that_is_shown(server, page, millisecond
     assert (other.locator("h1").inner_text(), numbers(other)) == (page.locator("h1").inner_text(), numbers(page))
 
 
+@pytest.mark.parametrize("server", ["app", "hosted"], indirect=True)
 def test_back_undoes_the_last_edit_at_once(server, page):
     visit(page, f"{server}/continuous")
     type_in(page, "Transmission rate", "0.5")

@@ -94,7 +94,7 @@ def test_another_file_is_read_afresh_and_its_inputs_show_what_is_used(app, page,
 def test_from_a_ministrys_file_to_a_forecast_and_to_what_a_measure_would_change(app, page, shared):
     """After the upload: two clicks for the country, and five more to the comparison."""
     visit(page, app)
-    click(page, "Now and next: forecast", "link")
+    click(page, "Understand my data", "link")
     choose(page, "Data", "Upload your own file")
     upload(page, shared / "published-files" / "owid_long.csv")
     expect(page.get_by_role("cell", name="Afghanistan")).to_be_visible()

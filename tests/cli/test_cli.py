@@ -70,8 +70,9 @@ def test_bad_input_is_explained_on_standard_error(brote, line):
     assert not output.out
 
 
-@pytest.fixture
-def regions(tmp_path):
+@pytest.fixture(scope="module")
+def regions(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("regions")
     rows = [("broken", 0, 1)]
     for index in range(24):
         ill = twins.integrate(twins.sir(0.3 + index / 100, 0.1), [990, 10, 0], np.arange(40))[:, 1]
@@ -80,19 +81,28 @@ def regions(tmp_path):
     return f"fit sir {tmp_path / 'long.csv'} --by location --population 1000"
 
 
-def test_a_region_that_fails_does_not_stop_the_rest(brote, regions):
-    output = brote(regions, 1)
-    found = table(output.out)
-    assert "broken: Too few points" in output.err
-    assert "25 of 25" in output.err
+@pytest.fixture(scope="module")
+def on_local_cores(regions):
+    return subprocess.run(
+        [sys.executable, "-m", "core", *shlex.split(regions)], cwd=ROOT, capture_output=True, text=True, check=False
+    )
+
+
+@pytest.mark.xdist_group("regions")
+def test_a_region_that_fails_does_not_stop_the_rest(on_local_cores):
+    found = table(on_local_cores.stdout)
+    assert on_local_cores.returncode == 1
+    assert "broken: Too few points" in on_local_cores.stderr
+    assert "25 of 25" in on_local_cores.stderr
     assert list(found.loc[found["name"] == "beta", "estimate"]) == approx(0.3 + np.arange(24) / 100, rel=0.15)
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(brote, regions):
+@pytest.mark.xdist_group("regions")
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(brote, regions, on_local_cores):
     from distributed import LocalCluster
 
     sweep = "sweep seir --vary beta=0.1:1:40 --vary gamma=0.05:0.3:30"
-    expected = brote(regions, 1).out, brote(sweep).out
+    expected = on_local_cores.stdout, brote(sweep).out
     settings = {
         "host": "127.0.0.1",
         "dashboard_address": None,

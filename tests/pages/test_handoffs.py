@@ -14,7 +14,7 @@ from core.model.library import GALLERY, model_file
 from core.packing import pack, unpack
 from core.ui.runtime import shell
 
-from .running import curves, links, numbers, open_page, said, upload_of, with_upload
+from .running import curves, links, numbers, open_page, said, tables, upload_of, with_upload
 
 DAY = 86_400_000
 
@@ -75,7 +75,24 @@ def test_no_page_has_a_link_that_is_not_followed_here():
     """Those to Control laws from data and from groups are followed in test_control.py, others in test_builder.py."""
     sources = [path for path in (ROOT / "core" / "ui").rglob("*.py") if path.parent.name != "runtime"]
     linking = {path.parent.name for path in sources if re.search(r"link_to\(|page_link|onward\.", path.read_text())}
-    assert linking == {"home", "explorer", "builder", "fit", "now", "groups", "stochastic", "widgets"}
+    assert linking == {
+        "home",
+        "explorer",
+        "builder",
+        "fit",
+        "now",
+        "groups",
+        "stochastic",
+        "widgets",
+        "control",
+        "sirpq",
+    }
+
+
+def test_from_sirpq_to_a_country_and_on_to_its_doses():
+    country = open_page("control", links(open_page("control"))["control"])
+    doses = open_page("groups", links(country)["groups"])
+    assert tables(doses)[0]["Deaths"][0] == numbers(country)["Deaths"]
 
 
 def test_from_home():

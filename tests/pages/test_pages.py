@@ -1,3 +1,4 @@
+import math
 from urllib.parse import parse_qsl
 
 import pytest
@@ -10,7 +11,7 @@ from core.study.examples import EXAMPLES
 from core.ui.runtime import shell
 from core.ui.widgets.lessons import LESSONS
 
-from .running import numbers, open_page, said
+from .running import curves, numbers, open_page, said
 
 
 @pytest.mark.parametrize("name", shell.PAGES)
@@ -161,7 +162,10 @@ def test_every_view_of_chaos_works(entries):
 def test_every_view_of_transmission_works(tab):
     app = open_page("transmission", {"tab": tab})
     assert not said(app.error)
-    assert 2 < float(numbers(app)["Doubling time"]) < 4
+    if tab == "period":
+        assert curves(app)["Still infectious"].iloc[-1] == pytest.approx(math.exp(-4))
+    else:
+        assert 2 < float(numbers(app)["Doubling time"]) < 4
 
 
 def test_a_negative_tau_is_explained():

@@ -26,7 +26,7 @@ def _combined(limits: Limits, laws: tuple[str, ...] = tuple(LAWS)) -> Scenario:
 
 
 _INFLUENZA = {
-    "beta": 0.45, "gamma1": 0.25, "gamma2": 0.25, "mu1": 0.00025, "phi": 0, "nu": 0, "mu": 0, "tau": 0,
+    "beta": 0.45, "gamma1": 0.25, "gamma2": 0.25, "mu1": 0.00025, "phi": 0, "nu": 3e-5, "mu": 3e-5, "tau": 0,
     "delta": 0.05, "eps1": 0.1, "eps2": 0.1,
 }  # fmt: skip
 PRESETS = {

@@ -51,10 +51,9 @@ class Scenario:
         """The same gains held for ever without limits or imports, which is what R0 and equilibria describe."""
         return replace(self, limits={}, contact_cut=0.0, contact_periods=(), imported=0.0)
 
-    @property
-    def renews_susceptibles(self) -> bool:
-        """Otherwise every outbreak simply ends."""
-        return bool(self.values["phi"] or self.values["nu"])
+    def renews_susceptibles(self, days: float) -> bool:
+        """Noticeably, within so long. Otherwise an outbreak simply ends, and no equilibrium is in sight."""
+        return (self.values["phi"] + self.values["nu"]) * days > 0.05
 
     @property
     def is_ideal(self) -> bool:

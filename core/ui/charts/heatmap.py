@@ -9,7 +9,7 @@ import pandas as pd
 from ...model.values import Floats
 from ...reports.traces import Axis, HeatMap, Note
 from . import plot
-from .specs import Spec, as_key, finished, number_ticks, position, tooltip
+from .specs import Spec, as_key, finished, layer, number_ticks, position, tooltip
 
 
 def draw(heat: HeatMap) -> None:
@@ -49,7 +49,7 @@ def _spec(x: Axis, y: Axis, value: Axis, named_x: bool, named_y: bool, classes: 
     import altair as alt
 
     def only(kind: str) -> Any:
-        return alt.Chart().transform_filter(alt.FieldEqualPredicate(field="kind", equal=kind))
+        return layer().transform_filter(alt.FieldEqualPredicate(field="kind", equal=kind))
 
     place = {"x": position("x", x, True), "y": position("y", y, False)}
     place["y"]["scale"] |= {"nice": False} if y.log else {"nice": False, "zero": False}

@@ -20,7 +20,7 @@ from ..runtime import screen
 from . import downloads
 from .specs import Shape, as_key, xy_spec
 
-HEIGHT, _SMALL_HEIGHT = 370, 290
+HEIGHT, _SMALL_HEIGHT = 370, 275
 _LEGEND_ROW = 22
 _BUCKETS = 70
 _HOVER_POINTS = 150

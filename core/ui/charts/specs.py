@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ...reports.palette import GREY
@@ -78,6 +78,27 @@ def tooltip(field: str, axis: Axis) -> Spec:
     return {"field": field, "type": _type(axis), "title": name, **look}
 
 
+def layer() -> Any:
+    """An Altair chart that takes its channels as they are. Altair would check each against its whole schema."""
+    return _layer_class()()
+
+
+@cache
+def _layer_class() -> type:
+    import altair as alt
+    from altair.utils.schemapi import disable_debug_mode
+
+    disable_debug_mode()
+
+    class Layer(alt.Chart):
+        def encode(self, **channels: Any) -> Any:  # type: ignore[override]
+            encoded = self.copy(deep=False)
+            encoded.encoding = alt.FacetedEncoding(**channels)
+            return encoded
+
+    return Layer
+
+
 def finished(layers: list[Any]) -> Spec:
     """Altair layers as one spec, with zoom on the first and the shared look."""
     import altair as alt
@@ -125,7 +146,7 @@ def xy_spec(shape: Shape, series_title: str) -> Spec:
     order = {"field": "order", "type": "quantitative"}
 
     def only(*kinds: str) -> Any:
-        return alt.Chart().transform_filter(alt.FieldOneOfPredicate(field="kind", oneOf=list(kinds)))
+        return layer().transform_filter(alt.FieldOneOfPredicate(field="kind", oneOf=list(kinds)))
 
     def label(kind: str, x: Any, y: Any, **placing: Any) -> list[Any]:
         """Text over a halo in the page's colour, which keeps it legible where a curve passes."""
@@ -175,7 +196,7 @@ def xy_spec(shape: Shape, series_title: str) -> Spec:
     }  # fmt: skip
     drawn = [layer for kinds, parts in layers.items() if set(kinds) & set(shape.kinds) for layer in parts]
     # Invisible targets on some of the points cost far less than a search for the nearest.
-    targets = alt.Chart().transform_filter("datum.hover").mark_circle(size=350, opacity=0, aria=False)
+    targets = layer().transform_filter("datum.hover").mark_circle(size=350, opacity=0, aria=False)
     return finished([*drawn, targets.encode(x=x, y=y, tooltip=details)])
 
 

@@ -10,7 +10,7 @@ from ....reports.palette import BLUE, GREY, RED
 from ....reports.traces import Axis, Bar, Bars
 from ....translation import _
 from ...charts import plot
-from ...charts.specs import Spec, as_key, finished, position, tooltip
+from ...charts.specs import Spec, as_key, finished, layer, position, tooltip
 from ...runtime import text
 
 _MOST_BARS = 25
@@ -46,7 +46,6 @@ def _draw(bars: Bars) -> None:
 
 @lru_cache(maxsize=16)
 def _spec(title: str, kinds: tuple[str, str], paired: bool) -> Spec:
-    import altair as alt
 
     axis, kind = Axis(title), {"field": "kind", "type": "nominal", "title": None, "sort": list(kinds)}
     name = {"field": "parameter", "type": "nominal", "title": None, "sort": None, "axis": {"labelFontSize": 15}}
@@ -54,9 +53,9 @@ def _spec(title: str, kinds: tuple[str, str], paired: bool) -> Spec:
     x = position("value", axis, True) | {"scale": {"zero": True}}
     colour = {**kind, "scale": {"domain": list(kinds), "range": [RED, BLUE]}}
     whiskers = (
-        alt.Chart()
+        layer()
         .mark_rule(color=GREY, strokeWidth=2, aria=False)
         .encode(**place, x={**x, "field": "low"}, x2={"field": "high"})
     )
-    bars = alt.Chart().mark_bar(aria=False).encode(**place, x=x, color=colour, tooltip=[tooltip("value", axis)])
+    bars = layer().mark_bar(aria=False).encode(**place, x=x, color=colour, tooltip=[tooltip("value", axis)])
     return finished([bars, whiskers] if paired else [bars])

@@ -17,7 +17,7 @@ from ....reports.palette import GREY, compartment_colours
 from ....reports.traces import Axis, Chart, Style, Trace
 from ....translation import _
 from ...charts import plot
-from ...charts.specs import Spec, finished, legend_columns, position, tooltip
+from ...charts.specs import Spec, finished, layer, legend_columns, position, tooltip
 from ...runtime import text, work
 
 _STEPS = 40
@@ -89,7 +89,7 @@ def _spec(
     step, y = (ends[1] - ends[0]) / _STEPS, Axis(title, limits=(0, top or 1))
     low, high, stride, start = (float(f"{value:.10g}") for value in (ends[0], ends[1] + step / 10, step, start))
     slider = alt.param("chosen", start, alt.binding_range(min=low, max=high, step=stride, name=f"{name} "))
-    now = alt.Chart().transform_filter(f"abs(datum.value - chosen) < {step / 2!r}")
+    now = layer().transform_filter(f"abs(datum.value - chosen) < {step / 2!r}")
     labels, colours = (list(column) for column in zip(*legend, strict=True))
     fields = [f"y{place}" for place in range(len(legend))]
     look = {

@@ -36,7 +36,13 @@ def show(view: View) -> None:
     with controls:
         name, model = model_inputs.choose_model(view, gallery=True)
         titles = sensitivity.outcomes_of(model)
-        outcome = inputs.choice(view, "outcome", _("Outcome"), titles, explanation=_("Totals count only this run."))
+        outcome = inputs.choice(
+            view,
+            "outcome",
+            _("Outcome"),
+            titles,
+            explanation=_("The peak is that of the infectious, unless it names another. Totals count only this run."),
+        )
         params = model_inputs.parameters(view, model.parameters)
         with inputs.section(view, "population", _("Population and duration")):
             initial = model_inputs.initial_values(view, model, params)

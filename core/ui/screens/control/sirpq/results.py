@@ -75,7 +75,7 @@ def curves(view: View, scenario: Scenario, run: ScenarioResult, idle: ScenarioRe
         marks.append(Note(_("peak"), top.time, top.size, RED))
     if log and not as_share:
         marks.append(Guide(_("one person"), y=1.0))
-    if as_share and scenario.is_ideal and scenario.renews_susceptibles:
+    if as_share and scenario.is_ideal and scenario.renews_susceptibles(run.times[-1]):
         for found in resting_states(scenario)[0]:
             wording = _("{name}: stable equilibrium") if found.stable else _("{name}: unstable equilibrium")
             names = [name for name in shown if found.state[name] > 0 or (name == "I" and not log and found.stable)]
