@@ -2,6 +2,7 @@
 
 Run: python -m benchmarks.feel FLOOR_APP, where FLOOR_APP is a script with one slider and one chart. It runs with
 Streamlit's defaults, and once more "tuned": without the collection after each run, which Brote also turns off.
+The targets are against the tuned one.
 """
 
 import shutil

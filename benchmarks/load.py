@@ -21,7 +21,7 @@ from .serving import free_port, serving
 from .timing import machine, verdict
 from .visitor import Screen, Visitor
 
-VISITORS, SECONDS, MEGABYTES = 30, 120, 690
+VISITORS, SECONDS, MEGABYTES = 30, 60, 690
 # Just under the bound on work for exact runs.
 HEAVY = {"model": "sir", "N": "150000", "runs": "20000"}
 _SEASONAL = re.sub(r"\bmax = [0-9.]+", "max = 1e6", model_file("sirs")).replace("beta * S", "beta*(1+0.5*sin(t))*S")
@@ -135,7 +135,7 @@ def run(visitors: int, seconds: float, job: Job | None = None) -> Log:
 def main(sizes: list[int]) -> None:
     print(machine())
     for size in sizes:
-        print(f"{size} visitors: {run(size, SECONDS / 2)}", flush=True)
+        print(f"{size} visitors: {run(size, SECONDS)}", flush=True)
     if not sizes:
         print(f"no heavy job: {(alone := run(VISITORS, SECONDS))}", flush=True)
         for name, job in HEAVY_JOBS.items():
