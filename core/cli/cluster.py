@@ -1,8 +1,10 @@
 """Runs tasks on a Dask cluster, and says what went wrong with it."""
 
+import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError, quote
@@ -34,7 +36,7 @@ def results(work: Callable[[Any], Any], tasks: Sequence[Any], scheduler: str) ->
     except (OSError, ValueError):
         raise InputError(_("No Dask scheduler answers at {address}. Check it.", address=quote(scheduler))) from None
     lost = _("The Dask scheduler at {address} was lost. Start it, and run the rest again.", address=quote(scheduler))
-    with client:
+    with _without_logs(), client:
         try:
             if not client.nthreads():
                 tell(_("Waiting for the cluster's first worker…"))
@@ -50,6 +52,17 @@ def results(work: Callable[[Any], Any], tasks: Sequence[Any], scheduler: str) ->
         except Exception as failure:
             message = _("The cluster failed: {reason}. Look at its logs.", reason=quote(repr(failure), 300))
             raise WorkersLostError(message if client.status == "running" else lost) from None
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that is told here in a sentence."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def _unpacked(outcome: str, content: Any) -> Any:

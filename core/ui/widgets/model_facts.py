@@ -16,7 +16,7 @@ from ...translation import _
 from ..runtime import screen, text, work
 
 _MAX_DRAWN_FLOWS = 120
-_MOST_IN_A_NARROW_ROW = 4
+_MOST_IN_A_NARROW_ROW = 3
 
 
 def equations_and_diagram(model: Model, discrete: bool = False) -> None:
