@@ -103,11 +103,15 @@ def strategies(
 def evenly_shared(community: Community, way: Strategy) -> tuple[list[str], float]:
     """The groups and the doses of the even campaign that is most like this way to share them.
 
-    A group that only gets what is left over is left out with its doses, or it would thin those of the others.
+    Groups that get only the last tenth are left out with their doses, or they would thin those of the others.
     """
     room = community.uninfected - community.vaccinated
     shares = way.doses / np.maximum(room, 1e-300)
-    is_chosen = shares >= 0.5 * shares.max()
+    is_chosen = next(
+        chosen
+        for least in np.sort(shares)[::-1]
+        if way.doses[chosen := shares >= least * (1 - 1e-6)].sum() >= 0.9 * way.doses.sum()
+    )
     # A stock that runs out just as its takers do makes a run very slow.
     doses = min(way.doses[is_chosen].sum(), 0.999 * room[is_chosen].sum())
     return list(compress(community.population.names, is_chosen)), float(doses)

@@ -104,7 +104,7 @@ def assumption(found: Outlook, ahead: Forecast) -> list[str]:
         return []
     message = _(
         "The forecast turns down, though the counts have not: real waves seldom rise for this long, often because "
-        "measures are taken. If today's growth went on, the forecast's final total would be {count}."
+        "measures are taken. If today's growth went on, the count for the forecast's last period would be {count}."
     )
     return [message.format(count=rounded(total))]
 

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ....control.futures import Baseline
 from ....control.measures import KINDS, STRENGTHS, Given, read_measures
-from ....formatting import exact, readable
+from ....formatting import exact, number, readable
 from ....groups.presets import SETTINGS
 from ....groups.severity import Severity
 from ....model.declaration import MAX_VALUE
@@ -76,11 +76,17 @@ def folded_away(view: View) -> str:
     for name, typed in view.entries(ENTRIES[2:]).items():
         if name in view.described and name not in in_sight and typed not in ("", view.default(name)):
             label, choices = view.described[name]
-            value = choices[typed] if isinstance(choices, dict) else readable(typed)
+            value = choices[typed] if isinstance(choices, dict) else _as_told(typed)
             parts.append(
                 f"{_(KINDS[name.partition('.')[0]])}, {label[:1].lower()}{label[1:]}{f': {value}' if value else ''}."
             )
     return " ".join(parts)
+
+
+def _as_told(typed: str) -> str:
+    if typed == "0 -":
+        return _("For good").lower()
+    return number(int(typed)) if typed.isdecimal() and len(typed) < 13 else readable(typed)
 
 
 def lever_label(kind: str, baseline: Baseline) -> str:

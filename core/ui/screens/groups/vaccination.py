@@ -74,7 +74,7 @@ def _onward(view: View, community: Community, best: allocation.Strategy, campaig
         shell.link_to("control", _("Add other measures to these doses"), entries | {"source": "groups"})
         text.caption(
             _(
-                "There the main groups share their {doses} doses evenly, so the numbers may differ.",
+                "That page gives {doses} doses evenly to the groups that get most, so its numbers may differ.",
                 doses=compact(total),
             )
         )

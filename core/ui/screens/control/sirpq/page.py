@@ -22,12 +22,10 @@ def show(view: View, main: DeltaGenerator, controls: DeltaGenerator) -> None:
     view.kept = ("plan", "log", "units", "baseline", "show")
     saved = comparison.saved(view)
     with controls:
+        shell.link_to("control", _("Schools and ages in a country"), {"source": "groups", "example": "country"})
         scenario, days = scenario_inputs.choose(view)
         waning = _("Immunity wanes, so people can be infected again.") if scenario.values["phi"] else ""
         text.caption(f"{_('The examples are illustrations, not estimates.')} {waning}")
-    with controls:
-        country = {"source": "groups", "example": "country"}
-        shell.link_to("control", _("Schools and ages in a country"), country)
     view.require_valid()
     with main:
         run = work.run(_("Running the scenario…"), results.run_of, scenario, days)
