@@ -142,9 +142,8 @@ class Job:
         held = resident()
         self._least_resident = min(self._least_resident, held)
         # The jobs that have run while the memory grew are the ones that may have taken it.
-        if held > max(budget().memory, self._least_resident + _SMALL * (1 if self.is_heavy else 4)) and not _has_room(
-            0
-        ):
+        has_grown = held > self._least_resident + _SMALL * (1 if self.is_heavy else 4)
+        if has_grown and not _frees_until(lambda: resident() <= budget().memory):
             raise _out_of_memory()
 
     def _wait_for_turn(self, courteous_until: float) -> None:
@@ -208,7 +207,7 @@ def need(size: float) -> None:
     """Set aside the bytes that the next step will take, or stop before it takes them."""
     if size >= _SMALL and (own := _job.get()):
         with _claiming:
-            if not _has_room(size):
+            if size >= budget().memory or not _frees_until(lambda: room() >= size):
                 raise _out_of_memory()
             own.promised, own.promised_until = size, time.monotonic() + _PROMISE_SECONDS
 
@@ -222,13 +221,11 @@ def room() -> float:
     return budget().memory - resident() - promised
 
 
-def _has_room(size: float) -> bool:
-    def is_enough() -> bool:
-        return room() >= size if size else resident() <= budget().memory
-
-    for release in (_return_free_memory, *caches, _return_free_memory) if size < budget().memory else ():
+def _frees_until(is_enough: Callable[[], bool]) -> bool:
+    """Whether that is reached, by giving up no more than it takes."""
+    for release in (_return_free_memory, *caches, _return_free_memory):
         if is_enough():
-            break
+            return True
         release()
     return is_enough()
 

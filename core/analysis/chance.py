@@ -1,6 +1,7 @@
 """What an ensemble of random runs says, in a size that is cheap to keep."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,11 +56,15 @@ def summarise_ensemble(
     model: Model, times: Floats, params: dict[str, float], initial: dict[str, float], runs: int, seed: int,
     method: Method, dt: float | None = None,
 ) -> EnsembleSummary:  # fmt: skip
-    ensemble = ensemble_of(model, times, params, initial, runs, seed, method, dt, summed=watched(model))
-    # The same runs again, since all compartments of all runs would take hundreds of megabytes.
-    with part(1.0, 1.0):
-        first_runs = ensemble_of(model, times, params, initial, min(runs, PATHS), seed, method, dt, threads=1).values
-    ill = ensemble.values[:, :, 0]
+    drawn = partial(ensemble_of, model, times, params, initial, seed=seed, method=method, dt=dt)
+    if runs <= PATHS:
+        ensemble = drawn(runs)
+        first_runs, ill = ensemble.values, ensemble.values[:, :, watched(model)].sum(axis=2)
+    else:
+        ensemble = drawn(runs, summed=watched(model))
+        # The first runs again, since all compartments of all runs would take hundreds of megabytes.
+        with part(1.0, 1.0):
+            first_runs, ill = drawn(PATHS, threads=1).values, ensemble.values[:, :, 0]
     try:
         ode = simulate(model, times, params, initial).values
     except InputError:

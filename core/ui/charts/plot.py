@@ -61,8 +61,8 @@ def show(
         spec = {**spec, "config": {**spec["config"], "locale": {"number": numbers}}}
         st.vega_lite_chart(rows, spec, height=height, alt=figure.description)
         with st.container(horizontal=True, vertical_alignment="center"):
-            if not screen.is_phone():
-                st.caption(_("Ctrl + scroll zooms; double-click resets."))
+            # style.css hides this on a touch screen.
+            st.caption(_("Ctrl + scroll zooms; double-click resets."))
             downloads.download_figure(figure)
             downloads.download_csv(figure.name, _("Data (CSV)"), table)
 

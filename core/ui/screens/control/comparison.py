@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ....control import storage
-from ....control.futures import LEVELS, Futures, table
+from ....control.futures import AVERTED, LEVELS, Futures, table
 from ....control.measures import KINDS, Given
 from ....errors import InputError, quote
 from ....packing import pack
@@ -69,7 +69,7 @@ def _side_by_side(view: View, source: Source, scenarios: dict[str, Given], idle:
 
 def _cells(source: Source, own: Futures, idle: Futures) -> dict[str, str]:
     outcomes = source.baseline.outcomes
-    cells = {results.averted_title(source, name): own.averted(name, idle) for name in outcomes if name not in LEVELS}
+    cells = {results.title(source, name, AVERTED): own.averted(name, idle) for name in outcomes if name not in LEVELS}
     cells |= {label: own.band(own.summary(level)) for level, label in results.peak(source).items()}
     return {label: results.figure(source, band) for label, band in cells.items()}
 

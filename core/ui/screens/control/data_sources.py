@@ -64,8 +64,7 @@ def tracked(view: View) -> Callable[[], Source]:
             cautions=[*now.warnings[grave:], *[turning] * bool(now_wording.assumption(found, ahead))],
             about=_(
                 "From {data}, with a generation time of {days} {days:day|days}. Measures act on top of how "
-                "the forecast expects "
-                "transmission to drift.",
+                "the forecast expects transmission to drift.",
                 data=", ".join([data.source, *data.steps]),
                 days=number(now.generation_time, 3),
             )

@@ -45,13 +45,9 @@ def futures(source: Source, given: Given, outcome: str = "") -> Futures:
     return work.run(_("Running the scenario…"), _futures, source, given, (outcome,) * outcome.startswith("c:"))
 
 
-def title(source: Source, outcome: str) -> str:
+def title(source: Source, outcome: str, titles: dict[str, str] = OUTCOMES) -> str:
     """What the data count takes the place of cases."""
-    return _(OUTCOMES[source.baseline.counted if outcome == "cases" else outcome])
-
-
-def averted_title(source: Source, outcome: str) -> str:
-    return _(AVERTED[source.baseline.counted if outcome == "cases" else outcome])
+    return _(titles[source.baseline.counted if outcome == "cases" else outcome])
 
 
 def peak(source: Source) -> dict[str, str]:
@@ -92,7 +88,7 @@ def headline(shown: Shown) -> None:
     totals = [name for name in source.baseline.outcomes if name not in LEVELS]
     paired = _("Against the same future with no measure, over this run.")
     numbers = (
-        [metric(averted_title(source, name), own.averted(name, idle), paired) for name in totals]
+        [metric(title(source, name, AVERTED), own.averted(name, idle), paired) for name in totals]
         if own.is_changed
         else [metric(title(source, name), own.band(own.summary(name)), _("Over this run.")) for name in totals]
     )

@@ -82,7 +82,7 @@ def show(view: View) -> None:
                 explanation = _("Each is drawn evenly from its range, independently of the others.")
                 varied = inputs.several(view, "vary", _("Vary"), labels, list(labels)[:MAX_VARIED], explanation)
                 with place:
-                    _jointly(tab, quantity, {name: ranges[name] for name in varied})
+                    _jointly(tab, quantity, {name: ranges[name] for name in varied}, titles[outcome])
 
 
 def _ranges(view: View, model: Model) -> Ranges:
@@ -151,12 +151,9 @@ def _map(view: View, quantity: QuantityOfInterest, ranges: Ranges, labels: dict[
             text.caption(_("R0 does not cross 1 within these ranges. Widen them to see that line."))
 
 
-def _jointly(tab: str, quantity: QuantityOfInterest, ranges: Ranges) -> None:
+def _jointly(tab: str, quantity: QuantityOfInterest, ranges: Ranges, title: str) -> None:
     if tab == "sobol":
-        bars.sobol(
-            sensitivity.outcomes_of(quantity.model)[quantity.outcome],
-            work.run(_("Sampling the ranges…"), _sobol, quantity, ranges),
-        )
+        bars.sobol(title, work.run(_("Sampling the ranges…"), _sobol, quantity, ranges))
         return
     traces = quantile_bands(*work.run(_("Sampling the ranges…"), _band, quantity, ranges))
     plot.draw(
