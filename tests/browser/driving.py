@@ -50,7 +50,8 @@ def upload(page, path, place=0):
 
 def download(page, label):
     with page.expect_download(timeout=60_000) as started:
-        page.get_by_test_id("stDownloadButton").get_by_role("button", name=label).first.click()
+        # The button that opens the choice of images names every format too.
+        page.get_by_role("button", name=label).filter(has_not_text="Image").first.click()
     return Path(started.value.path()).read_bytes()
 
 

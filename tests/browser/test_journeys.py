@@ -1,6 +1,7 @@
 """What newcomers come to do. The analyst and the researcher are in test_main_job.py and test_builder.py."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -30,7 +31,7 @@ def test_a_student_sees_why_r0_below_1_ends_an_outbreak_and_saves_the_figure(app
     assert (b"Figure 2" in figure, b"Cases rise while" in figure) == (True, False)
     type_in(page, "Title", "")
     assert b"Figure 2" not in download(page, "SVG")
-    assert download(page, "PNG").startswith(b"\x89PNG")
+    assert download(page, re.compile("(?<!as )PNG")).startswith(b"\x89PNG")
 
 
 def test_a_lecturers_link_opens_the_same_on_a_phone(app, page):

@@ -19,6 +19,8 @@ def test_fit_an_example_then_a_file(app, page, tmp_path):
 
     table = pd.read_csv(io.BytesIO(download(page, "Data (CSV)")))
     assert 298 in table.iloc[:, -1].to_numpy()
+    page.get_by_test_id("stVegaLiteChart").hover()
+    assert download(page, "Download as PNG").startswith(b"\x89PNG")
 
     file = tmp_path / "school.csv"
     file.write_text("t,S,I,R\n0,990,10,0\n10,905,65,30\n20,584,238,178\n30,248,291,461\n40,124,183,693\n60,69,39,892\n")
