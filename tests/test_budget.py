@@ -1,7 +1,11 @@
+import gc
+import math
+import mmap
 import re
 import threading
 import time
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,21 +25,41 @@ SIR = core.load_model("sir")
 
 
 @pytest.fixture
-def allow(monkeypatch):
+def process(monkeypatch):
+    """A process of known size. The real one shrinks when the budget frees what other tests left in it."""
+    own = SimpleNamespace(megabytes=100)
+    monkeypatch.setattr(budget, "resident", lambda: own.megabytes * MB)
+    monkeypatch.setattr(budget, "caches", [])
+    monkeypatch.setattr(budget, "_PROMISE_SECONDS", math.inf)
+    monkeypatch.setattr(budget, "_SILENT_SECONDS", math.inf)
+    return own
+
+
+@pytest.fixture
+def allow(monkeypatch, process):
     def set_budget(room=4000, seconds=100):
-        own = Budget(budget.resident() + room * MB, seconds, 1)
+        own = Budget((process.megabytes + room) * MB, seconds, 1)
         monkeypatch.setattr(budget, "budget", lambda: own)
 
     monkeypatch.setattr(budget, "_HEAVY_SECONDS", 0.02)
     return set_budget
 
 
-def spin(seconds, log=None, name=None):
-    end = time.thread_time() + seconds
-    while time.thread_time() < end:
-        checkpoint()
-        if log is not None and budget.current().is_heavy:
-            log.append(name)
+@pytest.fixture
+def spin(monkeypatch):
+    """Work that is charged a millisecond a step, however fast or busy the machine is."""
+    thread = threading.local()
+    clocks = SimpleNamespace(thread_time=lambda: getattr(thread, "time", 0), monotonic=time.monotonic, sleep=time.sleep)
+    monkeypatch.setattr(budget, "time", clocks)
+
+    def work(seconds, after_each_step=lambda: None):
+        for _step in range(round(1000 * seconds)):
+            thread.time = clocks.thread_time() + 0.001
+            time.sleep(0.0001)
+            checkpoint()
+            after_each_step()
+
+    return work
 
 
 def peak_megabytes(work):
@@ -46,7 +70,7 @@ def peak_megabytes(work):
         tracemalloc.stop()
 
 
-def test_work_past_its_time_is_refused_and_python_has_no_budget(allow):
+def test_work_past_its_time_is_refused_and_python_has_no_budget(allow, spin):
     allow(seconds=0.05)
     with pytest.raises(core.InputError, match=r"more than the 0\.05 seconds"), budget.job(), budget.refusing():
         spin(5)
@@ -66,40 +90,60 @@ def test_memory_is_refused_before_it_is_taken_and_a_promise_counts_for_others(al
         budget.need(200 * MB)
 
 
-def test_memory_that_nobody_declared_stops_the_job_that_grows(allow):
-    allow(room=40)
-    taken = []
+def test_caches_are_emptied_for_room_and_no_more_of_them_than_it_takes(allow, process):
+    def empty():
+        process.megabytes -= 30
 
+    allow(room=100)
+    budget.caches.extend([empty] * 3)
+    with budget.job():
+        budget.need(150 * MB)
+    assert process.megabytes == 40
+
+
+def test_memory_that_nobody_declared_stops_the_job_that_grows(allow, process, spin, monkeypatch):
     def grow():
-        for _piece in range(100):
-            taken.append(np.ones(MB))
-            spin(0.02)
+        process.megabytes += 1
 
+    allow(room=40)
+    monkeypatch.setattr(budget, "_LOOK_SECONDS", -1)
     with pytest.raises(budget.Stopped, match="more memory"), budget.job():
-        grow()
-    assert len(taken) < 60
+        spin(1, grow)
+    assert process.megabytes == 141
+    # A job that takes nothing is not to blame for a full server.
+    with budget.job():
+        spin(0.05)
 
 
-def test_heavy_jobs_take_turns_in_order_of_arrival(allow):
+def test_the_size_of_the_process_counts_pages_once_they_are_written():
+    gc.collect()
+    with mmap.mmap(-1, 64 * MB) as pages:
+        before = budget.resident()
+        pages.write(b"x" * (64 * MB))
+        assert (budget.resident() - before) / MB == pytest.approx(64, abs=16)
+
+
+def test_heavy_jobs_take_turns_in_order_of_arrival(allow, spin):
     allow()
-    log = []
+    log, arrived, all_heavy = [], threading.Semaphore(0), threading.Barrier(3)
 
     def visitor(name):
-        with budget.job():
-            spin(0.07, log, name)
+        with budget.job() as job:
+            job.seconds = budget._HEAVY_SECONDS
+            arrived.release()
+            all_heavy.wait()
+            spin(0.03, lambda: log.append(name))
 
     threads = [threading.Thread(target=visitor, args=(name,)) for name in "abc"]
     for thread in threads:
         thread.start()
-        time.sleep(0.005)
+        arrived.acquire()
     for thread in threads:
         thread.join()
-    # Without turns, the threads would alternate some thirty times.
-    assert sum(map(str.__ne__, log, log[1:])) <= 8
-    assert log[-1] == "c"
+    assert "".join(log) == "a" * 30 + "b" * 30 + "c" * 30
 
 
-def test_a_job_ends_when_its_visitor_leaves(allow):
+def test_a_job_ends_when_its_visitor_leaves(allow, spin):
     allow()
     with pytest.raises(budget.Stopped, match="left"), budget.job(lambda: False):
         spin(5)
