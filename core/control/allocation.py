@@ -100,8 +100,8 @@ def strategies(
     ]  # fmt: skip
 
 
-def evenly_shared(community: Community, way: Strategy) -> tuple[list[str], float]:
-    """The groups and the doses of the even campaign that is most like this way to share them.
+def evenly_shared(community: Community, way: Strategy) -> tuple[list[str], float, float]:
+    """The even campaign most like this way to share the doses: its groups, its doses and the share that gets one.
 
     Groups that get only the last tenth are left out with their doses, or they would thin those of the others.
     """
@@ -112,9 +112,8 @@ def evenly_shared(community: Community, way: Strategy) -> tuple[list[str], float
         for least in np.sort(shares)[::-1]
         if way.doses[chosen := shares >= least * (1 - 1e-6)].sum() >= 0.9 * way.doses.sum()
     )
-    # A stock that runs out just as its takers do makes a run very slow.
-    doses = min(way.doses[is_chosen].sum(), 0.999 * room[is_chosen].sum())
-    return list(compress(community.population.names, is_chosen)), float(doses)
+    doses, people = float(way.doses[is_chosen].sum()), float(community.population.column("size")[is_chosen].sum())
+    return list(compress(community.population.names, is_chosen)), doses, min(doses / people, 1.0)
 
 
 class _Trials:

@@ -225,8 +225,7 @@ class _Application:
         entries = dict.fromkeys(sources, into) if into else self._vaccinated(sources)
         work.dose_flows += self._move({name: product([taking, rate]) for name, rate in rates.items()}, entries, tally)
         if tally:
-            reaching = ONE if takers == sources else call("/", total(map(Name, sources)), pool)
-            unused = product([given, call("max", difference(ONE, product([taking, reaching])), ZERO)])
+            unused = product([given, call("max", _share_in_vain(taking, sources, takers), ZERO)])
             work.dose_flows.append(work.flow(Flow(f"{self.label}_in_vain", None, tally, unused)))
 
     def _vaccinated(self, sources: list[str]) -> dict[str, str]:
@@ -344,6 +343,17 @@ class _Application:
         else:
             work.model = rewritten(work.model, lambda tree: substitute(tree, {name: now}))
             work.changed[name] = work.define(now.name, value).name
+
+
+def _share_in_vain(taking: Expression, sources: list[str], takers: list[str]) -> Expression:
+    """1 - taking * sources / takers. Written so, it would be rounding error for as long as few are immune."""
+    failing = difference(ONE, taking)
+    if takers == sources:
+        return failing
+    immune = total(Name(name) for name in takers if name not in sources)
+    outside = total(Name(name) for name in sources if name not in takers)
+    missed = total([product([failing, total(map(Name, sources))]), difference(immune, outside)])
+    return call("/", missed, total(map(Name, takers)))
 
 
 def _moment(time: float | str) -> Expression:

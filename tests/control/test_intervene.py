@@ -332,3 +332,15 @@ def test_what_a_measure_cannot_find_is_refused():
         core.intervene(core.load_model("sir"), [{"kind": "vaccination", "per_quarantined": 1}])
     with pytest.raises(core.InputError, match="does not name"):
         core.intervene(sir_with("0.3 * (N - I - R) * I / N"), [MEASURES["protection"]])
+
+
+@pytest.mark.parametrize("name", ["sir", "seir"])
+@pytest.mark.parametrize("spare", [-10, -1, 0, 1e6])
+def test_a_country_whose_stock_ends_as_its_takers_do(name, spare):
+    people = 47e6
+    measure = {"kind": "vaccination", "doses": people, "stock": people + spare, "also_immune": True}
+    changed = core.intervene(core.load_model(name), [measure])
+    run = core.simulate(changed, [0, 0.5, 730], {"beta": 0.3}, {"S": people - 1, "I": 1}).frame
+    assert run["vaccination_given"].iloc[1] == approx(people / 2, rel=1e-9)
+    assert run["vaccination_given"].iloc[2] <= people + spare + 0.01
+    assert run["V"].iloc[2] == approx(people + min(spare, 0), abs=3)

@@ -103,7 +103,7 @@ def test_the_best_doses_go_on_to_meet_closed_schools():
     both = open_page("control", onward | schools)
     assert numbers(both)["Doses"] == alone["Doses"] != "0"
     assert "days later" in said(both.markdown)
-    slow = open_page("control", onward | {"vaccination.doses": "1000"})
+    slow = open_page("control", onward | {"vaccination.percent": "0", "vaccination.doses": "1000"})
     assert f"Only 300,000 of the {alone['Doses']} doses" in said(slow.warning)
 
 

@@ -59,12 +59,12 @@ def show(view: View, community: Community, days: float) -> None:
 
 
 def _onward(view: View, community: Community, best: allocation.Strategy, campaign: float) -> None:
-    groups, doses = allocation.evenly_shared(community, best)
+    groups, doses, covered = allocation.evenly_shared(community, best)
     total = round(doses)
     measure = {
         "groups": inputs.joined(groups),
         "stock": exact(total),
-        "doses": exact(total / max(campaign, 1)),
+        "percent": f"{100 * covered / max(campaign, 1):.3g}",
         "also_immune": "1",
         # A period of its own, so that the dates of another measure do not cut it short.
         "days": "0 -",
