@@ -14,6 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import psutil
+
 from core.model.library import model_file
 from core.packing import pack
 
@@ -21,7 +23,7 @@ from .serving import free_port, serving
 from .timing import machine, verdict
 from .visitor import Screen, Visitor
 
-VISITORS, SECONDS, MEGABYTES = 30, 60, 690
+VISITORS, SECONDS, MEGABYTES = 30, 180, 690
 # Just under the bound on work for exact runs.
 HEAVY = {"model": "sir", "N": "150000", "runs": "20000"}
 _SEASONAL = re.sub(r"\bmax = [0-9.]+", "max = 1e6", model_file("sirs")).replace("beta * S", "beta*(1+0.5*sin(t))*S")
@@ -57,6 +59,7 @@ class Log:
     megabytes: list[float] = field(default_factory=list)
     by_page: dict[str, list[float]] = field(default_factory=dict)
     heavy_jobs: int = 0  # that were finished
+    processor_seconds: float = 0.0  # of the server, while the class is there
 
     @property
     def slow(self) -> float:
@@ -67,14 +70,19 @@ class Log:
         quick = [wait for page, own in self.by_page.items() if page not in _ESTIMATING for wait in own]
         waits = f"median {statistics.median(self.seconds):.2f} s, 95% within {self.slow:.2f} s"
         pages = ", ".join(f"{page} {statistics.median(own):.2f}" for page, own in self.by_page.items())
-        memory = f"at most {self.megabytes[-1]:.0f} MB"
-        return f"{len(self.seconds)} changes, {waits}, {memory}, faults: {self.faults[:5]}\n  medians: {pages}" + (
+        cost = f"{self.processor_seconds / len(self.seconds):.2f} s of processor each, {self.megabytes[-1]:.0f} MB"
+        return f"{len(self.seconds)} changes, {waits}, {cost}, faults: {self.faults[:5]}\n  medians: {pages}" + (
             f"\n  without {' and '.join(_ESTIMATING)}: 95% within {statistics.quantiles(quick, n=20)[-1]:.2f} s"
         )
 
 
 def status(process: int, entry: str) -> float:
     return float(Path(f"/proc/{process}/status").read_text().partition(f"{entry}:")[2].split()[0]) / 1024
+
+
+def processor_seconds(process: int) -> float:
+    times = psutil.Process(process).cpu_times()
+    return float(times.user + times.system)
 
 
 def attend(address: str, seat: int, until: float, log: Log) -> None:
@@ -118,13 +126,14 @@ def run(visitors: int, seconds: float, job: Job | None = None) -> Log:
                 log.faults += heavy.see(*job(log.heavy_jobs)).errors
                 log.heavy_jobs += 1
 
-        until = time.monotonic() + seconds
+        until, before = time.monotonic() + seconds, processor_seconds(server.pid)
         labourer = pool.submit(labour)
         seats = [pool.submit(attend, address, seat, until, log) for seat in range(visitors)]
         while not all(seat.done() for seat in seats):
             log.megabytes.append(status(server.pid, "VmRSS"))
             time.sleep(1)
         log.megabytes.append(status(server.pid, "VmHWM"))
+        log.processor_seconds = processor_seconds(server.pid) - before
         log.faults += ["the heavy job stopped"] * (job is not None and labourer.done())
         heavy.socket.close()
         for seat in seats:
