@@ -82,6 +82,17 @@ def edit_cell(page, table, row, column, value):
     settle(page)
 
 
+def choose_in_cell(page, table, row, column, option):
+    open_cell(page, table, row, column)
+    entry = page.get_by_role("option", name=option)
+    # A click on a menu that is still taking its place may be lost.
+    entry.hover()
+    _redraw(page)
+    entry.click()
+    expect(entry).to_be_hidden()
+    settle(page)
+
+
 def _redraw(page):
     """A table moves its focus on timers and frames, and drops a key that comes sooner."""
     page.evaluate(

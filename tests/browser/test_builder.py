@@ -10,7 +10,7 @@ from core.model.library import model_file
 from core.packing import pack
 
 from ..declaring import INFECTION, RECOVERY, file_of
-from .driving import add_row, choose, click, expand, numbers, open_cell, type_in, upload, visit
+from .driving import add_row, choose, choose_in_cell, click, expand, numbers, type_in, upload, visit
 from .waiting import settle
 
 
@@ -47,8 +47,7 @@ def test_a_role_is_changed_and_doses_come_from_a_file(app, page, tmp_path):
     text = file_of({"S": 500, "V": 500, "I": 1e-3, "R": 0}, "I", *flows, parameters={"doses": 0})
     visit(page, f"{app}/builder?spec={pack('# Kept.' + chr(10) + text)}")
     assert numbers(page)["R0"] == "1.8"
-    open_cell(page, 0, 1, 3)
-    page.get_by_role("option", name="Other people").click()
+    choose_in_cell(page, 0, 1, 3, "Other people")
     # The table sends its edit after a delay of its own, which a busy machine stretches.
     expect(page.get_by_test_id("stMetric").first).not_to_contain_text("1.8")
     settle(page)

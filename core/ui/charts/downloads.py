@@ -2,12 +2,14 @@
 
 import contextvars
 import mimetypes
+import threading
 import time
 from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.scriptrunner import ScriptRunContext, add_script_run_ctx, get_script_run_ctx
 
 from ... import budget
 from ...reports import figures
@@ -21,22 +23,39 @@ _MAX_TITLE, _TYPING_SECONDS = 300, 0.4
 
 def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
     """A button whose file is made only when it is pressed."""
-    context = contextvars.copy_context()
+    context, visitor = contextvars.copy_context(), get_script_run_ctx()
+    file_name, mime = f"brote-{name}.{extension}", _TYPES.get(f".{extension}", "text/plain")
 
-    def within_budget() -> str | bytes:
+    def within_budget() -> bytes:
         with budget.job(), budget.refusing():
-            return content()
+            made = content()
+        file = made.encode() if isinstance(made, str) else made
+        _hold(visitor, file, file_name, mime)
+        return file
 
     st.download_button(
         label,
         lambda: context.copy().run(within_budget),
-        f"brote-{name}.{extension}",
-        _TYPES.get(f".{extension}", "text/plain"),
+        file_name,
+        mime,
         key=f"download-{name}-{extension}",
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",
     )
+
+
+def _hold(visitor: ScriptRunContext | None, file: bytes, file_name: str, mime: str) -> None:
+    """Keep a visitor's latest file until their next run.
+
+    Streamlit gives it no owner, so two runs by anyone else would delete it before the browser has fetched it.
+    """
+    if visitor and st.runtime.exists() and st.runtime.get_instance().is_active_session(visitor.session_id):
+        add = st.runtime.get_instance().media_file_mgr.add
+        # The owner is read from the thread, and this one is shared with other visitors.
+        own = threading.Thread(target=add, args=(file, mime, "latest-download", file_name, True))
+        add_script_run_ctx(own, visitor).start()
+        own.join()
 
 
 def download_csv(name: str, label: str, table: Callable[[], pd.DataFrame]) -> None:
@@ -64,9 +83,13 @@ def download_figure(figure: Figure) -> None:
         return figures.image(figure, kind, titles.get(figure.description, figure.description))
 
     with choices, st.container(width=380, gap="xsmall"):
-        st.text_input(
-            _("Title"), key=key, on_change=retitle, live=True, max_chars=_MAX_TITLE, placeholder=_("No title")
-        )
+        _title_box(key, _("Title"), _("No title"), retitle)
         with st.container(horizontal=True):
             for kind in figures.KINDS:
                 download(name, kind.upper(), kind, partial(image, kind))
+
+
+@st.fragment
+def _title_box(key: str, label: str, placeholder: str, retitle: Callable[[], None]) -> None:
+    """It reruns alone. A run of the page would renew the buttons, and a press of an old one would then fail."""
+    st.text_input(label, key=key, on_change=retitle, live=True, max_chars=_MAX_TITLE, placeholder=placeholder)
