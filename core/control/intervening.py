@@ -346,7 +346,7 @@ class _Application:
 
 
 def _share_in_vain(taking: Expression, sources: list[str], takers: list[str]) -> Expression:
-    """1 - taking * sources / takers. Written so, it would be rounding error for as long as few are immune."""
+    """1 - taking * sources / takers, rearranged: that difference is mostly rounding error while few are immune."""
     failing = difference(ONE, taking)
     if takers == sources:
         return failing

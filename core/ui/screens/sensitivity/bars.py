@@ -46,7 +46,6 @@ def _draw(bars: Bars) -> None:
 
 @lru_cache(maxsize=16)
 def _spec(title: str, kinds: tuple[str, str], paired: bool) -> Spec:
-
     axis, kind = Axis(title), {"field": "kind", "type": "nominal", "title": None, "sort": list(kinds)}
     name = {"field": "parameter", "type": "nominal", "title": None, "sort": None, "axis": {"labelFontSize": 15}}
     place = {"y": name, **({"yOffset": kind} if paired else {})}
