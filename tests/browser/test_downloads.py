@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from .driving import click, download, type_in, visit
@@ -20,6 +21,7 @@ def test_a_figure_is_saved_before_the_browser_has_heard_about_its_title(app, pag
     page.route_web_socket("**/_stcore/stream", connect)
     visit(page, f"{app}/continuous")
     click(page, "Image")
+    expect(page.get_by_test_id("stPopoverBody").get_by_role("button", name="PNG")).to_be_in_viewport(ratio=1)
     line["is_slow"] = True
     page.get_by_role("textbox", name="Title").fill("Figure 2")
     deadline = time.monotonic() + PATIENCE_SECONDS

@@ -19,6 +19,7 @@ from ...translation import _
 
 _TYPES = mimetypes.MimeTypes().types_map[True]
 _MAX_TITLE, _TYPING_SECONDS = 300, 0.4
+_CHOICES_HEIGHT = 120
 
 
 def download(name: str, label: str, extension: str, content: Callable[[], str | bytes]) -> None:
@@ -68,6 +69,8 @@ def download_figure(figure: Figure) -> None:
     choices = st.popover(
         _("Image (SVG, PDF, PNG)"), icon=":material/image:", type="tertiary", key=f"image-{name}", on_change="rerun"
     )
+    # The menu picks its side of the button before it is filled, so it must have its height already.
+    room = choices.container(width=380, height=_CHOICES_HEIGHT, border=False, gap="xsmall")
     if not choices.open:
         return
     # By the chart's own title, so that one typed for another chart, or for other numbers, is not used.
@@ -82,7 +85,7 @@ def download_figure(figure: Figure) -> None:
         time.sleep(_TYPING_SECONDS)
         return figures.image(figure, kind, titles.get(figure.description, figure.description))
 
-    with choices, st.container(width=380, gap="xsmall"):
+    with room:
         _title_box(key, _("Title"), _("No title"), retitle)
         with st.container(horizontal=True):
             for kind in figures.KINDS:
