@@ -61,9 +61,11 @@ class _Memory:
     pressed: set[str] = field(default_factory=set)
     # The addresses that the last edits wrote over, and when.
     replaced: deque[tuple[dict[str, str] | None, float]] = field(default_factory=lambda: deque(maxlen=8))
+    travelled_to: dict[str, str] | None = None  # the last request's address, if Back or Forward sent it
+    left_at: float = math.inf  # when another page was last asked for
 
-    def has_just_replaced(self, address: dict[str, str]) -> bool:
-        return any(address == old and time.monotonic() < when + LAG_SECONDS for old, when in self.replaced)
+    def has_just_replaced(self, address: dict[str, str], moment: float) -> bool:
+        return any(address == old and moment < when + LAG_SECONDS for old, when in self.replaced)
 
 
 class View:
@@ -98,6 +100,10 @@ class View:
         self.deferred: list[Callable[[], None]] = []
         self._memory: _Memory = st.session_state.setdefault(f"view:{page}", _Memory())
         arrived, self._is_first_page = st.session_state.get("page") != page, "page" not in st.session_state
+        now = time.monotonic()
+        if arrived and not self._is_first_page:
+            left: _Memory = st.session_state[f"view:{st.session_state['page']}"]
+            left.left_at, left.edited = now, False
         st.session_state[text.WARNED] = set()
         st.session_state["page"] = page
         if language.was_switched():
@@ -106,7 +112,7 @@ class View:
         self._memory.slider_moved = False
         # During quick edits a request may be older than the last address that was sent, which must then be sent again.
         lags = not arrived and address != self._memory.address
-        is_overtaken = lags and self._memory.has_just_replaced(address) and not _is_history_navigation()
+        is_overtaken = lags and self._memory.has_just_replaced(address, now) and not _is_history_navigation()
         self._memory.widgets.start_run(arrived, lags, lambda: self._memory.edited or address != self._memory.address)
         self._step_if_asked()
         is_led = self.visitor.next_page == page
@@ -117,6 +123,7 @@ class View:
             self._read_address(address, arrived)
         if lags and (self._memory.edited or is_overtaken):
             self._memory.address = None
+        self._memory.travelled_to = address if _is_history_navigation() else None
         self.was_opened_bare = arrived and not address and not is_led
 
     @property
@@ -345,11 +352,20 @@ class View:
         memory = self._memory
         # A link in the sidebar is bare, and Back to a page brings the address that it wrote. Neither is an edit.
         is_bare = not address and (arrived or not _is_history_navigation())
-        if self._entries and (is_bare or (arrived and "v" in address and address == memory.address)):
+        is_return = arrived and "v" in address and address == memory.address
+        # The history misses an address that was written just as the visitor left, and has the one before.
+        is_return |= arrived and _is_history_navigation() and memory.has_just_replaced(address, memory.left_at)
+        # The browser asks again if the page that it left was still answering.
+        is_repeat = not arrived and _is_history_navigation() and address == memory.travelled_to
+        # An edit on the page just left may yet write its own address over this one's.
+        is_contested = arrived and time.monotonic() < st.session_state.get("touched-at", -math.inf) + LAG_SECONDS
+        if is_repeat:
+            memory.address, memory.owns_address = None, True
+        elif self._entries and (is_bare or is_return):
             memory.owns_address |= arrived or address != memory.address
-            memory.address = address
-        # During quick edits the browser's address lags behind, and must not undo them.
-        elif memory.edited and not arrived:
+            memory.address = None if is_contested else address
+        # During quick edits the browser's address lags behind, and just after Back it is another page's.
+        elif memory.edited:
             memory.address = address
         elif arrived or address != memory.address:
             entries, memory.remarks = addresses.read(address)
@@ -359,8 +375,6 @@ class View:
 
                 entries = dict(following.linked(self.study, self.page, entries))
             (self._enter if self._entries or not arrived else self.assume)(entries)
-            # An edit on the page just left may yet write its own address over this one's.
-            is_contested = arrived and time.monotonic() < st.session_state.get("touched-at", -math.inf) + LAG_SECONDS
             memory.address, memory.owns_address = None if is_contested else address, is_contested
 
 
