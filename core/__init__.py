@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from .api.cases import fatality, infectious_period
     from .api.exhibit import Exhibit
     from .api.groups import Groups, in_groups
+    from .api.logistic import LogisticMap, logistic_map
     from .api.scenarios import Scenario, project
     from .api.sensitivity import Sensitivity, sensitivity
+    from .api.sirpq import LawPlan, plan_laws
     from .api.transmission import Transmission, transmission
     from .control.intervening import intervene
     from .control.optimal.optimum import OptimalControl, optimal_control
@@ -52,6 +54,8 @@ __all__ = [
     "Forecast",
     "Groups",
     "InputError",
+    "LawPlan",
+    "LogisticMap",
     "Model",
     "Now",
     "OptimalControl",
@@ -76,9 +80,11 @@ __all__ = [
     "load_model",
     "load_study",
     "log_likelihood",
+    "logistic_map",
     "optimal_control",
     "parse_equations",
     "parse_model",
+    "plan_laws",
     "project",
     "read_series",
     "sample",
@@ -99,8 +105,10 @@ _NAMES_IN = {
     ".api.cases": ("fatality", "infectious_period"),
     ".api.exhibit": ("Exhibit",),
     ".api.groups": ("Groups", "in_groups"),
+    ".api.logistic": ("LogisticMap", "logistic_map"),
     ".api.scenarios": ("Scenario", "project"),
     ".api.sensitivity": ("Sensitivity", "sensitivity"),
+    ".api.sirpq": ("LawPlan", "plan_laws"),
     ".api.transmission": ("Transmission", "transmission"),
     ".control.intervening": ("intervene",),
     ".control.optimal.optimum": ("OptimalControl", "optimal_control"),

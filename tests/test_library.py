@@ -35,6 +35,8 @@ MAKERS = {
     "Groups": lambda: brote.in_groups(SIR, "towns"),
     "Sensitivity": lambda: brote.sensitivity(SIR),
     "Scenario": lambda: brote.project(made("Now"), CUT, severity={"admitted": 0.05, "dying": 0.01}),
+    "LawPlan": lambda: brote.plan_laws(0.25, stages=2, costs={"vaccination": 3}),
+    "LogisticMap": lambda: brote.logistic_map(3.3),
     "Exhibit": lambda: brote.fatality(DEATHS, delay=10),
     "Series": lambda: brote.read_series(AUSTRIA),
     "Transmission": lambda: brote.transmission(AUSTRIA),
@@ -185,6 +187,11 @@ def test_a_plan_keeps_its_ceiling_when_it_is_run_anew_and_says_when_none_can():
         (lambda: brote.analyse(SIR).exact_chances("infected"), "simulate_ensemble"),
         (lambda: brote.analyse(SIR, initial={"I": 0.5}).exact_chances(), "whole people"),
         (lambda: brote.sensitivity(SIR).map("beta", "beta"), "Unknown parameter"),
+        (lambda: brote.logistic_map(4.1), "^m"),
+        (lambda: brote.plan_laws(25), "ceiling"),
+        (lambda: brote.plan_laws(0.2, costs={"vacination": 1}), 'Did you mean "vaccination"'),
+        (lambda: brote.plan_laws(0.2, costs=[1, 2, 3]), "by name"),
+        (lambda: brote.plan_laws(0.2, {"bta": 1}), "bta"),
         (lambda: brote.track("absent.csv"), "cannot be opened"),
     ],
 )
@@ -202,6 +209,22 @@ def test_exact_chances_agree_with_runs_and_with_each_other():
     runs = brote.simulate_ensemble(sis, [0, 20], initial=small, runs=20_000)
     by_time = brote.analyse(sis, initial=small).exact_chances("infected", 20).to_frame()
     assert by_time.loc[20, 0] == approx((runs.extinction_times <= 20).mean(), abs=0.01)
+
+
+def test_the_logistic_map_has_its_closed_forms():
+    root = np.sqrt((3.3 - 3) * (3.3 + 1))
+    assert made("LogisticMap").cycle == approx([(4.3 - root) / 6.6, (4.3 + root) / 6.6])
+    assert brote.logistic_map(4).lyapunov == approx(np.log(2), abs=0.01)
+    assert all(plots.figure_of(made("LogisticMap"), view) for view in plots.views(made("LogisticMap")))
+
+
+def test_a_plan_of_laws_holds_when_it_is_run_anew_and_says_when_none_can():
+    plan = brote.plan_laws(0.2, {"beta": 2}, population=1e4, infected=50, capacities={"quarantine": 300})
+    run = brote.simulate(plan.model, np.linspace(0, 40, 8001))
+    assert run.frame.iloc[0].sum() == 1e4
+    assert (run.frame["I"] / run.frame.sum(axis=1)).max() == approx(plan.peak, rel=1e-4) == approx(0.2, rel=1e-3)
+    saved = brote.plan_laws(0.01, scenario=ROOT / "tests" / "frozen" / "scenarios_format_1.json")
+    assert not saved.meets_goal and "do not keep under" in saved.warnings[0]
 
 
 def test_durations_may_be_a_list_a_table_or_a_file(tmp_path):
@@ -245,6 +268,7 @@ def test_every_exhibit_draws():
     exhibits = [
         *(sis.exact_chances(outcome) for outcome in ("peak", "infected")),
         sis.phase_plane(),
+        sis.larger_populations(),
         made("Report").phase_plane(),
         measles.orbit_diagram(measles._setup.model.parameters[0].name, 1, 2),
         made("Sensitivity").map("beta", "gamma"),
@@ -339,6 +363,23 @@ class TestPagesGiveTheirCallsNumbers:
         assert shown["Peak"] == percent((run.frame["I"] / run.frame.sum(axis=1)).max())
         assert shown["Infections averted"] == compact((idle.flows - run.flows)["infection"].sum())
         assert shown["Doses"] == compact(run.flows["vaccination"].sum())
+
+    def test_a_plan_for_sirpq(self):
+        entries = {"v": "1", "tab": "plan", "plan": "1", "plan.stages": "2", "plan.cost.vaccination": "3"}
+        app, plan = open_page("control", entries | {"plan.curve": "0"}), made("LawPlan")
+        assert f"costs {compact(plan.cost)}:" in said(app.main.markdown)
+        assert tables(app)[0].iloc[:, -4:].to_numpy().tolist() == plan.to_frame().map(number).to_numpy().tolist()
+        same_curves(app, plan)
+
+    def test_the_logistic_map(self):
+        for tab in ("cobweb", "series", "lyapunov"):
+            same_curves(app := open_page("chaos", {"model": "logistic", "tab": tab}), made("LogisticMap"), tab)
+        assert numbers(app)["Lyapunov exponent"] == number(made("LogisticMap").lyapunov, 3)
+
+    def test_larger_populations(self):
+        shown = tables(open_page("stochastic", {"model": "sir", "tab": "size", "seed": "4"}))[0]
+        gaps = brote.analyse(SIR).larger_populations(seed=4).to_frame()["gap"]
+        assert shown.iloc[:, -1].tolist() == list(map(percent, gaps))
 
     def test_the_long_run_and_the_effort_of_measures(self):
         model = brote.intervene(brote.load_model("sirs"), [{"kind": "quarantine", "rate": 0.05}])

@@ -14,6 +14,7 @@ from ..analysis.outcomes import final_size
 from ..analysis.reproduction import basic_number
 from ..analysis.setup import Setup
 from ..analysis.system import System
+from ..arrays import Floats
 from ..engines.simulation import check_model
 from ..engines.stochastic import master
 from ..engines.stochastic.markov import check_chain
@@ -169,7 +170,7 @@ class Report(Result):
         [0.3333, 0.1667, 0.5]
         """
         check_choice(outcome, ("size", "peak", "infected"), "outcome")
-        model, times = self._model_and(None)[0], np.linspace(0, checked_positive(days, _("The duration")), 101)
+        model, times = self._model_and(None)[0], _times_until(days)
         parameters, state = values_of(model)
         check_chain(model, state)
         if outcome == "infected" and (chain := master.chain_of(model, parameters, state)):
@@ -192,12 +193,44 @@ class Report(Result):
         figure = ensemble_charts.outcomes(ensemble_charts.outcome_titles(model.calendar)[outcome], edges, None, chances)
         return Exhibit(_frame=pd.DataFrame({"chance": chances}, index), _figure=figure)
 
+    def larger_populations(self, days: float = USUAL_DURATION, seed: int = 1) -> Exhibit:
+        """Draw random runs in the population, and in 10 and 100 times as many, to see them close in on the equations.
+
+        The first cases grow with the population, and each case infects as many. Large runs use tau-leaping.
+
+        Parameters
+        ----------
+        days : float
+        seed : int
+
+        Returns
+        -------
+        Exhibit
+            For each `N`, the root mean square `gap` between runs and the equations, in the share that is infectious.
+
+        Examples
+        --------
+        >>> gaps = brote.analyse(brote.load_model("sir")).larger_populations().to_frame()["gap"]
+        >>> gaps.index.tolist(), gaps.is_monotonic_decreasing
+        ([1000.0, 10000.0, 100000.0], True)
+        """
+        assert self._setup
+        model, times = self._setup.model, _times_until(days)
+        check_chain(model, values_of(model)[1])
+        sizes = chance.growing_populations(model, times, self._setup.params, self._setup.initial, seed)
+        gaps = pd.DataFrame({"gap": [gap for _paths, _ode, gap in sizes.values()]}, pd.Index(list(sizes), name="N"))
+        return Exhibit(_frame=gaps, _figure=ensemble_charts.larger(model.calendar, times, sizes))
+
     def _model_and(self, compartment: str | None) -> tuple[Model, str]:
         assert self._setup
         model = self._setup.model
         name = dynamics.first_shown(model) if compartment is None else compartment
         check_choice(name, model.compartments, "compartment")
         return model, name
+
+
+def _times_until(days: float) -> Floats:
+    return np.linspace(0, checked_positive(days, _("The duration")), 101)
 
 
 def analyse(model: Model, params: Overrides = None, initial: Overrides = None, *, dt: float | None = None) -> Report:

@@ -37,6 +37,7 @@ from ..reports import (
     figures,
     fit_charts,
     group_charts,
+    logistic,
     now_charts,
     outbreak_charts,
     posterior_views,
@@ -47,7 +48,8 @@ from ..reports import (
 from ..reports.data import Data, of_times
 from ..reports.epidemic import REPORTED
 from ..reports.labels import time_axis
-from ..reports.traces import Chart, Figure, on_calendar
+from ..reports.palette import GREY, RED
+from ..reports.traces import Axis, Chart, Figure, Guide, on_calendar
 from ..study import bulletin as regional
 from ..study.study import Findings, Study
 from ..tables.recipe import Recipe
@@ -57,8 +59,10 @@ from .analysis import Report
 from .bulletin import Bulletin
 from .exhibit import Exhibit
 from .groups import Groups
+from .logistic import LogisticMap
 from .scenarios import Scenario
 from .sensitivity import Sensitivity
+from .sirpq import LawPlan
 from .transmission import Transmission
 
 Views = Mapping[str, Callable[[], Figure]]
@@ -168,6 +172,22 @@ def _of_scenario(scenario: Scenario) -> Views:
 
     outcomes = [*[REPORTED] * bool(epidemic.seen), *epidemic.projection.outcomes]
     return {outcome: partial(chart, outcome) for outcome in outcomes}
+
+
+@views.register
+def _of_law_plan(plan: LawPlan) -> Views:
+    traces = [
+        control_charts.law_trace(plan._run, "I", True, _("The plan"), RED, is_dashed=False),
+        control_charts.law_trace(plan._idle, "I", True, _("No measure"), GREY, is_dashed=True),
+    ]
+    y, marks = Axis(_("Infected share of the living"), percent=True), [Guide(_("ceiling"), y=plan._ceiling)]
+    return {"plan": partial(Chart, "plan", _("The plan against no measure"), time_axis(), y, traces, marks)}
+
+
+@views.register
+def _of_logistic_map(found: LogisticMap) -> Views:
+    charts = {name: partial(draw, found._map) for name, draw in logistic.CHARTS.items()}
+    return {**charts, "plane": partial(logistic.plane, found._map)}
 
 
 @views.register

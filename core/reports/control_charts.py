@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from ..arrays import Floats
 from ..control.optimal.optimum import OptimalControl
+from ..control.sirpq.results import ScenarioResult
 from ..engines.simulation import Run
 from ..translation import _
 from .palette import BLUE, GREY, RED
@@ -40,3 +41,8 @@ def best_curves(best: OptimalControl, x: Axis, infectious_in: Callable[[Run], Fl
     ]
     description = _("The infectious under the best controls, against doing nothing")
     return Chart("optimal-curves", description, x, Axis(_("Infectious people")), traces)
+
+
+def law_trace(run: ScenarioResult, name: str, as_share: bool, label: str, colour: str, is_dashed: bool) -> Trace:
+    sizes = (run.shares if as_share else run.states)[:, run.model.compartment_index[name]]
+    return Trace(label, run.times, sizes, colour, "dashed" if is_dashed else "line")

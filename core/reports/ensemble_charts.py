@@ -1,17 +1,18 @@
 """The figures of random runs, with the exact results beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..analysis import chance
 from ..analysis.ensemble_results import StochasticResults
 from ..arrays import Floats
+from ..formatting import number
 from ..model.calendar import Calendar
 from ..model.formats.printing import symbol
 from ..translation import _
 from .labels import compartment_label, elapsed_axis, time_axis
-from .palette import BLUE, GREEN, GREY, PURPLE, RED, compartment_colours
+from .palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, compartment_colours
 from .traces import Axis, Chart, HeatMap, Trace, quantile_bands
 
 
@@ -126,3 +127,15 @@ def _compartments(results: StochasticResults, shown: Sequence[str]) -> list[Trac
             ode = summary.compartment_ode[:, parts].sum(axis=1)
             traces.append(Trace(_("{name}, ODE", name=symbol(name)), summary.times, ode, colour, "dashed"))
     return traces
+
+
+def larger(calendar: Calendar, times: Floats, sizes: Mapping[float, tuple[Floats, Floats, float]]) -> Chart:
+    """Of what `growing_populations` returns."""
+    traces = [
+        Trace(f"N = {number(size)}", times, path, colour, "faint")
+        for (size, (shares, _ode, _gap)), colour in zip(sizes.items(), (ORANGE, PURPLE, GREEN), strict=True)
+        for path in shares
+    ]
+    traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], RED, "dashed"))
+    y = Axis(_("Share infectious"), percent=True)
+    return Chart("larger", _("Runs close in on the ODE as N grows"), time_axis(calendar), y, traces)

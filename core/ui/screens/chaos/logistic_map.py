@@ -1,60 +1,27 @@
 """The logistic map, and discrete SI and SIS, which are that map in other units."""
 
-from dataclasses import dataclass
-
-import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ....analysis import logistic
 from ....formatting import number
-from ....reports import dynamics
-from ....reports.labels import no_population
-from ....reports.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
-from ....reports.traces import Axis, Chart, Guide, HeatMap, Note, Trace
+from ....reports import logistic as charts
+from ....reports.logistic import Map
 from ....translation import _
 from ...charts import heatmap, plot
 from ...live.following import follow
 from ...live.frames import Frame
-from ...runtime import text, work
+from ...runtime import text
 from ...runtime.text import Headline
 from ...runtime.view import View
 from ...widgets import inputs, model_inputs
-
-_STEPS = 60
-_attractors = work.cached(logistic.attractors)
-_regimes = work.cached(logistic.regimes)
-
-
-@dataclass(frozen=True)
-class _Map:
-    m: float
-    x: float
-    rates: tuple[float, float] | None = None  # βΔt and γΔt
-
-    @classmethod
-    def of(cls, values: dict[str, float]) -> "_Map":
-        """From the map's own m and x, or from the inputs of SI or SIS."""
-        if "m" in values:
-            return cls(values["m"], values["x"])
-        rates = values["beta"] * values["dt"], values["gamma"] * values["dt"]
-        return cls(*logistic.conjugate(*rates, values["share"] / 100), rates)
-
-    @property
-    def is_bounded(self) -> bool:
-        return 0 <= self.m <= 4 and 0 <= self.x <= 1
-
-    @property
-    def to_share(self) -> float:
-        """What turns x into the infected share."""
-        return self.m / self.rates[0] if self.rates else 1.0
 
 
 def show(view: View, model: str, results: DeltaGenerator, controls: DeltaGenerator) -> None:
     with controls:
         values = _inputs(view, model)
     view.require_valid()
-    chosen = _Map.of(values)
+    chosen = Map.of(values)
     with results:
         text.headline(*_headline(chosen))
         with st.container():
@@ -68,15 +35,15 @@ def show(view: View, model: str, results: DeltaGenerator, controls: DeltaGenerat
             elif tab == "plane" or not chosen.is_bounded:
                 _plane(chosen)
             else:
-                plot.draw(*_CHARTS[tab](chosen), live=True)
+                plot.draw(*charts.CHARTS[tab](chosen), live=True)
                 if tab == "cobweb":
                     _fixed_points(chosen)
         if chosen.rates:
             text.caption(_("This model is the logistic map with m = 1 + (β − γ)Δt and x = βΔt × I / (N m)."))
 
     def frame_at(slider: str, value: float) -> Frame:
-        moved = _Map.of(values | {slider.removeprefix("p."): value})
-        return Frame(_headline(moved), [_CHARTS[tab](moved)] if tab in _CHARTS and moved.is_bounded else [])
+        moved = Map.of(values | {slider.removeprefix("p."): value})
+        return Frame(_headline(moved), [charts.CHARTS[tab](moved)] if tab in charts.CHARTS and moved.is_bounded else [])
 
     follow(view, frame_at)
 
@@ -104,7 +71,7 @@ def _inputs(view: View, model: str) -> dict[str, float]:
             view,
             "p.x",
             _("Start x"),
-            default=0.2,
+            default=Map.x,
             explanation=_("Between 0 and 1."),
             check=inputs.between(0, 1),
             slider=(0, 1),
@@ -147,27 +114,12 @@ def _inputs(view: View, model: str) -> dict[str, float]:
     return {"beta": beta, "gamma": gamma, "dt": dt, "share": share}
 
 
-def _headline(chosen: _Map) -> Headline:
+def _headline(chosen: Map) -> Headline:
     if not chosen.is_bounded:
         return Headline(_("These values leave the valid range at once, or grow without bound."))
     fate = logistic.fate(chosen.m, chosen.x)
-    levels = ", ".join(number(x * chosen.to_share) for x in fate.cycle[:4]) + ("…" if len(fate.cycle) > 4 else "")
-    facts = {"what": _("the infected share") if chosen.rates else "x", "levels": levels, "period": len(fate.cycle)}
-    sentences = {
-        logistic.DIES_OUT: _("In the long run {what} falls to 0."),
-        logistic.SETTLES: _("In the long run {what} settles at {levels}."),
-        logistic.CYCLES: _("In the long run {what} repeats every {period} steps: {levels}.")
-        if fate.cycle
-        else _("This is near a change of behaviour: {what} closes in on a cycle too slowly to count it."),
-        logistic.CHAOS: _("Chaos: {what} never repeats, and starts that differ a little drift far apart."),
-    }
-    sentence = sentences[fate.regime].format(**facts)
-    if fate.regime != logistic.CHAOS and fate.lyapunov > 0.01:
-        sentence += " " + _("That is unstable: it holds only from exactly this start.")
-    if chosen.rates and logistic.highest(chosen.m, chosen.x) * chosen.to_share > 1 + 1e-9:
-        sentence = no_population()
     return Headline(
-        sentence,
+        charts.sentence(chosen, fate),
         [
             ("m", number(chosen.m, 6), _("Period doubling starts at 3, and ends in chaos at 3.569946.")),
             (_("Period"), str(len(fate.cycle) or _("none")), _("Steps until it repeats.")),
@@ -176,84 +128,17 @@ def _headline(chosen: _Map) -> Headline:
     )
 
 
-def _stability(is_stable: bool) -> str:
-    return _("stable") if is_stable else _("unstable")
-
-
-def _cobweb(chosen: _Map) -> Chart:
-    xs, m = np.linspace(0, 1, 101), chosen.m
-    points = logistic.fixed_points(m)
-    traces = [
-        Trace("m x (1 − x)", xs, logistic.step(m, xs), BLUE),
-        Trace(_("No change"), [0, 1], [0, 1], GREY, "dashed"),
-        Trace(_("The steps"), *logistic.cobweb(logistic.orbit(m, chosen.x, _STEPS)), RED, "faint"),
-    ]
-    marks = [Note(_stability(stable), x, x, GREEN if stable else GREY) for x, _multiplier, stable in points]
-    return Chart("cobweb", _("Each step of the map"), Axis(_("x now")), Axis(_("x one step later")), traces, marks)
-
-
-def _fixed_points(chosen: _Map) -> None:
+def _fixed_points(chosen: Map) -> None:
     rows = [
-        {_("Fixed point x"): number(x), _("Multiplier"): number(multiplier), _("Stability"): _stability(stable)}
+        {_("Fixed point x"): number(x), _("Multiplier"): number(multiplier), _("Stability"): charts.stability(stable)}
         for x, multiplier, stable in logistic.fixed_points(chosen.m)
     ]
     text.table(rows, _("Fixed points"))
     text.caption(_("Near a fixed point, each step multiplies the distance to it by its multiplier."))
 
 
-def _series(chosen: _Map) -> Chart:
-    starts = {_("From this start"): (chosen.x, RED), _("From 0.1% less"): (0.999 * chosen.x, BLUE)}
-    traces = [
-        Trace(label, np.arange(_STEPS + 1), logistic.orbit(chosen.m, x, _STEPS) * chosen.to_share, colour, "beads")
-        for label, (x, colour) in reversed(starts.items())
-    ]
-    y = Axis(_("Share infected"), percent=True) if chosen.rates else Axis("x")
-    return Chart("series", _("Two runs from nearly the same start"), Axis(_("Step")), y, traces)
-
-
-def _range(chosen: _Map) -> np.ndarray:
-    return np.union1d(np.linspace(2.5 if chosen.m > 2.5 else 0, 3.4, 300), np.linspace(3.4, 4, 240))
-
-
-def _bifurcations(chosen: _Map) -> Chart:
-    ms, description = _range(chosen), _("Long-run values for each m")
-    return dynamics.orbit_diagram(description, Axis("m"), Axis("x"), ms, _attractors(ms)[0].T, chosen.m)
-
-
-def _lyapunov(chosen: _Map) -> Chart:
-    ms = _range(chosen)
-    trace = Trace(_("Lyapunov exponent"), ms, _attractors(ms)[1].clip(min=-2), BLUE)
-    marks = [Guide(_("chaos above"), y=0.0), Guide(_("now"), x=chosen.m)]
-    return Chart(
-        "lyapunov",
-        _("The Lyapunov exponent for each m"),
-        Axis("m"),
-        Axis(trace.label, limits=(-2, 1)),
-        [trace],
-        marks=marks,
-    )
-
-
-_CHARTS = {"cobweb": _cobweb, "series": _series, "bifurcation": _bifurcations, "lyapunov": _lyapunov}
-
-
-def _plane(chosen: _Map) -> None:
-    betas, gammas = np.arange(0, 4.21, 0.035), np.arange(0, 1.16, 0.035)
-    notes = [Note(_("now"), *chosen.rates)] if chosen.rates else []
-    classes = tuple(zip(map(_, logistic.REGIMES), (SKY, GREEN, ORANGE, PURPLE, GREY), strict=True))
-    axes, description = (Axis("βΔt"), Axis("γΔt"), Axis(_("What happens"))), _("What discrete SIS does, by βΔt and γΔt")
-    heatmap.draw(
-        HeatMap(
-            "plane",
-            description,
-            axes,
-            xs=betas,
-            ys=gammas,
-            values=_regimes(betas, gammas),
-            notes=notes,
-            classes=classes,
-        )
-    )
+def _plane(chosen: Map) -> None:
+    heatmap.draw(charts.plane(chosen))
     text.caption(
         _("Each point is one discrete SIS model, and its colour says what the infected share does in the end.")
     )

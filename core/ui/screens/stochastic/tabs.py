@@ -12,8 +12,8 @@ from ....arrays import Floats
 from ....engines.stochastic.master import Chain
 from ....formatting import number, number_from_log, percent
 from ....reports import ensemble_charts
-from ....reports.labels import compartment_label, time_axis
-from ....reports.palette import GREEN, ORANGE, PURPLE, RED
+from ....reports.labels import compartment_label
+from ....reports.palette import RED
 from ....reports.traces import Axis, Trace
 from ....translation import _
 from ...charts import heatmap, plot
@@ -138,14 +138,7 @@ def larger(results: StochasticResults, seed: int) -> None:
         initial=setup.initial,
         seed=seed,
     )
-    traces = [
-        Trace(f"N = {number(size)}", times, path, colour, "faint")
-        for (size, (shares, _ode, _gap)), colour in zip(sizes.items(), (ORANGE, PURPLE, GREEN), strict=True)
-        for path in shares
-    ]
-    traces.append(Trace(_("Without chance (ODE)"), times, list(sizes.values())[-1][1], RED, "dashed"))
-    y = Axis(_("Share infectious"), percent=True)
-    plot.draw("larger", _("Runs close in on the ODE as N grows"), time_axis(setup.model.calendar), y, traces)
+    plot.draw(*ensemble_charts.larger(setup.model.calendar, times, sizes))
     rows = [
         {"N": number(size), _("Typical gap to the ODE"): percent(gap)} for size, (_shares, _ode, gap) in sizes.items()
     ]

@@ -6,6 +6,7 @@ from .....control.sirpq.laws import model_of
 from .....control.sirpq.results import ScenarioResult, run_scenario
 from .....control.sirpq.scenario import Scenario
 from .....formatting import compact, number, percent
+from .....reports.control_charts import law_trace
 from .....reports.labels import compartment_label, time_axis
 from .....reports.palette import GREY, RED, compartment_colours
 from .....reports.traces import Axis, Guide, Note, Trace
@@ -80,7 +81,7 @@ def _totals(run: ScenarioResult) -> dict[str, float]:
 
 def infected(days: float, as_share: bool = True, log: bool = False) -> Quantity[Scenario]:
     def traces(scenario: Scenario, name: str, colour: str) -> list[Trace]:
-        return [_trace(run_of(scenario, days), "I", as_share, name, colour, is_dashed=colour == GREY)]
+        return [law_trace(run_of(scenario, days), "I", as_share, name, colour, is_dashed=colour == GREY)]
 
     y = Axis(
         _("Infected share of the living") if as_share else _("Infected people"), log=log, percent=as_share and not log
@@ -100,7 +101,9 @@ def choose(view: View, scenario: Scenario, days: float, is_compared: bool) -> Qu
     def traces(own: Scenario, _name: str, colour: str) -> list[Trace]:
         is_idle, drawn = colour == GREY, run_of(own, days)
         titles = {name: _("{name}, no control", name=name) for name in shown if name not in "PQ"} if is_idle else labels
-        return [_trace(drawn, name, as_share, titles[name], colours[name], is_idle) for name in shown if name in titles]
+        return [
+            law_trace(drawn, name, as_share, titles[name], colours[name], is_idle) for name in shown if name in titles
+        ]
 
     def marks(own: Scenario) -> list[Guide | Note]:
         drawn = run_of(own, days)
@@ -115,11 +118,6 @@ def choose(view: View, scenario: Scenario, days: float, is_compared: bool) -> Qu
 
     y = Axis(_("Share of the living") if as_share else _("People"), log=log, percent=as_share and not log)
     return Quantity(x=time_axis(), y=y, traces=traces, marks=marks)
-
-
-def _trace(run: ScenarioResult, name: str, as_share: bool, label: str, colour: str, is_dashed: bool) -> Trace:
-    sizes = (run.shares if as_share else run.states)[:, run.model.compartment_index[name]]
-    return Trace(label, run.times, sizes, colour, "dashed" if is_dashed else "line")
 
 
 def _levels(scenario: Scenario, shown: list[str], log: bool) -> list[Guide]:
