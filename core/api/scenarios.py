@@ -164,6 +164,7 @@ def project(
     ahead: float | None = None,
     *,
     severity: GivenSeverity = None,
+    beds_today: float | None = None,
     transmission: Assumption = "steady",
 ) -> Scenario:
     """Find what measures would change, against the same future without them.
@@ -181,6 +182,8 @@ def project(
         Gives admissions, beds and deaths to a model without such flows. `admitted` and `dying` are shares of cases,
         and `admission_delay`, `stay` and `death_delay` are days (by default 10, 10 and 23). Delays count from
         infection. Each is a number, or one for each group. "covid" has the figures of 2020 for age groups.
+    beds_today : float, optional
+        After data, the beds really in use at the last row. The share admitted is then set, or scaled, to give them.
     transmission : {"steady", "forecast"}
         After `track`: whether today's transmission is held, or changes as the forecast expects.
 
@@ -202,8 +205,10 @@ def project(
     """
     check_choice(transmission, ASSUMPTIONS, "transmission")
     plain = _epidemic_of(epidemic, ahead, transmission)
-    risks = severity_of(severity, [name for name, _members in plain.projection.model.groups] or [""])
-    projection = replace(plain.projection, severity=risks)
+    names = [name for name, _members in plain.projection.model.groups] or [""]
+    projection = replace(plain.projection, severity=severity_of({} if severity is None else severity, names))
+    if beds_today is not None:
+        projection = replace(projection, severity=projection.matching_beds(beds_today))
     with_risks = replace(plain, projection=projection, notices=[*plain.notices, *_on_own_flows(projection)])
     return _scenario(with_risks, interventions)
 

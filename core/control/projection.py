@@ -32,6 +32,8 @@ _USED_UP = 0.95
 _ROWS = 400
 # Among the outcomes of `run`: the beds in use over the `days_decided`. They matter from so many times the peak before.
 LATER_BEDS, _FILLING = "later beds", 1.1
+# And those in use at the last row of the data.
+_BEDS_TODAY = "beds today"
 _NUMBERS_PER_BATCH = 2_000_000
 # Many draws differ from each other by far more.
 _DRAW_TOLERANCE = 1e-6
@@ -175,6 +177,7 @@ class Projection:
         notices += reporting.on_severity if any(map(self.is_stated, ("beds", "deaths"))) else ()
         scenario = Trajectories(
             later_beds=values.pop(LATER_BEDS, None),
+            beds_today=values.pop(_BEDS_TODAY, None),
             values=values,
             reported=reporting.observer.band(expected) if reporting.observer else None,
             first_is_best=self.states.first_is_best,
@@ -184,6 +187,23 @@ class Projection:
         if self._has_beds_after_data:
             return replace(scenario, notices=[*self._on_beds(scenario), *notices])
         return scenario
+
+    def matching_beds(self, count: float) -> Severity:
+        """The severity, with its shares admitted scaled so that so many beds are in use at the last row of the data."""
+        if not (self.has_data and self.are_cases):
+            raise InputError(_("The beds in use today can be matched only after data that count cases."))
+        count, given = checked_positive(count, _("The number of beds in use")), self.severity
+        assert given is not None
+        given = given if self.is_stated("beds") else Severity(tuple(row._replace(admitted=1.0) for row in given.rows))
+        implied = replace(self, severity=given).trajectories([]).beds_at_start
+        if count > (most := implied / given.shares("beds").max()):
+            message = _(
+                "These cases fill at most {most} beds at the last row, even if all are admitted. Give a longer stay "
+                "or the delay to report, or check that the beds and the cases are of the same place."
+            )
+            raise InputError(message.format(most=compact(most)))
+        rows = (row._replace(admitted=float(f"{row.admitted * count / implied:.4g}")) for row in given.rows)
+        return Severity(tuple(rows))
 
     def changed_by(self, given: Given) -> Model:
         return under(self.model, read_measures(given, self.timeline)[0]).model
@@ -268,7 +288,7 @@ class Projection:
         if stated := [name for name in ("admissions", "beds", "deaths") if self.is_stated(name)]:
             groups = [[flow.name for flow in infections if flow.target in members] for _name, members in model.groups]
             by_group = np.stack([share * runs.summed(names) for names in groups] or [cases], axis=2).cumsum(axis=0)
-            stated += [LATER_BEDS] * (self.days_decided > 0)
+            stated += [LATER_BEDS] * (self.days_decided > 0) + [_BEDS_TODAY] * self._has_beds_after_data
             outcomes |= {name: self._severe(name, by_group) for name in stated}
         if runs.changed.dose_flows and self.states.are_people:
             outcomes["doses"] = runs.summed(runs.changed.dose_flows)[future]
@@ -287,6 +307,8 @@ class Projection:
         days, severity = self.model.calendar.days * np.append(times[:-1], self.times), self._severity_from_report
         if outcome == LATER_BEDS:
             return severity.follow("beds", days, totals - totals[0], days[-1] + np.linspace(0, self.days_decided, 11))
+        if outcome == _BEDS_TODAY:
+            return severity.follow("beds", days, totals - totals[0], days[-len(self.index) - 1 :][:1])
         people = severity.follow(outcome, days, totals - totals[0], days[-len(self.index) - 1 :])
         return people[1:] if outcome == "beds" else np.diff(people, axis=0)
 
@@ -312,10 +334,10 @@ class Projection:
         )
         notice = grave("beds-filling", wording, beds=Deferred(rounded, later), days=Deferred(number, self.days_decided))
         wording = N_(
-            "These inputs put about {beds} in hospital in the first row ahead. Compare that with the beds really in "
-            "use, and change the share admitted or the delays until they agree."
+            "These inputs put {beds} in hospital at the last row. If that is not so, give the beds really in use "
+            "(beds_today), and the share admitted is set to match."
         )
-        first = caution("beds-at-start", wording, beds=Deferred(rounded, scenario.band(scenario.values["beds"][0])[1]))
+        first = caution("beds-at-start", wording, beds=Deferred(compact, scenario.beds_at_start))
         return [notice, first] if later > _FILLING * within + 1 else [first]
 
 

@@ -67,9 +67,13 @@ class Plan(Generic[Saved]):
         return self.r_after is not None and self.r_after > 1
 
     @property
+    def still_grows(self) -> bool:
+        return self.r_kept is not None and self.r_kept > 1
+
+    @property
     def doubt(self) -> Notice | None:
         """Why keeping under the ceiling within the run may not be enough."""
-        if self.r_kept is not None and self.r_kept > 1:
+        if self.still_grows:
             wording = N_(
                 "That holds only within this run: at its end R is still {r}, so the wave may pass the ceiling "
                 "later. Look further ahead (ahead)."

@@ -34,6 +34,8 @@ class Trajectories:
     notices: list[Notice]
     # By (time, draw): the beds in use after the run's end, as far as its own cases decide them.
     later_beds: Floats | None = None
+    # The same at the last row of the data.
+    beds_today: Floats | None = None
 
     def band(self, draws: Floats) -> Floats:
         """Low, centre and high over the last axis."""
@@ -56,6 +58,11 @@ class Trajectories:
         """By draw: the highest of a level, and the total of anything else."""
         values = self.values.get(outcome, np.zeros_like(self.values["cases"]))
         return np.asarray(values.max(axis=0) if outcome in LEVELS else values.sum(axis=0))
+
+    @property
+    def beds_at_start(self) -> float:
+        """The centre of those in use at the last row of the data, or 0 if no share admitted is stated."""
+        return 0.0 if self.beds_today is None else float(self.band(self.beds_today)[1, 0])
 
     @property
     def most_beds(self) -> Floats:

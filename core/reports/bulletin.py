@@ -222,11 +222,17 @@ def _row(bulletin: Bulletin, own: Standing) -> dict[str, str]:
         last: count if own.time == bulletin.time else f"{count} ({time_label(own.time)})",
         **({_("Per 100,000"): "" if math.isnan(own.per_100k) else number(own.per_100k, 3)} if has_rates else {}),
         **({_("Against the usual"): usual_level.against(own.usual)} if has_usual else {}),
-        _("Trend"): _("cannot be told")
-        if outlook.suspect
-        else f"{own.change:+z.0%}\N{NO-BREAK SPACE}{_ARROWS[outlook.trend]}".strip(),
+        _("Trend"): _trend(own),
         coming: band,
     }
+
+
+def _trend(region: Standing) -> str:
+    if region.outlook.suspect:
+        return _("cannot be told")
+    if region.outlook.is_contradicted:
+        return _("unclear")
+    return f"{region.change:+z.0%}\N{NO-BREAK SPACE}{_ARROWS[region.outlook.trend]}".strip()
 
 
 def _awaits_reports(region: Standing) -> bool:

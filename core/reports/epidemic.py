@@ -40,6 +40,8 @@ class Epidemic:
     # What the data count, if not the cases.
     seen: str = ""
     about: str = ""
+    # The link entries that make the run longer, if it can be.
+    further: dict[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     # Those that can be drawn, by name. Each may have several parts.
     compartments: dict[str, tuple[str, ...]] = field(default_factory=dict)

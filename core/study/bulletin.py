@@ -81,7 +81,7 @@ class Standing:
             return 2, (self.usual.periods.iloc[-1] + few) / (self.usual.last_median + few)
         if self.outlook.suspect:
             return (1, 0.0) if self.outlook.suspect.kind == "jump" else (0, 0.0)
-        return 1, self.change
+        return 1, 0.0 if self.outlook.is_contradicted else self.change
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -17,7 +17,7 @@ from core.control.projection import Projection
 from core.control.search import cheapest_plan
 from core.fitting.likelihood.projection import projection_of
 from core.fitting.tracking.now import projection
-from core.formatting import rounded
+from core.formatting import compact
 from core.groups import presets
 from core.groups.outbreak import Community
 from core.groups.severity import Risks, Severity, covid
@@ -107,7 +107,32 @@ def test_delays_to_admission_count_from_infection_and_later_beds_are_those_of_a_
     cut_short = short.trajectories([])
     assert cut_short.most_beds == approx(whole.trajectories([]).summary("beds"), rel=1e-4)
     assert [notice.code for notice in cut_short.notices] == ["beds-filling", "beds-at-start"]
-    assert rounded(np.median(cut_short.values["beds"][0])) in str(cut_short.notices[1])
+    assert cut_short.beds_at_start == approx(0.1 * growing.counts.iloc[-15:-10].sum())
+    assert compact(cut_short.beds_at_start) in str(cut_short.notices[1])
+
+
+def test_the_beds_in_use_set_the_share_admitted(growing):
+    ahead = replace(projection(growing, "steady", 7, 100), severity=Severity((Risks(stay=5, dying=2),)))
+    ill = growing.counts.iloc[-15:-10].sum()
+    assert ahead.matching_beds(0.3 * ill).rows == (Risks(admitted=30, stay=5, dying=2),)
+    with pytest.raises(core.InputError, match=f"at most {compact(ill)} beds"):
+        ahead.matching_beds(1.1 * ill)
+    with pytest.raises(core.InputError, match="only after data"):
+        core.project(SIR, beds_today=5)
+
+
+@pytest.mark.slow
+def test_beds_that_start_from_those_in_use_follow_italys(shared):
+    table = pd.read_csv(shared / "published-files" / "italy_dpc_national.csv", index_col="data", parse_dates=True)
+    ratios = []
+    for last in range(30, len(table) - 7, 150):
+        cases = table["nuovi_positivi"].iloc[max(last - 120, 0) : last + 1].rename("new cases")
+        now = core.track(cases.set_axis(cases.index.normalize()), population=6e7, delay=7)
+        today, later = table["totale_ospedalizzati"].iloc[[last, last + 7]]
+        both = core.project(now, ahead=7, beds_today=today), core.project(now, ahead=7, severity={"admitted": 0.2})
+        ratios.append([own.draws["beds"].iloc[-1].median() / later for own in both])
+    matched, fixed = np.exp(np.median(np.abs(np.log(ratios)), axis=0))
+    assert matched < 1.25 < fixed
 
 
 @pytest.mark.slow

@@ -123,7 +123,26 @@ def test_a_look_at_the_page_does_not_turn_a_link_from_now_and_next_into_an_old_o
 @pytest.mark.parametrize("delay", ["0", "7"])
 def test_the_page_says_how_many_beds_its_inputs_imply_at_the_start(delay):
     app = open_page("control", STEEP | {"severity": "10_7_10_1_20", "delay": delay})
-    assert "Compare that with the beds really in use" in said(app.warning)
+    assert "give the beds really in use" in said(app.warning)
+
+
+def test_beds_typed_for_today_set_the_share_admitted():
+    app = open_page("control", STEEP | {"delay": "7", "show": "beds"})
+    app.text_input(key="control-beds-today").set_value("150").run()
+    assert "put 150 in hospital" in said(app.warning)
+    app.text_input(key="control-beds-today").set_value("1e6").run()
+    assert "even if all are admitted" in said(app.warning)
+    assert app.text_input(key="control-beds-today").value == "150"
+
+
+def test_a_run_too_short_for_a_plan_says_so_and_can_be_lengthened():
+    app = open_page("control", STEEP | {"ahead": "2", "tab": "plan", "plan": "1", "plan.ceiling": "5e6"})
+    assert "too short to tell" in said(app.warning) and not app.success
+    assert app.button(key="further-plan").click().run().query_params["ahead"] in ("4", ["4"])
+
+
+def test_an_r_that_the_data_do_not_tell_is_withheld():
+    assert "The data do not tell R" in said(open_page("control", {"source": "fit", "to": "5"}).main.markdown)
 
 
 def test_in_steep_growth_the_headline_says_that_a_mild_cut_is_not_enough():

@@ -172,3 +172,11 @@ def test_a_trend_that_is_only_probable_is_not_named_against_the_last_change():
     falling = replace(outlook, rising=0.14, total_before=3345)
     assert [replace(falling, last_total=last).trend for last in (3400, 3712)] == ["probably falling", "unclear"]
     assert replace(falling, last_total=3712, rising=0.01).trend == "falling"
+
+
+def test_such_a_trend_has_no_number_and_does_not_rank_its_region_last():
+    found = study_of(long_table(a=growing(0), b=growing(0))).bulletin()
+    turning = replace(found.standings[0].outlook, rising=0.14, growth=-0.02, total_before=3345, last_total=3712)
+    region = replace(found.standings[0], outlook=turning)
+    assert report.rows(replace(found, standings=[region]))[0]["Trend"] == "unclear"
+    assert region.worry > replace(region, outlook=replace(turning, last_total=3300, growth=-0.01)).worry

@@ -21,6 +21,7 @@ UNSETTLED = -1
 _GRID, _STARTS, _PATHS = 70, 13, 7
 # The longest run, in units of the fastest time scale.
 _LONGEST = 12_000
+_TALLEST = 15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +49,10 @@ class Portrait:
     fates: np.ndarray
     # The compartments that are set to rest at each point, to make a plane of the model.
     balanced: tuple[str, ...]
+
+    @property
+    def cuts_off_the_run(self) -> bool:
+        return bool((self.paths[0] > self.limits).any())
 
 
 def linearisations(model: Model) -> list[Linearisation]:
@@ -111,8 +116,8 @@ def portrait(model: Model, across: str, up: str) -> Portrait:
     plane, horizon = _Slice(space, axes), _horizon(space, resting)
     run = _path(System(model, system.parameters, system.start), system.start[0], horizon)[:, axes]
     levels = np.max([np.zeros(2), *(item.state[axes] for item in resting)], axis=0)
-    # A first wave may be a hundred times as high as all that follows.
-    peaks = np.where(levels > 0, np.minimum(run.max(axis=0), 4 * levels), run.max(axis=0))
+    # A first wave that is far higher than all that follows is cut off, or nothing else could be seen.
+    peaks = np.where((levels > 0) & (run.max(axis=0) > _TALLEST * levels), 4 * levels, run.max(axis=0))
     limits = 1.15 * np.max([system.start[0, axes], levels, peaks], axis=0)
     limits[limits == 0] = system.population[0]
     reference = resting[-1].state if resting else system.start[0]

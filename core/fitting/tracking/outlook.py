@@ -52,11 +52,13 @@ class Outlook:
     nowcast: pd.DataFrame | None = None
 
     @property
+    def is_contradicted(self) -> bool:
+        """Whether the counts went against a trend that is not sure, as when earlier years expect a turn."""
+        return self._seen_direction == (-1 if self.rising > 0.5 else 1) and 1 - _SURE < self.rising < _SURE
+
+    @property
     def trend(self) -> Trend:
-        chance = max(self.rising, 1 - self.rising)
-        # Earlier years may expect a turn that the counts do not show yet.
-        is_contradicted = self._seen_direction == (-1 if self.rising > 0.5 else 1)
-        if chance < (_SURE if is_contradicted else _PROBABLE):
+        if self.is_contradicted or max(self.rising, 1 - self.rising) < _PROBABLE:
             return "unclear"
         if self.rising > 0.5:
             return "rising" if self.rising >= _SURE else "probably rising"

@@ -27,6 +27,8 @@ from ..specification import REPORTED
 
 MAX_ROWS, MAX_AHEAD, MAX_DELAY = 10_000, 400, 365
 
+MAX_PERIODS = MAX_AHEAD // 7
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrackingSettings:
@@ -91,7 +93,7 @@ class TrackingSettings:
         link="ahead",
         label=N_("Weeks or rows ahead"),
         help=N_("Weeks for daily counts, and otherwise rows."),
-        limits=(2, MAX_AHEAD // 7),
+        limits=(2, MAX_PERIODS),
     )
 
     def check(self) -> None:

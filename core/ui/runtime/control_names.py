@@ -14,6 +14,7 @@ _LABELS = {
     **dict.fromkeys(("delay", "imported"), N_("Model, delay and imports")),
     "completeness": N_("Last rows complete (%)"),
     "ahead": N_("The epidemic"),
+    "beds_today": N_("Admissions and deaths"),
     "weekly": N_("Prepare the data"),
     "dt": N_("Time step Δt (days)"),
 }

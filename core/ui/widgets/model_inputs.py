@@ -8,7 +8,6 @@ import streamlit as st
 from ...errors import InputError
 from ...model.declaration import MAX_VALUE, Model, Parameter
 from ...model.editing import with_values
-from ...model.formats.printing import symbol
 from ...model.formats.reader import parse_model
 from ...model.formats.writer import model_text
 from ...model.library import GALLERY, TEXTBOOK, built_in
@@ -29,6 +28,8 @@ OWN_MODEL = "own-model"
 MODEL_ENTRIES = ("p.", "i.", "N", "days", "dt", "range.", "vary", "period")
 _STAGES = (2, 5, 20)
 _SLIDERS_IN_SIGHT = 4
+# Of the compartments that start with nobody.
+_EMPTY_IN_SIGHT = 2
 
 
 def choose_model(view: View, default: str = "sir") -> tuple[str, Model]:
@@ -126,8 +127,7 @@ def parameters(view: View, chosen: Iterable[Parameter], sliders: bool = True) ->
     if not sliders or view.is_in_section or len(listed) <= _SLIDERS_IN_SIGHT + 1:
         return _parameters(view, listed, sliders)
     first, rest = _parameters(view, listed[:_SLIDERS_IN_SIGHT], sliders), listed[_SLIDERS_IN_SIGHT:]
-    title = _("More parameters: {names}", names=", ".join(symbol(parameter.name) for parameter in rest[:8]))
-    with inputs.section(view, "parameters", title + "…" * (len(rest) > 8)):
+    with inputs.section(view, "parameters", _("{count} more parameters", count=len(rest))):
         return first | _parameters(view, rest, sliders)
 
 
@@ -170,18 +170,24 @@ def initial_values(
         )
     # A first stage goes by the name of the whole, and the later ones are not asked about while they are empty.
     asked = {model.compartments[parts[0]]: whole for whole, parts in model.wholes.items()}
-    for name, value in sizes.items():
-        if name != remainder and (value or name in asked):
+    held = (
+        _("The share in this compartment at the start.") if in_shares else _("People in this compartment at the start.")
+    )
+
+    def ask(names: Iterable[str]) -> None:
+        for name in names:
             label = _("{compartment} at the start", compartment=compartment_label(model, asked.get(name, name)))
-            held = (
-                _("The share in this compartment at the start.")
-                if in_shares
-                else _("People in this compartment at the start.")
-            )
             explanation = held if name in people else _("It is not part of N.")
-            sizes[name] = inputs.number(
-                view, f"i.{asked.get(name, name)}", label, default=value, explanation=explanation, check=check
-            )
+            sizes[name] = inputs.number(view, f"i.{asked.get(name, name)}", label, sizes[name], explanation, check)
+
+    listed = [name for name, value in sizes.items() if name != remainder and (value or name in asked)]
+    empty = [name for name in listed if not sizes[name]]
+    if view.is_in_section or len(empty) <= _EMPTY_IN_SIGHT:
+        ask(listed)
+    else:
+        ask([name for name in listed if name not in empty])
+        with inputs.section(view, "start", _("Others at the start")):
+            ask(empty)
     with view.checking():
         others = {name: sizes[name] for name in people if name != remainder}
         return sizes | fill_population(population, others, remainder) if remainder else sizes

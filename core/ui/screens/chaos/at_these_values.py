@@ -63,6 +63,8 @@ def phase_plane(view: View, model: Model, up: str) -> None:
         if plane.balanced:
             note = _("Nullclines and starts have {names} at rest. Runs follow the whole model, so they may cross.")
             notes.append(note.format(names=", ".join(map(symbol, plane.balanced))))
+        if plane.cuts_off_the_run:
+            notes.append(_("The first wave is too tall for this chart, and is cut off."))
         text.caption(" ".join(notes))
 
 

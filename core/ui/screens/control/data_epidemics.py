@@ -11,6 +11,7 @@ from ....fitting.defaults import rows_ahead
 from ....fitting.likelihood.forecast import MAX_AHEAD
 from ....fitting.likelihood.result import Fit
 from ....fitting.tracking import now as tracked_now
+from ....fitting.tracking.settings import MAX_PERIODS
 from ....formatting import number
 from ....notices import of_severity
 from ....reports import fit_tables, posterior_views
@@ -33,6 +34,10 @@ from ..now.page import followed
 from . import transmission
 
 ENTRIES = {"now": TRACKING_ENTRIES, "fit": FIT_ENTRIES}
+
+
+def _twice(ahead: int, most: int) -> dict[str, str]:
+    return {"ahead": str(min(2 * ahead, most))} if ahead < most else {}
 
 
 def _tracked_projection(tracking: Tracking, assumed: Assumption, is_fresh: bool, _now: tracked_now.Now) -> Projection:
@@ -81,6 +86,7 @@ def tracked(view: View) -> Callable[[], Epidemic]:
             notices=now.notices,
             compartments=compartments_of(projection.model) if projection.states.are_people else {},
             about=" ".join(about),
+            further=_twice(tracking.settings.periods, MAX_PERIODS),
         )
 
     return make
@@ -124,6 +130,7 @@ def fitted_to_data(view: View) -> Callable[[], Epidemic]:
             notices=fit.notices,
             compartments=compartments_of(projection.model),
             about=f"{about.format(model=projection.model.name, data=data.source)} {assumed}".strip(),
+            further=_twice(int(rows), MAX_AHEAD),
         )
 
     return make

@@ -7,12 +7,13 @@ import streamlit as st
 
 from ....control.projection import Projection
 from ....control.sirpq.presets import FIRST_SHOWN
+from ....formatting import exact
 from ....model.editing import with_values
 from ....model.values import values_of
 from ....reports.epidemic import Epidemic, compartments_of
 from ....reports.labels import time_axis
 from ....study import scenarios
-from ....study.links import scenario_entries
+from ....study.links import MAX_DURATION, scenario_entries
 from ....translation import _
 from ...runtime import work
 from ...runtime.view import EVERYTHING, View
@@ -126,6 +127,7 @@ def _model(view: View) -> Callable[[], Epidemic]:
             x=time_axis(own.calendar),
             saved=lambda: scenarios.of_model(own, days),
             compartments=compartments_of(projection.model),
+            further={"days": exact(2 * days)} if 2 * days <= MAX_DURATION else {},
         )
 
     return make

@@ -13,7 +13,7 @@ from ....control.plans import Goal, MeasureProblem
 from ....control.search import MAX_STAGES
 from ....control.trajectories import LEVELS, Trajectories
 from ....errors import InputError
-from ....formatting import number
+from ....formatting import compact, number
 from ....model.values import checked_positive, typed_number
 from ....reports.epidemic import Epidemic
 from ....reports.traces import Axis, Guide
@@ -24,6 +24,9 @@ from ...widgets import inputs
 from . import measure_inputs, outcomes
 from .measure_inputs import SLIDERS
 from .shown import Request
+
+# Below this, a part of a person is not rounded away.
+_FEW = 100
 
 
 def choose(view: View, paired: outcomes.Paired) -> Request[Given]:
@@ -56,6 +59,7 @@ def choose(view: View, paired: outcomes.Paired) -> Request[Given]:
         strongest=strongest,
         moment=moment,
         ceiling=goal.ceiling,
+        worded=lambda people: compact(people) if people >= _FEW else number(people, 3),
         limited=Axis(in_all if goal.is_total else drawn.y.title),
         share=goal.share,
         quantity=drawn

@@ -64,6 +64,7 @@ def choose(view: View, source: str, below: DeltaGenerator) -> Shown[Given]:
         request=partial(goal_inputs.choose, view, paired),
         tabs=one_model.tabs(view, paired) | {"equations": partial(_explanation, projection, given)},
         closing=closing,
+        further=epidemic.further,
         kept=kept,
         suggested=_suggested(kept, given),
         cells=partial(outcomes.cells, epidemic),

@@ -25,6 +25,8 @@ from ...widgets import inputs
 from .shown import Quantity
 
 _UNLIKELY = 0.025
+# An interval for R says nothing if its top is so many times its bottom, and so far above 1.
+_UNTOLD = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +156,8 @@ def _on_growth(paired: Paired) -> str:
         meaning = _("cases still grow, though they turn later") if scenario.turns else _("cases still grow")
     else:
         meaning = _("the chance that cases still grow is {chance}", chance=f"{above_one:.0%}")
+    if (band := scenario.band(draws))[2] > _UNTOLD * max(band[0], 1.0):
+        return _("The data do not tell R.")
     wording = _("R is {r} once they start, so {meaning}.") if scenario.is_changed else _("R is {r}, so {meaning}.")
     return wording.format(r=r, meaning=meaning)
 

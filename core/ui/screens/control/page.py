@@ -40,6 +40,8 @@ def show(view: View) -> None:
         notices.above_chart(view, shown.notices, *shown.settings_classes)
         if any(notice.code == "population-needed" for notice in shown.notices):
             text.caption(_("That input is under {section}.", section=quote(_("The epidemic"))))
+        if any(notice.code in ("beds-filling", "starts-too-late") for notice in shown.notices):
+            results.offer_longer_run(view, shown, "notices")
         titles = {name: _(title) for name, title in _TABS.items() if name in tabs}
         with st.container(), inputs.open_tab(view, titles) as tab, view.attempting():
             tabs[tab]()

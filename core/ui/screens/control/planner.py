@@ -44,6 +44,8 @@ def show(view: View, shown: Shown[Saved]) -> None:
         return
     plan = work.run(_("Searching for a plan…"), _plan, request)
     _verdict(request, plan)
+    if plan.meets_goal and plan.still_grows:
+        results.offer_longer_run(view, shown, "plan")
     text.say(filter(None, [request.summary(plan)]))
     rows = [
         {_("From"): request.moment(start)}
@@ -98,11 +100,12 @@ def _verdict(request: Request[Saved], plan: Plan[Saved]) -> None:
         "draws": number(plan.draws),
     }
     if plan.meets_goal:
-        found = (
-            _("The cheapest plan found keeps under {ceiling}.")
-            if plan.strengths.any()
-            else _("No measure is needed to keep under {ceiling}.")
-        )
+        if plan.strengths.any():
+            found = _("The cheapest plan found keeps under {ceiling}.")
+        elif plan.still_grows:
+            found = _("This run is too short to tell what is needed. With no measure it keeps under {ceiling}.")
+        else:
+            found = _("No measure is needed to keep under {ceiling}.")
         checked = _("It held in {held} of {draws} fresh futures, which the search never saw.") * (plan.draws > 1)
         verdict = f"{found} {checked}".format(**facts).strip()
         if plan.doubt:

@@ -7,6 +7,7 @@ import streamlit as st
 from ....control.storage import Saved
 from ....reports import control_charts
 from ....reports.traces import Chart
+from ....translation import _
 from ...charts import plot
 from ...live.following import follow
 from ...live.frames import Frame
@@ -39,6 +40,11 @@ def curves(view: View, shown: Shown[Saved]) -> None:
             return Frame(headline, [chart_of(scenario)])
 
         follow(view, frame_at)
+
+
+def offer_longer_run(view: View, shown: Shown[Saved], place: str) -> None:
+    if shown.further:
+        st.button(_("Look further ahead"), f"further-{place}", on_click=view.update, args=(shown.further,))
 
 
 def chart(name: str, description: str, quantity: Quantity[Saved], runs: Sequence[tuple[Saved, str, str]]) -> Chart:

@@ -84,3 +84,5 @@ class Shown(Generic[Saved]):
     # The link entries that load a scenario, if the inputs can hold it, and how all such entries start.
     entries: Callable[[Saved], Mapping[str, str] | None]
     own_entries: tuple[str, ...]
+    # The link entries that make the run longer, if it can be.
+    further: Mapping[str, str] = field(default_factory=dict)

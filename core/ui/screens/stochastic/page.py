@@ -69,14 +69,16 @@ def show(view: View) -> None:
         if name == "sis":
             model = with_values(model, parameter_values(model, {"beta": 1, "gamma": 0.25, "mu": 0.25}), (98, 2))
         params = model_inputs.parameters(view, model.parameters)
-        stages = model_inputs.infectious_period(view, name, may_be_fixed=False)
         setup = Setup(model, params, model_inputs.initial_values(view, model, params, inputs.whole(0, 10**12)))
-        setup = setup.with_infectious_period(stages) if stages != 1 and view.valid else setup
-        days = model_inputs.horizon(view, model, 25 if name == "sis" else usual_days(name))
-        _offer_whole_people(view, model, days)
         inputs.new_draw(view)
-        method, dt, runs, seed = _engine(view, setup, days)
+        with inputs.section(view, "runs", _("Duration, method and runs")):
+            days = model_inputs.horizon(view, model, 25 if name == "sis" else usual_days(name))
+            stages = model_inputs.infectious_period(view, name, may_be_fixed=False)
+            setup = setup.with_infectious_period(stages) if stages != 1 and view.valid else setup
+            method, dt, typed_runs, typed_seed = _engine(view, setup, days)
+        _offer_whole_people(view, model, days)
     view.require_valid()
+    runs, seed = int(typed_runs), int(typed_seed)
     with main:
         values = (setup.model, *values_of(setup.model, params, setup.initial))
         with st.container():
@@ -103,7 +105,7 @@ def _offer_whole_people(view: View, model: Model, days: float) -> None:
             onward.links(("stochastic",), model, days, is_own=True)
 
 
-def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None, int, int]:
+def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None, float, float]:
     methods: dict[Method, str] = {
         "ctmc": _("Exact (Gillespie)"),
         "dtmc": _("One move per step (DTMC)"),
@@ -132,8 +134,7 @@ def _engine(view: View, setup: Setup, days: float) -> tuple[Method, float | None
         check=inputs.whole(1, MAX_RUNS),
     )
     seed = inputs.seed(view)
-    view.require_valid()
-    return method, dt, int(runs), int(seed)
+    return method, dt, runs, seed
 
 
 def _headline(results: StochasticResults, method: Method) -> None:
