@@ -37,6 +37,7 @@ def test_a_student_sees_why_r0_below_1_ends_an_outbreak_and_saves_the_figure(app
 def test_a_lecturers_link_opens_the_same_on_a_phone(app, page):
     visit(page, f"{app}/stochastic")
     choose(page, "Example", "SIS with R0 = 1")
+    expand(page, "Duration, method and runs")
     type_in(page, "Seed", "12")
     with page.context.browser.new_context(**PHONE) as phone:
         student = phone.new_page()

@@ -1,8 +1,9 @@
-from .driving import click, numbers, type_in, visit
+from .driving import click, expand, numbers, type_in, visit
 
 
 def test_a_new_draw_comes_back_from_its_link(app, page):
     visit(page, f"{app}/stochastic")
+    expand(page, "Duration, method and runs")
     type_in(page, "Runs", "5000")
     first = page.url
     click(page, "New draw")

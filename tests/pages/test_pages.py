@@ -74,7 +74,8 @@ def test_a_run_that_turns_negative_offers_a_step_that_works():
 
 @pytest.mark.parametrize("page", ["continuous", "discrete", "stochastic"])
 def test_the_model_pages_offer_the_gallery(page):
-    app = open_page(page, {"model": "hospital"} | ({"runs": "10"} if page == "stochastic" else {}))
+    entries = {"model": "hospital"} | ({"runs": "10"} if page == "stochastic" else {})
+    app = open_page(page, entries, {"stochastic-section-runs": True})
     assert (said(app.warning), said(app.error), bool(numbers(app))) == ("", "", True)
     assert app.text_input(key=f"{page}-days").value == str(GALLERY_DAYS["hospital"])
 

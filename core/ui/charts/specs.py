@@ -82,6 +82,14 @@ def position(field: str, axis: Axis, is_x: bool) -> Spec:
     return {"field": field, "type": _type(axis), "title": axis.title, "scale": scale, "axis": ticks}
 
 
+def _positions(shape: Shape) -> tuple[Spec, Spec]:
+    x = position("x", shape.x, True)
+    # A point on the edge would be cut in half.
+    if "points" in shape.kinds and not shape.x.limits:
+        x["scale"]["padding"] = 6
+    return x, position("y", shape.y, False)
+
+
 def tooltip(field: str, axis: Axis) -> Spec:
     look = {"timeUnit": "utcyearmonthdate", "format": "%Y-%m-%d"} if axis.dates else {"format": ",.6~g"}
     if axis.percent:
@@ -127,7 +135,7 @@ def finished(layers: list[Any]) -> Spec:
 def xy_spec(shape: Shape, series_title: str) -> Spec:
     import altair as alt
 
-    x, y = position("x", shape.x, True), position("y", shape.y, False)
+    x, y = _positions(shape)
     labels, colours, styles = (list(column) for column in zip(*shape.legend, strict=True))
     symbols = [_SYMBOLS.get(style, ("stroke", 1)) for style in styles]
     properties = ("symbolType", "symbolOpacity")
@@ -199,7 +207,7 @@ def _layers(
     """Those that draw these kinds of row. `only` gives a layer of some kinds, and the rest are encodings."""
     import altair as alt
 
-    x, y = position("x", shape.x, True), position("y", shape.y, False)
+    x, y = _positions(shape)
     place = {"x": x, "y": y}
     path = {**place, "detail": {"field": "trace", "type": "nominal"}}
     line = {**path, **stroke, "order": {"field": "order", "type": "quantitative"}}
