@@ -191,6 +191,7 @@ def test_a_plan_keeps_its_ceiling_when_it_is_run_anew_and_says_when_none_can():
         (lambda: brote.plan_laws(25), "ceiling"),
         (lambda: brote.plan_laws(0.2, costs={"vacination": 1}), 'Did you mean "vaccination"'),
         (lambda: brote.plan_laws(0.2, costs=[1, 2, 3]), "by name"),
+        (lambda: brote.plan_laws(SIR, 0.2), "ceiling"),
         (lambda: brote.plan_laws(0.2, {"bta": 1}), "bta"),
         (lambda: brote.track("absent.csv"), "cannot be opened"),
     ],
@@ -218,8 +219,20 @@ def test_the_logistic_map_has_its_closed_forms():
     assert all(plots.figure_of(made("LogisticMap"), view) for view in plots.views(made("LogisticMap")))
 
 
+@pytest.mark.parametrize("incidence", ["0.3 * S * I / N", "0.0003 * S * I", "0.0005 * S * I / (1 + 0.01 * I)"])
+def test_larger_populations_have_the_same_epidemic_in_shares(incidence):
+    model = brote.parse_equations(
+        f"S' = 0.1 - {incidence} - 0.0001*S\nI' = {incidence} - 0.1*I\nR' = 0.1*I\nS(0) = 990\nI(0) = 10"
+    )
+    larger = brote.analyse(model).larger_populations()
+    ode = drawn(larger)["Without chance (ODE)"]
+    assert 1000 * ode.to_numpy() == approx(brote.simulate(model, ode.index).frame["I"].to_numpy(), rel=1e-5)
+    # Chance shrinks as the root of the population.
+    assert 4 < larger.to_frame()["gap"].iloc[0] / larger.to_frame()["gap"].iloc[-1] < 25
+
+
 def test_a_plan_of_laws_holds_when_it_is_run_anew_and_says_when_none_can():
-    plan = brote.plan_laws(0.2, {"beta": 2}, population=1e4, infected=50, capacities={"quarantine": 300})
+    plan = brote.plan_laws(0.2, {"beta": 2}, population=1e4, capacities={"quarantine": 300})
     run = brote.simulate(plan.model, np.linspace(0, 40, 8001))
     assert run.frame.iloc[0].sum() == 1e4
     assert (run.frame["I"] / run.frame.sum(axis=1)).max() == approx(plan.peak, rel=1e-4) == approx(0.2, rel=1e-3)

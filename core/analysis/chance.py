@@ -13,8 +13,9 @@ from ..engines.stochastic.ensemble import Ensemble, Method, ensemble_of, expecte
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.editing import with_values
-from ..model.roles import transmission_parameter, watched
-from ..model.values import initial_state, parameter_values
+from ..model.roles import watched
+from ..model.shares import in_people
+from ..model.values import initial_state, parameter_values, values_of
 from ..progress import each, part
 from .system import System
 
@@ -142,24 +143,19 @@ def moments(chances: Floats) -> tuple[Floats, Floats]:
 def growing_populations(
     model: Model, times: Floats, params: dict[str, float], initial: dict[str, float], seed: int
 ) -> dict[float, tuple[Floats, Floats, float]]:
-    """Map each population size to a few paths and the ODE as shares, and their root mean square gap."""
-    beta, population = transmission_parameter(model), sum(initial.values())
-    is_mass_action = not System(model, parameter_values(model, params), initial_state(model, initial)).scale_free[0]
+    """Map each population size to a few paths and the ODE as shares, and their root mean square gap.
+
+    Every rate per head stays the same function of the shares, so the ODE in shares is the same at each size.
+    """
+    given = with_values(model, *values_of(model, params, initial))
+    population, is_scale_free = sum(initial.values()), System(given, *values_of(given)).scale_free[0]
 
     def at(factor: int) -> tuple[Floats, Floats, float]:
-        start = {name: size * factor for name, size in initial.items()}
-        rates = params | ({beta: params[beta] / factor} if beta and is_mass_action else {})
-        events = expected_events(
-            model, parameter_values(model, rates), initial_state(model, start), start=0.0, end=times[-1]
-        )
+        larger = given if is_scale_free or factor == 1 else in_people(given, factor)
+        larger = with_values(larger, parameter_values(given), factor * initial_state(given))
+        events = expected_events(larger, *values_of(larger), start=0.0, end=times[-1])
         runs = summarise_ensemble(
-            model,
-            times,
-            params=rates,
-            initial=start,
-            runs=PATHS,
-            seed=seed,
-            method="ctmc" if events < _QUICK_EVENTS else "tau",
+            larger, times, {}, {}, runs=PATHS, seed=seed, method="ctmc" if events < _QUICK_EVENTS else "tau"
         )
         paths, ode = (
             runs.paths / (population * factor),

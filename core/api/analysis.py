@@ -196,7 +196,7 @@ class Report(Result):
     def larger_populations(self, days: float = USUAL_DURATION, seed: int = 1) -> Exhibit:
         """Draw random runs in the population, and in 10 and 100 times as many, to see them close in on the equations.
 
-        The first cases grow with the population, and each case infects as many. Large runs use tau-leaping.
+        The start and the rates grow with it, so that the equations in shares stay the same. Large runs use tau-leaping.
 
         Parameters
         ----------

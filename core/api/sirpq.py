@@ -14,7 +14,8 @@ from ..control.sirpq.results import ScenarioResult, run_scenario
 from ..control.sirpq.scenario import GAINS, LAWS, Scenario
 from ..errors import InputError, check_choice
 from ..model.declaration import Model
-from ..model.values import Overrides, checked
+from ..model.library import built_in
+from ..model.values import Overrides, checked, checked_positive, parameter_values
 from ..results import Result, values_in
 from ..tables.sources import read_content
 from ..translation import _
@@ -89,7 +90,7 @@ def plan_laws(
     days : float, optional
         The length of the run: by default that of the scenario file, or 40.
     population, infected : float, optional
-        People at the start. By default those of the model.
+        People at the start. By default those of the model, whose share infected is kept in another population.
     scenario : path, optional
         A scenario file from Control laws. Its first scenario gives the disease and the limits on the laws.
     start : float
@@ -121,20 +122,21 @@ def plan_laws(
     >>> plan.meets_goal, round(plan.peak, 3)
     (True, 0.25)
     """
+    checked_positive(ceiling, _("The ceiling"), 1.0)
     base, saved_days = (Scenario(), None) if scenario is None else _first_in(scenario)
-    base = replace(
-        base,
-        params=base.params | dict(params or {}),
-        population=base.population if population is None else population,
-        infected=base.infected if infected is None else infected,
-    )
+    parameter_values(built_in("sirpq"), params)
+    people = base.population if population is None else checked_positive(population, _("The population"))
+    ill = base.infected * (people / base.population) if infected is None else infected
+    base = replace(base, params=base.params | dict(params or {}), population=people, infected=ill)
     base.check()
     goal = LawGoal(
         ceiling=ceiling,
         start=start,
-        capacities=_named(capacities, tuple(LAWS), "law"),
-        costs=tuple((dict(zip(LAWS, LawGoal.costs, strict=True)) | _named(costs, tuple(LAWS), "law")).values()),
-        strongest=tuple((dict(zip(GAINS, LawGoal.strongest, strict=True)) | _named(strongest, GAINS, "gain")).values()),
+        capacities=_named(capacities, tuple(LAWS), "capacities"),
+        costs=tuple((dict(zip(LAWS, LawGoal.costs, strict=True)) | _named(costs, tuple(LAWS), "costs")).values()),
+        strongest=tuple(
+            (dict(zip(GAINS, LawGoal.strongest, strict=True)) | _named(strongest, GAINS, "strongest")).values()
+        ),
         stages=stages,
         stage_days=stage_days,
         doses=doses,
@@ -163,9 +165,9 @@ def _first_in(path: str | PathLike[str]) -> tuple[Scenario, float | None]:
     return next(iter(scenarios.values())), storage.duration(content)
 
 
-def _named(given: Mapping[str, float] | None, names: tuple[str, ...], what: str) -> dict[str, float]:
+def _named(given: Mapping[str, float] | None, names: tuple[str, ...], argument: str) -> dict[str, float]:
     if not isinstance(given, Mapping | None):
         raise InputError(_("Give these values by name: {names}.", names=", ".join(names)))
     for name in given or {}:
-        check_choice(name, names, what)
-    return {name: checked(value, name) for name, value in (given or {}).items()}
+        check_choice(name, names, "name")
+    return {name: checked(value, f"{argument}[{name!r}]") for name, value in (given or {}).items()}

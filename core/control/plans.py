@@ -130,7 +130,9 @@ class MeasureProblem(Problem[Given]):
     def _scenario(self, strengths: Floats) -> Given:
         moment, until, given = self.projection.timeline.moment, self.goal.until, []
         edges = [*map(moment, self.starts), None if until is None else moment(until)]
-        span = {"start": edges[0] if self.starts[0] > self.projection.opening else None, "end": edges[1]}
+        # After data, a plan without its date would move with each new row.
+        is_dated = self.projection.has_data or self.starts[0] > self.projection.opening
+        span = {"start": edges[0] if is_dated else None, "end": edges[1]}
         for entry, levels in zip(self.untimed, strengths.tolist(), strict=True):
             if highest := max(levels):
                 scaled = {key: float(f"{highest * entry[key]:.12g}") for key in entry.keys() & STRENGTHS[entry["kind"]]}

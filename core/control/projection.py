@@ -28,12 +28,14 @@ from .measures import ALWAYS, KINDS, Given, Measure, Timeline, read_measures
 from .reporting import Reporting
 from .trajectories import OUTCOMES, Trajectories
 
-_USED_UP = 0.95
+_USED_UP, _SAME_BEDS = 0.95, 1e-5
 _ROWS = 400
 # Among the outcomes of `run`: the beds in use over the `days_decided`. They matter from so many times the peak before.
 LATER_BEDS, _FILLING = "later beds", 1.1
 # And those in use at the last row of the data.
 _BEDS_TODAY = "beds today"
+# The code of the notice that asks for the real number of those.
+BEDS_UNCHECKED = "beds-at-start"
 _NUMBERS_PER_BATCH = 2_000_000
 # Many draws differ from each other by far more.
 _DRAW_TOLERANCE = 1e-6
@@ -198,11 +200,13 @@ class Projection:
         implied = replace(self, severity=given).trajectories([]).beds_at_start
         if count > (most := implied / given.shares("beds").max()):
             message = _(
-                "These cases fill at most {most} beds at the last row, even if all are admitted. Give a longer stay "
-                "or the delay to report, or check that the beds and the cases are of the same place."
+                "These cases fill at most {most} beds at the last row, even if all are admitted. Give fewer days "
+                "until admission, a longer stay or, from Now and next, the delay to report."
             )
             raise InputError(message.format(most=compact(most)))
-        rows = (row._replace(admitted=float(f"{row.admitted * count / implied:.4g}")) for row in given.rows)
+        if abs(implied - count) < _SAME_BEDS * count:
+            return given
+        rows = (row._replace(admitted=float(f"{row.admitted * count / implied:.6g}")) for row in given.rows)
         return Severity(tuple(rows))
 
     def changed_by(self, given: Given) -> Model:
@@ -337,7 +341,7 @@ class Projection:
             "These inputs put {beds} in hospital at the last row. If that is not so, give the beds really in use "
             "(beds_today), and the share admitted is set to match."
         )
-        first = caution("beds-at-start", wording, beds=Deferred(compact, scenario.beds_at_start))
+        first = caution(BEDS_UNCHECKED, wording, beds=Deferred(compact, scenario.beds_at_start))
         return [notice, first] if later > _FILLING * within + 1 else [first]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import quote
 from ..formatting import number, rounded
-from ..study.bulletin import PERIODS_SHOWN, Bulletin, Standing
+from ..study.bulletin import HIDDEN_TOTAL, PERIODS_SHOWN, Bulletin, Standing
 from ..study.hindsight import inside
 from ..tables.times import time_label
 from ..translation import _, naming_settings
@@ -51,7 +51,7 @@ def sentence(bulletin: Bulletin) -> str:
 def on_total(bulletin: Bulletin) -> list[str]:
     """The total's forecast, and who is missing from it."""
     said = []
-    if total := bulletin.total:
+    if (total := bulletin.total) and all(notice.code != HIDDEN_TOTAL for notice in bulletin.notices):
         low, high = (rounded(end, total.outlook.is_rate) for end in total.bands.iloc[0, [0, -1]])
         by_period = {
             "week": _("In all, expect {low} to {high} next week."),

@@ -37,6 +37,7 @@ _FEW_CASES = 5
 # A file's own total is that of its regions if it is within this share of their sum.
 _SAME_TOTAL = 0.1
 _MOST_NAMED = 8
+HIDDEN_TOTAL = "hidden-total"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -286,7 +287,7 @@ def _on_hidden_total(by_region: Mapping[str, "pd.Series[float]"]) -> list[Notice
         "{name} always has at least as many cases as all the others together. If it includes them, the total counts "
         "them twice: go by its own row."
     )
-    return [caution("hidden-total", wording, name=largest)]
+    return [caution(HIDDEN_TOTAL, wording, name=largest)]
 
 
 def _row(standing: Standing, status: str) -> dict[str, object]:

@@ -23,7 +23,7 @@ from ..tables.meaning import Meaning
 from ..tables.preparation import Time, usual_gap
 from ..tables.recipe import Recipe
 from ..tables.selection import listed, matching_rows, regions
-from ..tables.sense.revisions import contradictions
+from ..tables.sense.revisions import contradictions, going_back
 from ..tables.series import Series
 from ..tables.table import Table
 from ..tables.updates import with_earlier
@@ -46,7 +46,7 @@ class Regions:
     total: str | None = None
     # Whether they count the same thing, so that their sum means something.
     add_up: bool = True
-    # If most of them contradict the counts that they replace, the first that does.
+    # If most of them contradict the counts that they replace, the first that does. Or that they end sooner.
     contradictions: tuple[Notice, ...] = ()
 
     @property
@@ -64,7 +64,9 @@ class Regions:
         newer = {
             name: with_earlier(before.series[old], self.series[name]) for name, old in self.names_in(before).items()
         }
-        return replace(self, series={**self.series, **newer})
+        ends = (latest_time([own.frame.index[-1] for own in regions.series.values()]) for regions in (before, self))
+        back = going_back(*ends) if newer else []
+        return replace(self, series={**self.series, **newer}, contradictions=tuple(back))
 
     def contradicting(self, before: "Regions") -> tuple[Notice, ...]:
         """A notice on the first region whose past has changed much, if that of most regions has."""

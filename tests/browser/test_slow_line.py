@@ -87,6 +87,40 @@ def test_an_edit_made_just_before_leaving_is_there_after_back(app, page, line):
     shows(page, "Continuous models", "7", "p.beta=0.7")
 
 
+def test_the_answer_to_an_edit_does_not_write_over_the_address_that_back_reached(app, page, line):
+    visit(page, f"{app}/continuous")
+    for beta in ("0.5", "0.6"):
+        type_in(page, "Transmission rate", beta)
+    line.is_stopped = True
+    page.get_by_role("textbox", name="Transmission rate").fill("0.9")
+    page.keyboard.press("Enter")
+    line.await_runs(1)
+    page.evaluate("history.back()")
+    line.await_runs(2)
+    line.resume()
+    shows(page, "Continuous models", "5", "p.beta=0.5")
+
+
+def test_a_box_shows_what_was_typed_while_back_and_forward_were_on_their_way(app, page, line):
+    visit(page, f"{app}/continuous?p.beta=0.5")
+    click(page, "Discrete models", "link")
+    type_in(page, "Transmission rate", "0.4")
+    page.go_back()
+    settle(page)
+    line.is_stopped = True
+    for runs, step in enumerate(("back", "forward"), 1):
+        page.evaluate(f"history.{step}()")
+        line.await_runs(runs)
+    box = page.get_by_role("textbox", name="Transmission rate")
+    box.fill("0.8")
+    box.press("Enter")
+    line.await_runs(3)
+    line.resume()
+    settle(page)
+    shows(page, "Discrete models", "8", "p.beta=0.8")
+    assert box.input_value() == "0.8"
+
+
 def test_a_figure_is_saved_before_the_browser_has_heard_about_its_title(app, page, line):
     visit(page, f"{app}/continuous")
     click(page, "Image")

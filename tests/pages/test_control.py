@@ -18,6 +18,7 @@ from core.packing import pack
 from .running import curves, links, numbers, open_page, said, study_in, tables
 
 FROZEN = Path(__file__).parents[1] / "frozen"
+AUSTRIA = Path(__file__).parents[2] / "data" / "austria_2020.csv"
 SPAIN = {"source": "groups", "example": "country", "r0": "2.6"}
 SOURCES = [
     {"source": "model", "model": "hospital"},
@@ -126,13 +127,38 @@ def test_the_page_says_how_many_beds_its_inputs_imply_at_the_start(delay):
     assert "give the beds really in use" in said(app.warning)
 
 
-def test_beds_typed_for_today_set_the_share_admitted():
+def test_beds_typed_for_today_hold_under_another_delay_but_not_for_other_data():
+    def beds_in(app, delay):
+        entries = study_in(app).entries("control")
+        share = float(entries["severity"].split("_")[0]) / 100
+        now = core.track(core.read_series(AUSTRIA, last="2020-03-16"), population=8.9e6, delay=delay)
+        return core.project(now, severity={"admitted": share})._own.beds_at_start, entries
+
     app = open_page("control", STEEP | {"delay": "7", "show": "beds"})
-    app.text_input(key="control-beds-today").set_value("150").run()
-    assert "put 150 in hospital" in said(app.warning)
-    app.text_input(key="control-beds-today").set_value("1e6").run()
-    assert "even if all are admitted" in said(app.warning)
-    assert app.text_input(key="control-beds-today").value == "150"
+    beds, entries = beds_in(app.text_input(key="control-beds.today").set_value("150").run(), 7)
+    assert beds == approx(150, rel=1e-4) and "really in use" not in said(app.warning)
+    assert beds_in(open_page("control", entries | {"delay": "9"}), 9)[0] == approx(150, rel=1e-4)
+    later = open_page("control", entries | {"to": "2020-03-23"})
+    assert "given for other data" in said(later.warning) and "really in use" in said(later.warning)
+    assert study_in(later).entries("control")["severity"] == entries["severity"]
+    assert "even if all are admitted" in said(open_page("control", entries | {"beds.today": "1e6"}).error)
+
+
+@pytest.mark.parametrize(("last", "is_warned"), [(20, True), (60, False)])
+def test_a_fit_to_growing_cases_warns_that_it_has_no_delay(last, is_warned):
+    sir = core.load_model("sir")
+    cases = core.simulate(sir, range(last + 1), initial={"S": 9900, "I": 100}).flows["infection"].iloc[1:].round()
+    fit = core.fit(sir, cases.rename("new cases"), population=10_000)
+    said_of_beds = " ".join(core.project(fit, severity={"admitted": 0.1}).warnings)
+    assert ("on the day of its infection" in said_of_beds) == is_warned
+
+
+def test_a_loaded_plan_keeps_its_date_and_its_ceiling_on_beds():
+    plan = {"severity": "10_7_10_1_20", "delay": "7", "tab": "plan", "plan": "1", "plan.ceiling": "3000"}
+    app = open_page("control", STEEP | plan)
+    next(button for button in app.button if button.label.startswith("Load this plan")).click().run()
+    assert study_in(app).entries("control").items() >= {"begin": "2020-03-17", "beds": "3000"}.items()
+    assert "cannot change the past" not in said(app.warning)
 
 
 def test_a_run_too_short_for_a_plan_says_so_and_can_be_lengthened():

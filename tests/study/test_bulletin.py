@@ -167,6 +167,17 @@ def test_a_file_that_contradicts_most_regions_teaches_none_of_them_revisions():
     assert "right file" in str(replace(wrong, regions=regions).bulletin().notices[0])
 
 
+def test_last_weeks_file_in_place_of_this_weeks_is_named():
+    this, last = (study_of(long_table(a=growing(0, rows), b=growing(0, rows))).regions for rows in (30, 29))
+    assert "newer file" in str(last.with_earlier(this).contradictions[0])
+    assert this.with_earlier(last).contradictions == ()
+
+
+def test_a_total_that_may_count_twice_is_not_announced():
+    twice, once = (study_of(long_table(a=size * growing(0), b=growing(0), c=growing(0))).bulletin() for size in (5, 1))
+    assert (len(report.on_total(twice)), len(report.on_total(once))) == (0, 1)
+
+
 def test_a_trend_that_is_only_probable_is_not_named_against_the_last_change():
     outlook = study_of(long_table(a=growing(0), b=growing(0))).bulletin().standings[0].outlook
     falling = replace(outlook, rising=0.14, total_before=3345)

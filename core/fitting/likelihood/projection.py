@@ -10,10 +10,13 @@ from ...control.measures import Timeline
 from ...control.projection import Projection, States
 from ...control.reporting import Reporting
 from ...errors import InputError
+from ...model.declaration import Model
 from ...model.editing import with_calendar
+from ...model.roles import roles
 from ...model.terms import as_flows
 from ...model.values import checked_whole
-from ...translation import _
+from ...notices import Notice, grave
+from ...translation import N_, _
 from .. import likelihoods
 from .forecast import MAX_AHEAD, Prediction
 from .problem import Problem
@@ -89,6 +92,17 @@ def projection_from(
         ),
         times=problem.grid,
         index=table.index[-rows:],
-        reporting=Reporting(share=shares, observer=observer),
+        reporting=Reporting(share=shares, observer=observer, on_severity=_unreported(model, seen, table, rows)),
     )
     return projection, table["observed"].iloc[:-rows]
+
+
+def _unreported(model: Model, seen: tuple[str, ...], table: pd.DataFrame, rows: int) -> tuple[Notice, ...]:
+    """In growth, most of those who will need a bed are infected and not yet counted."""
+    infections = {model.flows[index].name for index in roles(model).infections}
+    last, following = table["fitted"].iloc[-rows - 1 :].iloc[:2]
+    wording = N_(
+        "This fit counts each case on the day of its infection. While cases grow, that makes beds and deaths too low, "
+        "and measures act too soon. Plan from Now and next, which takes a delay to report."
+    )
+    return (grave("uncounted-infections", wording),) if set(seen) <= infections and following > last else ()

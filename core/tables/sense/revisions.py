@@ -1,10 +1,13 @@
 """A newer file that contradicts the counts that it replaces."""
 
+import pandas as pd
+
 from ...errors import quote
 from ...formatting import number
-from ...notices import Deferred, Notice
+from ...notices import Deferred, Notice, grave
 from ...translation import N_
 from ..decision import question
+from ..preparation import Time
 from ..series import Series
 from ..times import time_label
 
@@ -31,3 +34,11 @@ def contradictions(earlier: Series, newer: Series) -> list[Notice]:
             totals = {"before": Deferred(number, sums[0]), "now": Deferred(number, sums[1])}
             return [question("past-changed", wording, time=time_label(times[-1]), column=quote(name), **totals)]
     return []
+
+
+def going_back(earlier: Time, newer: Time) -> list[Notice]:
+    """For rows that end before those that they replace. The arguments are the last time of each."""
+    if isinstance(earlier, pd.Timestamp) != isinstance(newer, pd.Timestamp) or not newer < earlier:  # type: ignore[operator]
+        return []
+    wording = N_("These rows end at {time}, but the study's went on to {last}. Check that it is the newer file.")
+    return [grave("goes-back", wording, time=time_label(newer), last=time_label(earlier))]

@@ -4,6 +4,7 @@ Every request carries all widgets' states, and Streamlit takes any that differs 
 an edit still has the old state of whatever that edit changed, such as the slider beside a box.
 """
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ LAG_SECONDS = 5
 class Widgets:
     """One page's widgets, across runs."""
 
+    # When Back or Forward last had every state sent, to a browser that may still show the same widgets.
+    all_sent_at: float = -math.inf
     _states: dict[str, object] = field(default_factory=dict)  # as last drawn or reported
     _replaced: list[tuple[str, object, float]] = field(default_factory=list)  # key, old state, when
     _handlers: dict[str, Callable[[Any], None]] = field(default_factory=dict)
@@ -39,6 +42,8 @@ class Widgets:
         # A state that is still on its way to a browser that `lags` will overwrite the edit that has crossed it.
         # After Undo the browser's old address is also the new one, so the run before counts too.
         sent = {key for key, _old, _when in self._recently_replaced()} if lags or self._was_behind else set()
+        if lags and time.monotonic() < self.all_sent_at + LAG_SECONDS:
+            sent = set(self._handlers)
         for key in list(filter(self._is_edited, sent)):
             self._on_screen.discard(key)
             self._replaced.append((key, self._states[key], time.monotonic()))

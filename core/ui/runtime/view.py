@@ -114,6 +114,8 @@ class View:
         lags = not arrived and address != self._memory.address
         is_overtaken = lags and self._memory.has_just_replaced(address, now) and not _is_history_navigation()
         self._memory.widgets.start_run(arrived, lags, lambda: self._memory.edited or address != self._memory.address)
+        if arrived and _is_history_navigation():
+            self._memory.widgets.all_sent_at = now
         self._step_if_asked()
         is_led = self.visitor.next_page == page
         if is_led:
@@ -357,15 +359,16 @@ class View:
         is_return |= arrived and _is_history_navigation() and memory.has_just_replaced(address, memory.left_at)
         # The browser asks again if the page that it left was still answering.
         is_repeat = not arrived and _is_history_navigation() and address == memory.travelled_to
-        # An edit on the page just left may yet write its own address over this one's.
-        is_contested = arrived and time.monotonic() < st.session_state.get("touched-at", -math.inf) + LAG_SECONDS
+        # An edit just before the visitor left it, or its page, may yet write its own address over this one.
+        was_just_touched = time.monotonic() < st.session_state.get("touched-at", -math.inf) + LAG_SECONDS
+        is_contested = was_just_touched and (arrived or _is_history_navigation())
         if is_repeat:
             memory.address, memory.owns_address = None, True
         elif self._entries and (is_bare or is_return):
             memory.owns_address |= arrived or address != memory.address
             memory.address = None if is_contested else address
         # During quick edits the browser's address lags behind, and just after Back it is another page's.
-        elif memory.edited:
+        elif memory.edited and not _is_history_navigation():
             memory.address = address
         elif arrived or address != memory.address:
             entries, memory.remarks = addresses.read(address)

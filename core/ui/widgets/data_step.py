@@ -14,7 +14,7 @@ from ...study.examples import CASE_SERIES, Example, ExampleFile
 from ...study.working import Upload
 from ...tables.decision import mark_of
 from ...tables.recipe import Recipe
-from ...tables.sense.revisions import contradictions
+from ...tables.sense.revisions import contradictions, going_back
 from ...tables.series import Series
 from ...tables.updates import with_earlier
 from ...translation import _
@@ -107,6 +107,8 @@ def _ask(view: View, data: Chosen, earlier: Series | None, takes_several: bool) 
     """A file's results wait for the answers. Stored counts have been shown before, and so are shown again."""
     questions = data_questions.open_in(data.series) if data.file else list(data.series.questions.values())
     if earlier:
+        if data.recipe.last is None:
+            text.warn(map(str, going_back(earlier.frame.index[-1], data.series.frame.index[-1])))
         changed = contradictions(earlier, data.series)
         questions += [notice for notice in changed if mark_of(notice) not in data.recipe.confirmed]
     if questions:

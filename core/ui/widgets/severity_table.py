@@ -1,6 +1,6 @@
 """Admissions and deaths as shares of the cases. The table travels in the link as `severity`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
@@ -11,14 +11,19 @@ from ...model.formats.sheets import Rows
 from ...model.values import typed_number
 from ...translation import _
 from ..runtime import text
-from ..runtime.view import View
+from ..runtime.view import EVERYTHING, View
 from . import editor
 
 _NONE = "none"
 
 
-def choose(view: View, names: Sequence[str]) -> tuple[Severity, str]:
-    """Ask for the severity, and return it with the credit for its figures. Age groups start with those of COVID-19."""
+def choose(
+    view: View, names: Sequence[str], matched: Callable[[Severity], Severity] = lambda own: own, matched_to: str = ""
+) -> tuple[Severity, str]:
+    """Ask for the severity, and return it with the credit for its figures. Age groups start with those of COVID-19.
+
+    `matched` may set the shares admitted from the entry `matched_to`, which an edit of those shares then clears.
+    """
     preset, blank = covid(names), Severity((Risks(),) * len(names))
     typed, severity = view.entry("severity", "", _("Admissions and deaths")), preset or blank
     if typed:
@@ -26,12 +31,16 @@ def choose(view: View, names: Sequence[str]) -> tuple[Severity, str]:
             severity = blank if typed == _NONE else _read(typed, len(names))
         except InputError as refusal:
             view.refuse("severity", str(refusal))
-    credit = _(COVID_CREDIT) if severity == preset else ""
-    if not view.is_folded:
-        _edit(view, names, severity, preset)
-        text.caption(_("Shares of the cases, each so many days after infection. At 0, the model's own flows count."))
     with view.checking():
         severity.check(len(names))
+    if (wanted := matched(severity)) != severity:
+        view.assume(view.entries(EVERYTHING) | {"severity": entry(wanted.rows)})
+        view.entry("severity", "", _("Admissions and deaths"))
+        severity = wanted
+    credit = _(COVID_CREDIT) if severity == preset else ""
+    if not view.is_folded:
+        _edit(view, names, severity, preset, matched_to)
+        text.caption(_("Shares of the cases, each so many days after infection. At 0, the model's own flows count."))
     return severity, credit
 
 
@@ -56,9 +65,10 @@ def _read(typed: str, count: int) -> Severity:
     return Severity(tuple(Risks(*row) for row in rows))
 
 
-def _edit(view: View, names: Sequence[str], severity: Severity, preset: Severity | None) -> None:
+def _edit(view: View, names: Sequence[str], severity: Severity, preset: Severity | None, matched_to: str) -> None:
     def keep(rows: Rows, _origins: object) -> None:
-        view.update({"severity": entry([row[1:] for row in rows])})
+        is_overruled = matched_to and [row[1] for row in rows] != [row.admitted for row in severity.rows]
+        view.update({"severity": entry([row[1:] for row in rows])}, (matched_to,) if is_overruled else ())
 
     titles = _("Admitted (%)"), _("After (days)"), _("Stay (days)"), _("Die (%)"), _("Die after (days)")
     columns = {"name": st.column_config.TextColumn(_("Group"), disabled=True, pinned=True)}

@@ -13,7 +13,7 @@ from ....control.plans import Goal, MeasureProblem
 from ....control.search import MAX_STAGES
 from ....control.trajectories import LEVELS, Trajectories
 from ....errors import InputError
-from ....formatting import compact, number
+from ....formatting import compact, exact, number
 from ....model.values import checked_positive, typed_number
 from ....reports.epidemic import Epidemic
 from ....reports.traces import Axis, Guide
@@ -53,6 +53,7 @@ def choose(view: View, paired: outcomes.Paired) -> Request[Given]:
     drawn = outcomes.quantity(epidemic, goal.outcome, log=epidemic.is_steep(idle))
     in_all = _("{things} in all", things=epidemic.title(goal.outcome))
     steady = {"assume": "steady"} if view.peek("assume") else {}
+    capacity = {"beds": view.peek("beds") or exact(goal.ceiling)} if goal.outcome == "beds" else {}
     return Request(
         problem=lambda: MeasureProblem(projection, epidemic.fresh_draws, goal, start),
         fingerprint=repr((epidemic.fingerprint, goal, start)),
@@ -65,7 +66,7 @@ def choose(view: View, paired: outcomes.Paired) -> Request[Given]:
         quantity=drawn
         if goal.is_total
         else replace(drawn, marks=lambda _scenario: [Guide(_("ceiling"), y=goal.ceiling)]),
-        entries={"show": goal.outcome, **view.entries(("begin", "until")), **steady},
+        entries={"show": goal.outcome, **view.entries(("begin", "until")), **steady, **capacity},
     )
 
 

@@ -45,13 +45,12 @@ def choose(view: View, epidemic: Epidemic, table_place: DeltaGenerator) -> tuple
     """The epidemic with its severity, and the measures that have any strength."""
     entries = settings(view, epidemic.projection)
     names = [name for name, _members in epidemic.projection.model.groups] or [_("Everyone")]
-    severity, credit, beds_place = Severity(()), "", None
+    severity, credit = Severity(()), ""
     if epidemic.projection.are_cases:
         # It is open while the outcome that is shown rests on it.
         is_needed = view.peek("show") in OUTCOMES.keys() - set(epidemic.projection.outcomes)
         with table_place, inputs.section(view, f"severity-{is_needed}", _("Admissions and deaths"), is_needed):
-            beds_place = st.container() if epidemic.projection.has_data and not view.is_folded else None
-            severity, credit = severity_table.choose(view, names)
+            severity, credit = severity_table.choose(view, names, partial(beds.matched, view, epidemic), beds.TODAY)
     given = [entry for entry in entries.values() if _acts(entry)]
     if view.valid:
         with view.checking():
@@ -64,9 +63,6 @@ def choose(view: View, epidemic: Epidemic, table_place: DeltaGenerator) -> tuple
         saved=lambda: epidemic.saved() | {"severity": severity.rows},
         levers=entries,
     )
-    if beds_place and view.valid:
-        with beds_place:
-            beds.match_today(view, described)
     return described, given
 
 

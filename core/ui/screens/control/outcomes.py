@@ -225,6 +225,9 @@ def quantity(epidemic: Epidemic, outcome: str, log: bool, has_bands: bool = True
 def _capacity(paired: Paired, capacity: float) -> str:
     steady = paired.epidemic.held_steady()
     own, idle = (trajectories(steady, given).most_beds for given in (paired.given, []))
+    if not paired.given and len(own) > 1:
+        chance = percent(round(float((own > capacity).mean()), 2))
+        return _("If nothing else changes, the chance that the beds run out is {share}.", share=chance)
     if len(own) == 1:
         wording = _("At the peak {share} of the beds are needed, and {idle} with no measure.")
         return wording.format(share=percent(own[0] / capacity), idle=percent(idle[0] / capacity))

@@ -143,7 +143,7 @@ def larger(results: StochasticResults, seed: int) -> None:
         {"N": number(size), _("Typical gap to the ODE"): percent(gap)} for size, (_shares, _ode, gap) in sizes.items()
     ]
     text.table(rows, _("The gap between runs and the ODE"))
-    text.caption(_("The first cases grow with N, and each case infects as many. Large runs use tau-leaping."))
+    text.caption(_("First cases and births grow with N, so the ODE in shares is the same. Large runs use tau-leaping."))
 
 
 def transitions(results: StochasticResults) -> None:
