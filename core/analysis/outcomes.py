@@ -15,7 +15,16 @@ from ..engines import discrete
 from ..engines.runs import Solution, run_many
 from ..errors import InputError
 from ..model.declaration import Model
-from ..model.roles import death_flows, disease_death_flows, has_vectors, people_in, renewals, roles
+from ..model.roles import (
+    death_flows,
+    disease_death_flows,
+    has_vectors,
+    host_infections,
+    hosts,
+    people_in,
+    renewals,
+    roles,
+)
 from ..translation import _
 from .system import Derived, System
 
@@ -63,18 +72,19 @@ def _classify(time: float, size: float, ends: Floats, heights: Floats) -> Peak:
 
 def infections(model: Model, moved: Floats) -> Floats:
     """New ones, without the first cases."""
-    return moved[..., roles(model).infections].sum(axis=-1)
+    return moved[..., host_infections(model)].sum(axis=-1)
 
 
 def attack_rate(model: Model, start: Floats, new_cases: Floats) -> Floats:
     """First cases and new ones, per head of the starting population. Whoever is infected again counts again."""
-    people = people_in(model, start)
+    people = people_in(model, start) * np.isin(model.compartments, list(hosts(model)))
     return (people[..., roles(model).infected].sum(axis=-1) + new_cases) / np.maximum(people.sum(axis=-1), 1e-300)
 
 
 def deaths(model: Model, moved: Floats) -> Floats:
-    """Sum the deaths from all causes, given what each flow moved."""
-    return moved[..., death_flows(model)].sum(axis=-1)
+    """Sum the hosts' deaths from all causes, given what each flow moved."""
+    of_vectors = {index for index, flow in enumerate(model.flows) if flow.source and flow.source not in hosts(model)}
+    return moved[..., [index for index in death_flows(model) if index not in of_vectors]].sum(axis=-1)
 
 
 def disease_deaths(model: Model, moved: Floats) -> Floats:

@@ -53,7 +53,7 @@ def outcomes_of(model: Model) -> dict[str, str]:
         titles["deaths"] = _("Deaths (flows named death)")
     if 0 < len(disease_death_flows(model)) < len(death_flows(model)):
         titles["disease_deaths"] = _("Deaths from the disease")
-    others = [name for name, parts in model.wholes.items() if list(parts) != watched(model)]
+    others = [name for name, parts in model.wholes.items() if list(parts) != watched(model) or has_vectors(model)]
     titles |= {
         f"peak:{name}": _("Peak of {name}", name=symbol(name))
         for name in others

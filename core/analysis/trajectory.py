@@ -11,6 +11,7 @@ from ..engines import discrete
 from ..engines.runs import Solution, solve
 from ..engines.simulation import underflow
 from ..errors import InputError
+from ..model.roles import host_infections, infectious_hosts
 from ..translation import _
 from .next_generation import effective_numbers
 from .outcomes import Peak, peak, peak_of_steps
@@ -26,6 +27,7 @@ class Trajectory:
     states: Floats
     incidence: Floats  # new infections per unit time
     infections: Floats  # in the whole run, by flow that infects
+    cases: float  # those of them that are of hosts
     peak: Peak
     latches: Floats
     warnings: tuple[str, ...]
@@ -34,18 +36,19 @@ class Trajectory:
 def continuous_trajectory(system: System, horizon: float) -> Trajectory:
     model, roles = system.model, system.roles
     solution = solve(model, system.parameters[0], system.start[0], 0.0, horizon)
-    top = peak(solution, roles.infectious)
+    top = peak(solution, infectious_hosts(model))
     times = drawing_times(solution, [top.time])
     states, moved = solution.sample(times)
     knot_states = solution.states(solution.knots)
     warnings = discrete.negative_values(model, times, states) + underflow(model, solution.knots, knot_states)
-    incidence = solution.rates(times)[:, roles.infections].sum(axis=1)
+    incidence = solution.rates(times)[:, host_infections(model)].sum(axis=1)
     infections = moved[:, roles.infections].sum(axis=0)
     return Trajectory(
         times=times,
         states=states,
         incidence=incidence,
         infections=infections,
+        cases=float(moved[:, host_infections(model)].sum()),
         peak=top,
         latches=solution.latches(times),
         warnings=tuple(warnings),
@@ -88,15 +91,16 @@ def positive_step(system: System, horizon: float, dt: float) -> float | None:
 def discrete_trajectory(system: System, horizon: float, dt: float) -> Trajectory:
     roles, (steps, rows, warnings) = system.roles, drawn_steps(system, horizon, dt)
     times, states = steps.times[:rows], steps.states[:rows]
-    new = steps.moved[1 : len(times) + 1, roles.infections].sum(axis=1)
+    new = steps.moved[1 : len(times) + 1, host_infections(system.model)].sum(axis=1)
     incidence = np.append(new, np.full(len(times) - len(new), np.nan)) / dt
-    top = peak_of_steps(times, states[:, roles.infectious].sum(axis=1))
+    top = peak_of_steps(times, states[:, infectious_hosts(system.model)].sum(axis=1))
     infections = steps.moved[1 : len(times), roles.infections].sum(axis=0)
     return Trajectory(
         times=times,
         states=states,
         incidence=incidence,
         infections=infections,
+        cases=float(steps.moved[1 : len(times), host_infections(system.model)].sum()),
         peak=top,
         latches=steps.latches[: len(times)],
         warnings=tuple(warnings),

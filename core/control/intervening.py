@@ -9,7 +9,7 @@ from ..model.declaration import MAX_VALUE, Flow, Model
 from ..model.editing import rewritten, substitute, unused_name
 from ..model.expression import ONE, ZERO, Expression, Name, Number, call, difference, literal, product, total
 from ..model.guesses import reached, routes
-from ..model.roles import has_implicit_susceptibles, hosts, roles
+from ..model.roles import has_implicit_susceptibles, infectious_hosts
 from ..model.stratification import setting_parameter
 from ..model.values import checked
 from ..translation import N_, _
@@ -88,7 +88,7 @@ def under(
 
     With `counts_doses`, doses given in vain have a flow too. A `fastest` of 0 lets compartments be overdrawn.
     """
-    ill = [name for index in roles(model).infectious if (name := model.compartments[index]) in hosts(model)]
+    ill = [model.compartments[index] for index in infectious_hosts(model)]
     if not measures:
         return Intervened(model=model, copies={}, dose_flows=[], moves={}, infectious=ill)
     work = Remodelling(model)

@@ -1,6 +1,6 @@
 """How R0, the peak and the endemic level depend on the strengths of measures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from ..analysis.thresholds import critical_values
 from ..arrays import Floats
 from ..engines.runs import run_many
 from ..model.declaration import Model
+from ..model.guesses import tallies_and_reservoirs
+from ..model.roles import has_vectors, hosts, people_in
 from ..model.values import initial_state
 from ..progress import each
 from .controlled import Controlled
@@ -84,18 +86,26 @@ def peak_map(controlled: Controlled, x: Sweep, y: Sweep) -> Floats:
     model, ends = controlled.actual.model, np.array([0.0, controlled.horizon])
     ill = [model.compartment_index[name] for name in controlled.actual.infectious]
     sets = _grid_sets(model, x, y)
-    runs = run_many(model, sets, initial_state(model), ends, tolerance=_TOLERANCE, watched=ill, as_share=True)
-    return runs.peaks[:, 1].reshape(y.points, x.points)
+    start, is_host = initial_state(model), np.isin(model.compartments, list(hosts(model)))
+    # A run can divide only by all its compartments. Where some hold vectors or bacteria, the start's people serve.
+    are_all_people = is_host.all() and not tallies_and_reservoirs(model)
+    runs = run_many(model, sets, start, ends, tolerance=_TOLERANCE, watched=ill, as_share=bool(are_all_people))
+    people = 1.0 if are_all_people else people_in(model, start) @ is_host
+    return np.asarray(runs.peaks[:, 1] / people).reshape(y.points, x.points)
 
 
 def endemic_levels(controlled: Controlled, name: str, values: Floats) -> list[tuple[float, float, bool]]:
     """(value, infectious share, stable) for every equilibrium of the ideal measures, as one parameter varies."""
 
+    model = controlled.ideal.model
+
+    def share(state: Mapping[str, float]) -> float:
+        people = sum(state[part] for part in hosts(model)) if has_vectors(model) else 1.0
+        return sum(state[part] for part in controlled.ideal.infectious) / (people or 1.0)
+
     def at(value: float) -> list[tuple[float, float, bool]]:
-        return [
-            (value, sum(point.state[part] for part in controlled.ideal.infectious), bool(point.stable))
-            for point in equilibria(controlled.ideal_system(**{name: value}))
-        ]
+        points = equilibria(controlled.ideal_system(**{name: value}))
+        return [(value, share(point.state), bool(point.stable)) for point in points]
 
     return [level for levels in each(at, values.tolist()) for level in levels]
 

@@ -342,7 +342,13 @@ class Projection:
             "(beds_today), and the share admitted is set to match."
         )
         first = caution(BEDS_UNCHECKED, wording, beds=Deferred(compact, scenario.beds_at_start))
-        return [notice, first] if later > _FILLING * within + 1 else [first]
+        if later > _FILLING * within + 1:
+            return [notice, first]
+        beds = scenario.band(scenario.values["beds"])[1]
+        if beds[-1] == beds.max() > _FILLING * beds[len(beds) * 3 // 4 - 1] + 1:
+            wording = N_("Beds are still filling when the run ends, so they peak later. Look further ahead (ahead).")
+            return [grave("beds-filling", wording), first]
+        return [first]
 
 
 @dataclass(frozen=True, eq=False)

@@ -144,8 +144,8 @@ def main_compartment(model: Model) -> str:
 
 
 def watched(model: Model) -> list[int]:
-    """The compartments that a run's curve adds up: the infectious, or all where there are none."""
-    return roles(model).infectious or list(range(len(model.compartments)))
+    """The compartments that a run's curve adds up: the infectious hosts, or all where there are none."""
+    return infectious_hosts(model) or list(range(len(model.compartments)))
 
 
 def seed_compartment(model: Model) -> str:
@@ -218,6 +218,25 @@ def has_vectors(model: Model) -> bool:
 def hosts(model: Model) -> frozenset[str]:
     """The compartments that outcomes and measures are about: with vectors, the first population listed."""
     return populations(model)[0] if has_vectors(model) and not model.groups else frozenset(model.compartments)
+
+
+def infectious_hosts(model: Model) -> list[int]:
+    """The compartments whose sum is the number infectious. Vectors are not added to people."""
+    infectious, people = roles(model).infectious, hosts(model)
+    return [index for index in infectious if model.compartments[index] in people] or infectious
+
+
+def host_infections(model: Model) -> list[int]:
+    """The flows whose sum is the new cases."""
+    infections, people = roles(model).infections, hosts(model)
+    return [index for index in infections if model.flows[index].target in people] or infections
+
+
+def with_other_hosts(model: Model) -> Model:
+    """The same model with its first population listed last, so that outcomes are about the next."""
+    sizes, first = dict(zip(model.compartments, model.initial, strict=True)), hosts(model)
+    names = tuple(sorted(sizes, key=lambda name: name in first or name in guesses.tallies_and_reservoirs(model)))
+    return replace(model, compartments=names, initial=tuple(sizes[name] for name in names))
 
 
 def spreaders(model: Model, rates: list[Expression]) -> set[str]:

@@ -219,7 +219,7 @@ def _row(bulletin: Bulletin, own: Standing) -> dict[str, str]:
     return {
         _("Region"): own.name,
         _("Course"): Picture(thumbnail(own)),
-        last: count if own.time == bulletin.time else f"{count} ({time_label(own.time)})",
+        last: count if outlook.last_used == bulletin.time else f"{count} ({time_label(outlook.last_used)})",
         **({_("Per 100,000"): "" if math.isnan(own.per_100k) else number(own.per_100k, 3)} if has_rates else {}),
         **({_("Against the usual"): usual_level.against(own.usual)} if has_usual else {}),
         _("Trend"): _trend(own),

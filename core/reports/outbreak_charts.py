@@ -11,7 +11,7 @@ from ..engines.runs import solve
 from ..engines.simulation import Run
 from ..model.declaration import Model
 from ..model.formats.printing import symbol
-from ..model.roles import has_vectors, is_reservoir, roles
+from ..model.roles import has_vectors, infectious_hosts, is_reservoir
 from ..model.shares import holds_shares
 from ..model.terms import as_flows
 from ..translation import _
@@ -46,7 +46,7 @@ def curve_charts(runs: Runs, log: bool) -> list[Chart]:
             )
     if exponential:
         usual = exponential.trajectory
-        sizes = usual.states[:, roles(exponential.setup.model).infectious].sum(axis=1)
+        sizes = usual.states[:, infectious_hosts(exponential.setup.model)].sum(axis=1)
         people.append(Trace(_("I, exponential period"), usual.times, sizes, GREY, "dashed"))
     marks = [] if outbreak.turns_negative else _peak_mark(model, peak)
     y = replace(_people_axis(model, outbreak.is_in_shares), log=log)
@@ -63,7 +63,7 @@ def of_run(run: Run) -> list[Chart]:
         sizes, colour = run.values[:, parts].sum(axis=1), compartment_colours(model)[name]
         traces = reservoirs if is_reservoir(model, name) else people
         traces.append(Trace(compartment_label(model, name), run._times, sizes, colour))
-    infectious, times = roles(model).infectious, run._times
+    infectious, times = infectious_hosts(model), run._times
     if run._parameters is None:
         top = outcomes.peak_of_steps(run._steps[0], run._steps[1][:, infectious].sum(axis=1))
     else:
@@ -92,7 +92,7 @@ def _charts(model: Model, y: Axis, people: list[Trace], reservoirs: list[Trace],
 
 
 def infectious_names(model: Model) -> list[str]:
-    return list(dict.fromkeys(model.whole_of(model.compartments[index]) for index in roles(as_flows(model)).infectious))
+    return list(dict.fromkeys(model.whole_of(model.compartments[index]) for index in infectious_hosts(as_flows(model))))
 
 
 def trace_of(run: Outbreak, is_overlay: bool, label: str, colour: str, x: Floats, y: Floats) -> Trace:

@@ -38,7 +38,7 @@ def sentence(outbreak: Outbreak) -> str:
         return _with_final_size(outbreak, r0).format(r0=shown, share=percent(share), start=start, when=when)
     if ending and ending.fate == "dies out":
         return _long_run(outbreak, ending, r0)
-    count = outbreak.trajectory.infections.sum()
+    count = outbreak.trajectory.cases
     if outbreak.is_in_shares:
         said = _("R0 = {r0}: infections in this run come to {share} of the population.", r0=shown, share=percent(count))
     else:

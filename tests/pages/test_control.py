@@ -144,13 +144,27 @@ def test_beds_typed_for_today_hold_under_another_delay_but_not_for_other_data():
     assert "even if all are admitted" in said(open_page("control", entries | {"beds.today": "1e6"}).error)
 
 
-@pytest.mark.parametrize(("last", "is_warned"), [(20, True), (60, False)])
+@pytest.mark.parametrize(("last", "is_warned"), [("2020-03-16", True), ("2020-04-20", False)])
 def test_a_fit_to_growing_cases_warns_that_it_has_no_delay(last, is_warned):
-    sir = core.load_model("sir")
-    cases = core.simulate(sir, range(last + 1), initial={"S": 9900, "I": 100}).flows["infection"].iloc[1:].round()
-    fit = core.fit(sir, cases.rename("new cases"), population=10_000)
+    fit = core.fit(
+        core.load_model("sir"), core.read_series(AUSTRIA, last=last), population=8.9e6 if is_warned else 15e3
+    )
     said_of_beds = " ".join(core.project(fit, severity={"admitted": 0.1}).warnings)
     assert ("on the day of its infection" in said_of_beds) == is_warned
+
+
+@pytest.mark.parametrize("delay", ["7", "10"])
+def test_beds_that_still_fill_are_said_to_whatever_the_delay(delay):
+    assert "still filling" in said(open_page("control", STEEP | {"severity": "10_10_10_1_20", "delay": delay}).warning)
+
+
+def test_a_delay_to_report_does_not_hide_the_trend_of_the_counts():
+    plain, late = (open_page("now", {"data": "austria", "to": "2020-03-20", "delay": days}) for days in ("0", "14"))
+    # Growth is that of the week around a row, which only with a delay reaches past the counts.
+    with_delay, without = (float(numbers(app)["Doubles in"].split()[0]) for app in (late, plain))
+    assert with_delay == approx(without, rel=0.15)
+    assert "Cases are rising" in said(late.main.markdown)
+    assert f"have been reported it was {numbers(plain)['R now']}" in said(late.main.markdown)
 
 
 def test_a_loaded_plan_keeps_its_date_and_its_ceiling_on_beds():

@@ -173,6 +173,14 @@ def test_last_weeks_file_in_place_of_this_weeks_is_named():
     assert this.with_earlier(last).contradictions == ()
 
 
+def test_a_count_that_ends_before_a_correction_has_its_date():
+    table = long_table(a=growing(0), b=growing(0))
+    table.loc[29, "new cases"] = -40
+    found = study_of(table).bulletin()
+    shown = {row["Region"]: row["Last week"] for row in report.rows(found)}
+    assert (str(WEEKS[-2].date()) in shown["a"], "(" in shown["b"]) == (True, False)
+
+
 def test_a_total_that_may_count_twice_is_not_announced():
     twice, once = (study_of(long_table(a=size * growing(0), b=growing(0), c=growing(0))).bulletin() for size in (5, 1))
     assert (len(report.on_total(twice)), len(report.on_total(once))) == (0, 1)

@@ -15,7 +15,7 @@ from ...errors import InputError, check_choice, quote
 from ...formatting import number
 from ...host import cores
 from ...model.declaration import Model
-from ...model.roles import population_warnings, roles
+from ...model.roles import host_infections, infectious_hosts, population_warnings, roles
 from ...model.values import Overrides, checked_positive, checked_whole, values_of
 from ...progress import checkpoint, in_parallel
 from ...results import Result, rows_of
@@ -293,7 +293,7 @@ def _in_binomial_steps(
             checkpoint()
             cloud.advance()
             values[rows, row] = kept(cloud.states.T)
-            tallies[1, rows] += cloud.moved[roles(model).infections].sum(axis=0)
+            tallies[1, rows] += cloud.moved[host_infections(model)].sum(axis=0)
         tallies[0, rows], tallies[2, rows] = cloud.peaks, cloud.endings
 
     in_parallel(run_some, range(0, runs, per_task), threads)
@@ -362,10 +362,10 @@ def _checked_seed(seed: object) -> int:
 def _bookkeeping(model: Model, state: Floats, start: float) -> tuple[Floats, Floats]:
     """What each flow does to a run's tally, and the tally at the start."""
     role, effects, tally = roles(model), np.zeros((len(model.flows), 3)), np.zeros(jumps.TALLY_SIZE)
-    for entry, members in ((jumps.ILL, role.infectious), (jumps.INFECTED, role.infected)):
+    for entry, members in ((jumps.ILL, infectious_hosts(model)), (jumps.INFECTED, role.infected)):
         effects[:, entry] = model.stoichiometry[:, members].sum(axis=1)
         tally[entry] = state[members].sum()
-    effects[role.infections, jumps.INFECTIONS] = 1
+    effects[host_infections(model), jumps.INFECTIONS] = 1
     tally[jumps.PEAK], tally[jumps.CLOCK], tally[jumps.CULPRIT] = tally[jumps.ILL], start, -1
     tally[jumps.ENDED] = math.inf if tally[jumps.INFECTED] else start
     return effects, tally

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...model.declaration import Model
-from ...model.roles import roles
+from ...model.roles import host_infections, infectious_hosts, roles
 from ..compiler.lowering import Program
 from ..kernels import jumps, machine
 from ..kernels.draws import Bits
@@ -55,5 +55,5 @@ def _formulas(model: Model, program: Program) -> Formulas | None:
     )
     if program.smooth_in_time or any(len(set(names)) < len(names) for names in touched):
         return None
-    role = roles(model)
-    return formulas_of(program.tape, tuple(map(tuple, (role.infectious, role.infected, role.infections))))
+    tallied = infectious_hosts(model), roles(model).infected, host_infections(model)
+    return formulas_of(program.tape, tuple(map(tuple, tallied)))

@@ -10,7 +10,7 @@ from ...budget import need
 from ...errors import InputError
 from ...formatting import number
 from ...model.declaration import Model
-from ...model.roles import roles
+from ...model.roles import infectious_hosts, roles
 from ...translation import _
 from ..compiler.lowering import Program, lower
 from ..kernels.draws import Bits
@@ -60,7 +60,7 @@ class Particles:
         columns = np.arange(self.count + -self.count % code.lanes).clip(max=self.count - 1)
         self._streams = np.ascontiguousarray(streams[columns].T)
         ended = math.inf if state[role.infected].sum() else times[0]
-        opening = np.concatenate([state, np.zeros(len(model.flows)), [state[role.infectious].sum(), ended]])
+        opening = np.concatenate([state, np.zeros(len(model.flows)), [state[infectious_hosts(model)].sum(), ended]])
         self._table = opening[:, None].repeat(len(columns), axis=1)
         self.states, self.moved = np.split(self._table[: binomial.PEAK, : self.count], [len(state)])
         self.peaks, self.endings = self._table[binomial.PEAK :, : self.count]
@@ -82,7 +82,7 @@ class Particles:
 @lru_cache(maxsize=64)
 def _formulas(model: Model, program: Program) -> Formulas:
     role = roles(model)
-    if formulas := formulas_of(program.tape, (tuple(role.infectious), tuple(role.infected))):
+    if formulas := formulas_of(program.tape, (tuple(infectious_hosts(model)), tuple(role.infected))):
         return formulas
     raise InputError(
         _("Binomial steps cannot follow events, conditions on the state or a model this large. Choose another method.")

@@ -13,6 +13,7 @@ from ...analysis.closed_forms import doubling_time
 from ...arrays import Floats
 from ...forecasting.members.filter.distribution import SuspectRows
 from ...surveillance.checks import Counted, what_is_counted
+from ...tables.preparation import Time
 from ..likelihood.derived import Estimate
 from .now import Forecast, Now, recent_finals
 
@@ -33,6 +34,9 @@ _RECENT_DAYS, _RECENT_ROWS = 42, 16
 class Outlook:
     r: Estimate
     above_one: float
+    # With a delay to report, R at the last infections that the counts show.
+    r_counted: float | None
+    last_used: Time  # the row with which `last_total` ends
     growth: float  # the median, a day
     rising: float  # the chance. With imports, cases may rise under an R below 1
     suspect: SuspectRows | None
@@ -84,7 +88,9 @@ class Outlook:
 def outlook_of(now: Now) -> Outlook:
     filtered, incidence = now._tracked.filtered, now._tracked.incidence
     median, low, high, above_one = now.r.iloc[-1].tolist()
-    growth, rising = now.growth[["median", "above_zero"]].iloc[-1].tolist()
+    # Rows are dated by infection, so with a delay the last ones are a projection. The counts' own trend lies before.
+    shown = int(np.abs(incidence.ends + now._tracked.settings.delay - incidence.ends[-1]).argmin())
+    growth, rising = now.growth[["median", "above_zero"]].iloc[shown].tolist()
     edges = incidence.last_report - incidence.period_days * np.arange(2.0, -1, -1)
     if incidence.period_days > 7:
         # Months differ in length.
@@ -94,6 +100,8 @@ def outlook_of(now: Now) -> Outlook:
     outlook = Outlook(
         r=Estimate(median, low, high),
         above_one=above_one,
+        r_counted=None if shown == len(now.r) - 1 else float(now.r["median"].iloc[shown]),
+        last_used=now.counts.index[incidence.used[-1]],
         growth=growth,
         rising=rising,
         suspect=filtered.distribution.suspect,

@@ -8,10 +8,19 @@ import streamlit as st
 from ...errors import InputError
 from ...model.declaration import MAX_VALUE, Model, Parameter
 from ...model.editing import with_values
+from ...model.formats.printing import symbol
 from ...model.formats.reader import parse_model
 from ...model.formats.writer import model_text
 from ...model.library import GALLERY, TEXTBOOK, built_in
-from ...model.roles import corrected, has_implicit_susceptibles, main_compartment, roles, why_miscounted
+from ...model.roles import (
+    corrected,
+    has_implicit_susceptibles,
+    hosts,
+    main_compartment,
+    roles,
+    why_miscounted,
+    with_other_hosts,
+)
 from ...model.shares import is_in_shares
 from ...model.values import fill_population, parameter_values, values_of
 from ...packing import pack, unpack
@@ -58,17 +67,29 @@ def choose_model(view: View, default: str = "sir") -> tuple[str, Model]:
 
 
 def offer_correction(view: View, model: Model, apply: Callable[[Model], None] | None = None) -> None:
-    """Above everything, if N counts what is not people."""
+    """Above everything, say if N counts what is not people, and who is taken for the people beside vectors."""
 
     def use(right: Model) -> None:
         st.session_state[OWN_MODEL] = pack(model_text(right))
         view.update({"spec": st.session_state[OWN_MODEL]})
 
-    if right := corrected(model):
-        with view.notices:
+    with view.notices:
+        if right := corrected(model):
             text.warn([why_miscounted(model)])
             label = _("Leave {names} out of N", names=", ".join(right.not_people or ()))
             st.button(text.plain(label), on_click=apply or use, args=(right,), type="primary")
+        if len(hosts(model)) < len(model.compartments) and model != built_in("vector"):
+            other = with_other_hosts(model)
+            wording = _("Cases, peaks and measures are those of {names}, the population that is listed first.")
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(text.plain(wording.format(names=_host_names(model))), width="content")
+                label = _("Use {names} instead", names=_host_names(other))
+                st.button(text.plain(label), on_click=apply or use, args=(other,))
+
+
+def _host_names(model: Model) -> str:
+    names = [symbol(name) for name in model.compartments if name in hosts(model)]
+    return ", ".join(names[:4]) + "…" * (len(names) > 4)
 
 
 def infectious_period(view: View, name: str, may_be_fixed: bool = True) -> int | None:

@@ -21,7 +21,11 @@ _MOST_PEOPLE = 10**11
 
 
 def show(view: View, draft: Draft, model: Model) -> None:
-    model_inputs.offer_correction(view, model, lambda right: draft.amend(view, not_people=list(right.not_people or ())))
+    def correct(right: Model) -> None:
+        document = document_of(right)
+        draft.amend(view, **{key: document[key] for key in ("compartments", "not_people") if key in document})
+
+    model_inputs.offer_correction(view, model, correct)
     with view.notices:
         if not model.infected and proposed_infected(model):
             _roles(view, draft, model)

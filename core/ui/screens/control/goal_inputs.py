@@ -75,7 +75,8 @@ def _goal(view: View, epidemic: Epidemic, idle: Trajectories) -> Goal:
     with left:
         options = {name: epidemic.title(name) for name in projection.outcomes}
         usual = "beds" if "beds" in options else "cases" if projection.has_data else "infectious"
-        has_peak = bool(view.peek("plan.ceiling")) or plans.has_peak_to_lower(projection, idle.values[usual])
+        is_given = view.peek("plan.ceiling") or (usual == "beds" and view.peek("beds"))
+        has_peak = bool(is_given) or plans.has_peak_to_lower(projection, idle.values[usual])
         # With no peak ahead, only a total is left to lower.
         if not has_peak and not view.peek("plan.outcome"):
             view.settle("plan.outcome", "cases")

@@ -171,7 +171,7 @@ def _warnings(view: View, conditions: list[positivity.Condition], runs: list[Out
 
 
 def _incidence(runs: Runs) -> Callable[[Runs], list[Chart]]:
-    outbreak, count = runs.outbreak, runs.outbreak.trajectory.infections.sum()
+    outbreak, count = runs.outbreak, runs.outbreak.trajectory.cases
     total = _("{count} new infections in this run.", count=number(count))
     if outbreak.is_in_shares:
         total = _("New infections in this run come to {share} of the population.", share=percent(count))
