@@ -248,6 +248,15 @@ def test_durations_may_be_a_list_a_table_or_a_file(tmp_path):
     assert "stages" in brote.infectious_period([[4, 10], [5, 30], [6, 10]], "counted").warnings[0]
 
 
+def test_deaths_that_only_rise_beside_cases_that_vary_are_not_taken_for_new():
+    cases = np.round(100 * 1.2 ** np.arange(18) * np.random.default_rng(1).lognormal(0, 0.2, 18))
+    table = pd.DataFrame({"new cases": cases, "deaths": np.round(0.05 * cases.cumsum())}, DEATHS.index[:18])
+    with pytest.raises(brote.InputError, match="new deaths or their running total"):
+        brote.fatality(table)
+    named = brote.fatality(table.rename(columns={"deaths": "total deaths"}))
+    assert named.to_frame().loc["crude", "value"] == approx(0.05, rel=0.01)
+
+
 def test_fatality_takes_a_series_and_its_window():
     changed = DEATHS.assign(new_deaths=np.where(np.arange(60) < 30, 2, 10))
     first = brote.fatality(brote.read_series(changed, last="2024-01-30"), delay=5).to_frame()

@@ -49,11 +49,13 @@ def sentence(now: Now, found: Outlook, ahead: Forecast) -> str:
     }
     things = {"cases": _("Cases"), "deaths": _("Deaths"), "admissions": _("Admissions")}[found.counted]
     opening = trends[found.trend].format(
-        things=_("Rates") if found.is_rate else things, r=_with_band(*found.r), days=number(now.generation_time, 3)
+        things=_("Rates") if found.is_rate else things,
+        r=_with_band(*(found.r_counted or found.r)),
+        days=number(now.generation_time, 3),
     )
     if found.r_counted is not None:
-        wording = _("That R is carried on to today: for the last infections that have been reported it was {r}.")
-        opening = f"{opening} {wording.format(r=f'{found.r_counted:.2f}')}"
+        wording = _("That is for the last infections that have been reported. Carried on to today, R is {r}.")
+        opening = f"{opening} {wording.format(r=_with_band(*found.r))}"
     if found.last_reported is not None and abs(found.last_total - found.last_reported) > _MANY_LATE * found.last_total:
         opening = f"{opening} {_('That allows for missing reports.')}"
     imported = now._tracked.incidence.counts.imported

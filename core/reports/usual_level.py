@@ -9,7 +9,7 @@ from ..fitting.tracking.now import Forecast, Now
 from ..fitting.tracking.outlook import Outlook
 from ..fitting.tracking.usual import channel_by_period
 from ..formatting import number, rounded
-from ..surveillance.usual_level import UsualLevel
+from ..surveillance.usual_level import LEAST_YEARS, UsualLevel
 from ..translation import _
 from . import now_charts
 from .palette import GREEN
@@ -46,9 +46,13 @@ def against(level: UsualLevel | None) -> str:
     """The last period against it, for a cell of a table."""
     if not level or math.isnan(level.last_median):
         return _("too few years")
-    times = "" if math.isnan(level.ratio) else f"{rounded(level.ratio, is_rate=True)}×"
+    if level.periods_above and level.years < LEAST_YEARS:
+        return _("above for {duration}, by only {count} years", duration=duration(level), count=level.years)
+    times = f"{rounded(level.ratio, is_rate=True)}×" if level.has_telling_ratio else ""
     if level.periods_above:
         return ", ".join(filter(None, [times, _("above for {duration}", duration=duration(level))]))
+    if not times and level.ratio >= _STRIKING:
+        return _("within a wide usual range")
     return _("{times}, within the usual range", times=times) if level.ratio >= _STRIKING else times or _("as usual")
 
 

@@ -27,7 +27,7 @@ from ..tables.sense.revisions import contradictions, going_back
 from ..tables.series import Series
 from ..tables.table import Table
 from ..tables.updates import with_earlier
-from ..translation import _
+from ..translation import N_, _
 
 MAX_REGIONS = 300
 # The regions that say what a column counts.
@@ -46,7 +46,7 @@ class Regions:
     total: str | None = None
     # Whether they count the same thing, so that their sum means something.
     add_up: bool = True
-    # If most of them contradict the counts that they replace, the first that does. Or that they end sooner.
+    # If most of them contradict the counts that they replace, the first that does. Or why else it seems another file.
     contradictions: tuple[Notice, ...] = ()
 
     @property
@@ -64,9 +64,11 @@ class Regions:
         newer = {
             name: with_earlier(before.series[old], self.series[name]) for name, old in self.names_in(before).items()
         }
+        if not newer:
+            wording = N_("This file has none of the study's regions. Check that it is the right file.")
+            return replace(self, contradictions=(grave("other-regions", wording),))
         ends = (latest_time([own.frame.index[-1] for own in regions.series.values()]) for regions in (before, self))
-        back = going_back(*ends) if newer else []
-        return replace(self, series={**self.series, **newer}, contradictions=tuple(back))
+        return replace(self, series={**self.series, **newer}, contradictions=tuple(going_back(*ends)))
 
     def contradicting(self, before: "Regions") -> tuple[Notice, ...]:
         """A notice on the first region whose past has changed much, if that of most regions has."""

@@ -104,7 +104,10 @@ def _counted(table: Table, recipe: Recipe, series: Series, column: str, meaning:
     both = replace(
         recipe, values=(name, column), meanings=meanings, first=None, corrections="keep", weekly=False, derive=None
     ).read(table)
-    if column in both.questions and _is_total(column) == _is_total(name):
+    # Deaths are fewer than cases, and so noisier. If new cases fall at times and deaths never do, those may be a total.
+    cases_fall, deaths_fall = ((both.frame[header].dropna().diff() < 0).any() for header in (name, column))
+    is_alike = _is_total(column) == _is_total(name) and (meanings[name] != "new" or deaths_fall or not cases_fall)
+    if column in both.questions and is_alike:
         # Where their values cannot tell, deaths are written as the cases are.
         both = replace(both, meanings=dict.fromkeys((name, column), meanings[name]))
     elif column in both.questions or both.meanings[column] == "current":

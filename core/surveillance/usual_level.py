@@ -30,6 +30,8 @@ _POOLED_SHARE = 1 / 8
 _MOST_ABOVE_RECORD, _NEAR_SHARE = 2.0, 1 / 26
 _LONGEST_WEEKLY_DAYS, _MONTH_DAYS = 16, (27, 32)
 _LEAST_COVERED = 0.55
+# A channel is very wide if its top is so many times its median.
+_WIDEST = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,6 +64,12 @@ class UsualLevel:
     def ratio(self) -> float:
         """The last period over its median. NaN if that is unknown, or under one case."""
         return float(self.periods.iloc[-1] / self.last_median) if self.last_median >= self.unit else np.nan
+
+    @property
+    def has_telling_ratio(self) -> bool:
+        """Where earlier years differ very widely, a ratio to their median says more of them than of this one."""
+        high = float(self.at(self.periods.index[-1:])["high"].iloc[0])
+        return not np.isnan(self.ratio) and high <= _WIDEST * self.last_median
 
     @property
     def periods_above(self) -> int:

@@ -12,7 +12,7 @@ from core.model.formats.writer import model_text
 from core.model.roles import with_other_hosts
 from core.packing import pack
 
-from ..pages.running import numbers, open_page, said
+from ..pages.running import numbers, open_page, said, tables
 
 VECTOR = core.load_model("vector")
 
@@ -61,3 +61,13 @@ def test_a_page_names_its_hosts_and_offers_the_others(page, entries):
     assert "those of U, W" in said(app.main.markdown) and "Peak of W" in numbers(app)
     next(button for button in app.button if button.label.startswith("Use S")).click().run()
     assert "Peak of I" in numbers(app)
+
+
+def test_each_population_has_its_own_start_and_its_own_shares():
+    app = open_page("continuous", {"model": "vector", "tab": "equilibria"})
+    assert [app.text_input(key=f"continuous-i.{name}").value for name in "SU"] == ["9990", "40000"]
+    assert tables(app)[0].iloc[0].tolist().count("100%") == 2
+    released, direct = (
+        open_page("continuous", {"model": "vector", **own}) for own in ({"N": "30000"}, {"i.U": "20000"})
+    )
+    assert numbers(released) == numbers(direct) != numbers(app)

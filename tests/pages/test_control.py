@@ -160,11 +160,9 @@ def test_beds_that_still_fill_are_said_to_whatever_the_delay(delay):
 
 def test_a_delay_to_report_does_not_hide_the_trend_of_the_counts():
     plain, late = (open_page("now", {"data": "austria", "to": "2020-03-20", "delay": days}) for days in ("0", "14"))
-    # Growth is that of the week around a row, which only with a delay reaches past the counts.
-    with_delay, without = (float(numbers(app)["Doubles in"].split()[0]) for app in (late, plain))
-    assert with_delay == approx(without, rel=0.15)
-    assert "Cases are rising" in said(late.main.markdown)
-    assert f"have been reported it was {numbers(plain)['R now']}" in said(late.main.markdown)
+    assert numbers(late)["Doubles in"] == numbers(plain)["Doubles in"]
+    assert f"Cases are rising: R is {numbers(plain)['R now']}" in said(late.main.markdown)
+    assert f"to today, R is {numbers(late)['R now']}" in said(late.main.markdown)
 
 
 def test_a_loaded_plan_keeps_its_date_and_its_ceiling_on_beds():

@@ -54,7 +54,7 @@ def assert_same(drawn, expected):
     assert np.abs(np.interp(sparse.index, dense.index, dense) - sparse).max() < 0.02 * expected.max()
 
 
-def assert_runs(drawn, model, end, tolerance, unseen="EB"):
+def assert_runs(drawn, model, end, tolerance):
     """That the curves, which may start late, are the model's own up to `end`."""
     assert drawn
     for name, whole in drawn.items():
@@ -65,7 +65,7 @@ def assert_runs(drawn, model, end, tolerance, unseen="EB"):
         times = end - (curve.index[-1] - curve.index) / unit
         frame = core.simulate(model, np.union1d([0.0], times)).frame.loc[times]
         names = [own for own in model.compartments if symbol(own) == name] or [
-            n for n in model.infected if n not in unseen
+            n for n in model.infected if n not in "EBW"
         ]
         expected = frame[names].sum(axis=1).to_numpy()
         assert np.abs(curve.to_numpy() - expected).max() < tolerance * expected.max()
@@ -148,7 +148,7 @@ def test_from_the_builder(start):
         elif page == "stochastic":
             assert_runs(infectious(page, found[page] | {"runs": "2"}), model, end, 0.01)
         elif page == "control":
-            assert_runs(infectious(page, found[page]), model, end, 1e-4, "EBW")
+            assert_runs(infectious(page, found[page]), model, end, 1e-4)
         else:
             assert_runs(infectious(page, found[page]), model, end, 0.01 if page == "groups" else 1e-4)
 

@@ -13,7 +13,9 @@ from benchmarks.serving import ROOT
 from core.cli.main import main
 from core.fitting.tracking.settings import TrackingSettings
 from core.reports import bulletin as report
+from core.reports.usual_level import against
 from core.study.regions import read_regions
+from core.surveillance.usual_level import UsualLevel
 from core.tables.recipe import Recipe
 from core.tables.sources import opened
 from core.translation import speaking
@@ -171,6 +173,8 @@ def test_last_weeks_file_in_place_of_this_weeks_is_named():
     this, last = (study_of(long_table(a=growing(0, rows), b=growing(0, rows))).regions for rows in (30, 29))
     assert "newer file" in str(last.with_earlier(this).contradictions[0])
     assert this.with_earlier(last).contradictions == ()
+    elsewhere = study_of(long_table(x=growing(0), y=growing(0))).regions
+    assert "none of the study's regions" in str(elsewhere.with_earlier(this).contradictions[0])
 
 
 def test_a_count_that_ends_before_a_correction_has_its_date():
@@ -199,3 +203,18 @@ def test_such_a_trend_has_no_number_and_does_not_rank_its_region_last():
     region = replace(found.standings[0], outlook=turning)
     assert report.rows(replace(found, standings=[region]))[0]["Trend"] == "unclear"
     assert region.worry > replace(region, outlook=replace(turning, last_total=3300, growth=-0.01)).worry
+
+
+@pytest.mark.parametrize(
+    ("high", "years", "last", "cell"),
+    [
+        (20, 5, 50, "5×, above for 1 week"),
+        (200, 5, 500, "above for 1 week"),
+        (200, 5, 100, "within a wide usual range"),
+        (20, 2, 50, "above for 1 week, by only 2 years"),
+    ],
+)
+def test_a_ratio_to_few_or_very_unlike_years_is_withheld(high, years, last, cell):
+    channel = pd.DataFrame({"low": 1, "median": 10, "high": high}, range(1, 54))
+    periods = pd.Series([10, last], WEEKS[:2])
+    assert against(UsualLevel(channel=channel, periods=periods, years=years, epidemic_seasons=(), unit=1)) == cell

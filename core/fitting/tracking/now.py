@@ -80,6 +80,16 @@ class Forecast(Result):
         return values_in({time_label(time): median for time, median in self.to_frame()["median"].items()})
 
 
+@dataclass(frozen=True, eq=False)
+class Trends:
+    """By the date of infection, and at the last infections that have been reported."""
+
+    r: pd.DataFrame
+    growth: pd.DataFrame
+    counted_r: "pd.Series[float]"
+    counted_growth: "pd.Series[float]"
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Now(Result):
     """The result of `track`.
@@ -118,18 +128,18 @@ class Now(Result):
     notices: list[Notice] = field(repr=False)
     _tracked: TrackedModel = field(repr=False)
     # R and growth. Where they are not given, the filter still has the history that they are found from.
-    _given_trend: tuple[pd.DataFrame, pd.DataFrame] | None = field(default=None, repr=False)
+    _given_trend: Trends | None = field(default=None, repr=False)
 
     @property
     def r(self) -> pd.DataFrame:
-        return self._trend[0]
+        return self._trend.r
 
     @property
     def growth(self) -> pd.DataFrame:
-        return self._trend[1]
+        return self._trend.growth
 
     @cached_property
-    def _trend(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _trend(self) -> Trends:
         return self._given_trend or _r_and_growth(self._tracked)
 
     @property
@@ -281,10 +291,16 @@ def follow_lazily(series: Series, settings: TrackingSettings, peer_trend: Floats
     )
 
 
-def _r_and_growth(tracked: TrackedModel) -> tuple[pd.DataFrame, pd.DataFrame]:
-    filtered, incidence, settings = tracked.filtered, tracked.incidence, tracked.settings
+def _r_and_growth(tracked: TrackedModel) -> Trends:
     # Cases of a row's own time are reported `delay` later.
-    times = incidence.ends - np.minimum(incidence.widths, incidence.spacing) / 2 + settings.delay
+    by_infection = _trend_at(tracked, tracked.settings.delay)
+    by_report = _trend_at(tracked, 0.0) if tracked.settings.delay else by_infection
+    return Trends(*by_infection, by_report[0].iloc[-1], by_report[1].iloc[-1])
+
+
+def _trend_at(tracked: TrackedModel, delay: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    filtered, incidence = tracked.filtered, tracked.incidence
+    times = incidence.ends - np.minimum(incidence.widths, incidence.spacing) / 2 + delay
     rates, growth, growth_behind = filtered.trend_draws(times, tracked.driven.generation_interval)
     imports = np.interp(times, incidence.ends, filtered.import_rates)[:, None]
     r = tracked.driven.reproduction(growth_behind) * (1 - imports / rates).clip(min=0)

@@ -35,7 +35,7 @@ class Outlook:
     r: Estimate
     above_one: float
     # With a delay to report, R at the last infections that the counts show.
-    r_counted: float | None
+    r_counted: Estimate | None
     last_used: Time  # the row with which `last_total` ends
     growth: float  # the median, a day
     rising: float  # the chance. With imports, cases may rise under an R below 1
@@ -88,9 +88,8 @@ class Outlook:
 def outlook_of(now: Now) -> Outlook:
     filtered, incidence = now._tracked.filtered, now._tracked.incidence
     median, low, high, above_one = now.r.iloc[-1].tolist()
-    # Rows are dated by infection, so with a delay the last ones are a projection. The counts' own trend lies before.
-    shown = int(np.abs(incidence.ends + now._tracked.settings.delay - incidence.ends[-1]).argmin())
-    growth, rising = now.growth[["median", "above_zero"]].iloc[shown].tolist()
+    # With a delay to report, the last rows of `growth` are a projection, and no trend of the counts.
+    growth, rising = now._trend.counted_growth[["median", "above_zero"]].tolist()
     edges = incidence.last_report - incidence.period_days * np.arange(2.0, -1, -1)
     if incidence.period_days > 7:
         # Months differ in length.
@@ -100,7 +99,7 @@ def outlook_of(now: Now) -> Outlook:
     outlook = Outlook(
         r=Estimate(median, low, high),
         above_one=above_one,
-        r_counted=None if shown == len(now.r) - 1 else float(now.r["median"].iloc[shown]),
+        r_counted=Estimate(*now._trend.counted_r.tolist()[:3]) if now._tracked.settings.delay else None,
         last_used=now.counts.index[incidence.used[-1]],
         growth=growth,
         rising=rising,

@@ -11,7 +11,8 @@ from ...analysis.setup import Setup
 from ...formatting import number, percent
 from ...model.declaration import Model
 from ...model.formats import notation, printing
-from ...model.roles import death_flows, has_implicit_susceptibles, is_reservoir, roles
+from ...model.guesses import populations
+from ...model.roles import death_flows, has_implicit_susceptibles, has_vectors, is_reservoir, roles
 from ...model.terms import as_flows
 from ...reports.labels import stability
 from ...reports.palette import compartment_colours
@@ -110,6 +111,9 @@ def _size(model: Model, name: str, equilibrium: Equilibrium) -> str:
     if has_implicit_susceptibles(model):
         return number(size)
     is_people = model.starting_places[name] in roles(model).people
+    if is_people and has_vectors(model):
+        own = next(members for members in populations(model) if model.parts_of(name)[0] in members)
+        size /= sum(equilibrium.state[part] for part in own) or 1.0
     return percent(size) if is_people else _("{size} a head", size=number(size)) if is_reservoir(model, name) else "-"
 
 
@@ -132,6 +136,8 @@ def equilibria_table(setup: Setup, dt: float | None = None) -> None:
     ]
     text.table(rows, _("Equilibria as shares of the population"))
     notes = [_("A small disturbance fades at a stable equilibrium, and grows at an unstable one.")]
+    if has_vectors(setup.model):
+        notes.append(_("Hosts are shares of the hosts, and vectors of the vectors. N counts both."))
     if any(equilibrium.in_continuum for equilibrium in equilibria):
         notes.append(_("Neighbouring states are equilibria too, so where a run ends depends on where it starts."))
     if any(equilibrium.stable is None for equilibrium in equilibria):

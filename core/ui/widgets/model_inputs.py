@@ -177,14 +177,18 @@ def initial_values(
             sizes = dict(zip(model.compartments, values_of(model, params)[1].tolist(), strict=True))
     people = [model.compartments[index] for index in roles(model).people]
     in_shares = is_in_shares(model)
-    remainder = None if has_implicit_susceptibles(model) else main_compartment(model)
+    # A total of people and vectors is of no use to set, but released links have it.
+    is_mixed = len(hosts(model)) < len(model.compartments)
+    has_total = not has_implicit_susceptibles(model) and (not is_mixed or view.peek("N"))
+    remainder = main_compartment(model) if has_total else None
     if remainder:
         explanation = _("Everyone at the start. Those not counted below start in {name}.", name=remainder)
         everyone = sum(sizes[name] for name in people)
+        label = _("Population N (as a share)") if in_shares else _("Population N (people)")
         population = inputs.number(
             view,
             "N",
-            _("Population N (as a share)") if in_shares else _("Population N (people)"),
+            _("Hosts and vectors together") if is_mixed else label,
             default=everyone,
             explanation=explanation,
             check=check or inputs.positive(),
