@@ -15,14 +15,19 @@ _DRAWS = 400
 _TOLERANCE = 1e-6
 
 
+def latest_start(projection: Projection, given: Given) -> float:
+    """When the last of the measures starts."""
+    acting = [measure for measure in read_measures(given, projection.timeline)[0] if not measure.is_idle]
+    return max([projection.opening, *(own.limits.periods[0].start for own in acting if own.limits.periods)])
+
+
 def number_under(projection: Projection, given: Given) -> Floats | None:
     """By draw, R when the last of the measures has just started.
 
     None where no one number says what they do: if one waits for a prevalence or a report, or acts outside the run.
     """
     measures = [measure for measure in read_measures(given, projection.timeline)[0] if not measure.is_idle]
-    starts = [measure.limits.periods[0].start for measure in measures if measure.limits.periods]
-    time = max([projection.opening, *starts])
+    time = latest_start(projection, given)
     waits = any(measure.limits.on_above is not None or measure.limits.delay for measure in measures)
     if waits or time >= projection.times[-1]:
         return None

@@ -20,7 +20,7 @@ AVERTED = {"cases": N_("Cases averted"), "admissions": N_("Admissions averted"),
 # Those that count people at a time. The others count them over a row.
 LEVELS = ("infectious", "beds")
 COLUMNS = ["scenario", "outcome", "value", "low", "high", "averted", "averted_low", "averted_high"]
-_PAST_THE_PEAK = 0.5
+_PAST_THE_PEAK, _MUCH_HIGHER = 0.5, 1.5
 _BAND = (0.025, 0.5, 0.975)
 
 
@@ -53,6 +53,12 @@ class Trajectories:
         """Whether the infectious, or else the cases, have passed their peak by the end."""
         wave = self._wave
         return bool(wave[-1] < _PAST_THE_PEAK * wave.max())
+
+    def rises_long_after(self, times: Floats, moment: float) -> bool:
+        """Whether the wave rises far above its height at that moment, once a quarter of the rest is past."""
+        rows = times[-len(wave := self._wave) :]
+        late = wave[rows >= moment + (rows[-1] - moment) / 4]
+        return bool(len(late) > 1 and late.argmax() > 0 and late.max() > _MUCH_HIGHER * np.interp(moment, rows, wave))
 
     def summary(self, outcome: str) -> Floats:
         """By draw: the highest of a level, and the total of anything else."""

@@ -107,6 +107,12 @@ class Outcomes:
     def total(self, totals: Floats) -> float:
         return float(totals[-1] - np.interp(self.since, self.days, totals))
 
+    def fixed_delay(self, delay: Gamma) -> float:
+        """The one delay that gives as many deaths by now. In growth the quick deaths dominate, so it is short."""
+        cases = self.daily(self.cases)
+        due, totals = cases @ delay.within(-self._grid[1:]), np.maximum.accumulate(np.append(0.0, cases.cumsum()))
+        return min(-float(np.interp(due, totals, self._grid)), delay.mean)
+
     def known(self, delay: Gamma) -> Floats:
         """For each day that counts, the cases whose deaths would stand on it by now."""
         cases = self.daily(self.cases)

@@ -71,3 +71,20 @@ def test_each_population_has_its_own_start_and_its_own_shares():
         open_page("continuous", {"model": "vector", **own}) for own in ({"N": "30000"}, {"i.U": "20000"})
     )
     assert numbers(released) == numbers(direct) != numbers(app)
+
+
+# Mosquitoes start at half the number that their births sustain.
+RECOVERING = core.parse_equations(
+    "S' = -0.2*S*W/10000\nI' = 0.2*S*W/10000 - 0.14*I\nR' = 0.14*I\n"
+    "U' = 5000 - 0.25*U*I/10000 - 0.25*U\nW' = 0.25*U*I/10000 - 0.25*W\nS(0) = 9990\nI(0) = 10\nU(0) = 10000"
+)
+
+
+def test_too_few_vectors_at_the_start_are_no_protection():
+    assert "protection" not in core.analyse(RECOVERING).notes.get("r0", "")
+
+
+@pytest.mark.parametrize(("cut", "words"), [("30", "but they rise later"), ("70", "so cases fall")])
+def test_cases_are_not_said_to_fall_in_a_run_where_they_rise(cut, words):
+    entries = {"source": "model", "model": "custom", "spec": pack(model_text(RECOVERING)), "contacts.cut": cut}
+    assert words in said(open_page("control", entries).main.markdown)

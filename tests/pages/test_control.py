@@ -3,10 +3,13 @@
 import io
 import json
 from pathlib import Path
+from urllib.parse import parse_qsl
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import stats
 
 import core
 from core.cli.main import main
@@ -15,7 +18,7 @@ from core.control.sirpq.scenario import Scenario
 from core.model.library import GALLERY
 from core.packing import pack
 
-from .running import curves, links, numbers, open_page, said, study_in, tables
+from .running import curves, links, numbers, open_page, said, study_in, tables, with_upload
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 AUSTRIA = Path(__file__).parents[2] / "data" / "austria_2020.csv"
@@ -163,6 +166,22 @@ def test_a_delay_to_report_does_not_hide_the_trend_of_the_counts():
     assert numbers(late)["Doubles in"] == numbers(plain)["Doubles in"]
     assert f"Cases are rising: R is {numbers(plain)['R now']}" in said(late.main.markdown)
     assert f"to today, R is {numbers(late)['R now']}" in said(late.main.markdown)
+
+
+@pytest.mark.parametrize("delay", ["0", "7"])
+def test_deaths_in_a_scenario_go_on_from_those_that_gave_the_ratio(tmp_path, delay):
+    days = np.arange(60)
+    cases = 100 * np.exp(0.12 * days)
+    deaths = 0.05 * np.convolve(cases, np.diff(stats.gamma(2, scale=7).cdf(np.arange(61) - 0.5)))[:60]
+    dates = pd.date_range("2024-01-01", periods=60, name="date")
+    pd.DataFrame({"new cases": cases, "new deaths": deaths}, dates).round().to_csv(path := tmp_path / "deaths.csv")
+    now = with_upload("now", path, {"deaths.delay": "14", "deaths.sd": "9.9"})
+    now.session_state["now-section-fatality"] = True
+    entries = next(
+        dict(parse_qsl(link.proto.query_string)) for link in now.run().get("page_link") if "Use" in link.label
+    )
+    drawn = curves(with_upload("control", path, entries | {"delay": delay}))["No measure"]
+    assert drawn.iloc[0] == approx(deaths[-1] * np.exp(0.12), rel=0.1)
 
 
 def test_a_loaded_plan_keeps_its_date_and_its_ceiling_on_beds():

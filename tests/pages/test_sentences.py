@@ -2,6 +2,8 @@
 
 import pytest
 
+import core
+from core.model.formats.writer import model_text
 from core.model.library import model_file
 from core.packing import pack
 
@@ -89,3 +91,16 @@ def test_an_uploaded_model_in_shares_is_named_shown_and_spoken_of_in_shares(shar
     # libroadrunner's run of the file has 0.5603% infected by day 160.
     assert "come to 0.56% of the population" in said(app.markdown)
     assert "Share of the population" in app.get("vega_lite_chart")[0].proto.spec
+
+
+def test_with_no_first_case_there_is_no_chain_to_explain():
+    assert "chain" not in said(open_page("stochastic", {"i.I": "0", "runs": "10"}).main.markdown)
+
+
+def test_the_chance_that_a_chain_ends_is_that_of_the_first_case():
+    model = core.parse_equations(
+        "S' = -0.5*S*(I + 0.3*A)/1000\nA' = 0.2*S*(I + 0.3*A)/1000 - 0.125*A\n"
+        "I' = 0.3*S*(I + 0.3*A)/1000 - 0.125*I\nR' = 0.125*(A + I)\nS(0) = 999\nI(0) = 1"
+    )
+    app = open_page("stochastic", {"model": "custom", "spec": pack(model_text(model)), "runs": "50"})
+    assert f"starts ends with chance {numbers(app)['Early, by branching']}." in said(app.main.markdown)

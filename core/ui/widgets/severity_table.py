@@ -15,14 +15,17 @@ from ..runtime.view import EVERYTHING, View
 from . import editor
 
 _NONE = "none"
+# The entries that set a column of the table, until that column is edited.
+BEDS_TODAY, DEATH_LAG = "beds.today", "severity.lag"
+_SETTERS = {"admitted": BEDS_TODAY, "death_delay": DEATH_LAG}
 
 
 def choose(
-    view: View, names: Sequence[str], matched: Callable[[Severity], Severity] = lambda own: own, matched_to: str = ""
+    view: View, names: Sequence[str], matched: Callable[[Severity], Severity] = lambda own: own
 ) -> tuple[Severity, str]:
     """Ask for the severity, and return it with the credit for its figures. Age groups start with those of COVID-19.
 
-    `matched` may set the shares admitted from the entry `matched_to`, which an edit of those shares then clears.
+    `matched` may set columns of the table from other entries.
     """
     preset, blank = covid(names), Severity((Risks(),) * len(names))
     typed, severity = view.entry("severity", "", _("Admissions and deaths")), preset or blank
@@ -39,7 +42,7 @@ def choose(
         severity = wanted
     credit = _(COVID_CREDIT) if severity == preset else ""
     if not view.is_folded:
-        _edit(view, names, severity, preset, matched_to)
+        _edit(view, names, severity, preset)
         text.caption(_("Shares of the cases, each so many days after infection. At 0, the model's own flows count."))
     return severity, credit
 
@@ -48,14 +51,13 @@ def entry(rows: Sequence[Sequence[float]]) -> str:
     return "~".join("_".join(exact(cell or 0) for cell in row) for row in rows)
 
 
-def with_deaths(typed: str, *, dying: float, delay: float | None) -> str:
+def with_deaths(typed: str, *, dying: float) -> str:
     """The entry of one group with these deaths, rounded. It keeps the admissions of the entry that was `typed`."""
     try:
         [before] = _read(typed, 1).rows
     except InputError:
         before = Risks()
-    days = before.death_delay if delay is None else round(delay, 1)
-    return entry([before._replace(dying=float(f"{dying:.3g}"), death_delay=days)])
+    return entry([before._replace(dying=float(f"{dying:.3g}"))])
 
 
 def _read(typed: str, count: int) -> Severity:
@@ -65,10 +67,15 @@ def _read(typed: str, count: int) -> Severity:
     return Severity(tuple(Risks(*row) for row in rows))
 
 
-def _edit(view: View, names: Sequence[str], severity: Severity, preset: Severity | None, matched_to: str) -> None:
+def _edit(view: View, names: Sequence[str], severity: Severity, preset: Severity | None) -> None:
     def keep(rows: Rows, _origins: object) -> None:
-        is_overruled = matched_to and [row[1] for row in rows] != [row.admitted for row in severity.rows]
-        view.update({"severity": entry([row[1:] for row in rows])}, (matched_to,) if is_overruled else ())
+        edited = [Risks(*row[1:]) for row in rows]
+        overruled = (
+            name
+            for field, name in _SETTERS.items()
+            if [getattr(row, field) for row in edited] != [getattr(row, field) for row in severity.rows]
+        )
+        view.update({"severity": entry(edited)}, tuple(overruled))
 
     titles = _("Admitted (%)"), _("After (days)"), _("Stay (days)"), _("Die (%)"), _("Die after (days)")
     columns = {"name": st.column_config.TextColumn(_("Group"), disabled=True, pinned=True)}

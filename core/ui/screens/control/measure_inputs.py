@@ -25,7 +25,7 @@ from ....translation import _
 from ...runtime import text
 from ...runtime.view import View
 from ...widgets import inputs, severity_table
-from . import beds, moments
+from . import anchors, moments
 
 ENTRIES = ("begin", "until", *(f"{kind}." for kind in KINDS))
 # Those that are typed as per cent.
@@ -50,7 +50,7 @@ def choose(view: View, epidemic: Epidemic, table_place: DeltaGenerator) -> tuple
         # It is open while the outcome that is shown rests on it.
         is_needed = view.peek("show") in OUTCOMES.keys() - set(epidemic.projection.outcomes)
         with table_place, inputs.section(view, f"severity-{is_needed}", _("Admissions and deaths"), is_needed):
-            severity, credit = severity_table.choose(view, names, partial(beds.matched, view, epidemic), beds.TODAY)
+            severity, credit = severity_table.choose(view, names, partial(anchors.matched, view, epidemic))
     given = [entry for entry in entries.values() if _acts(entry)]
     if view.valid:
         with view.checking():

@@ -14,8 +14,9 @@ from ...runtime import text
 from ...runtime.text import Headline
 from ...runtime.view import View
 from ...widgets import model_facts
+from ...widgets.severity_table import BEDS_TODAY
 from ..groups import handover
-from . import beds, comparison, epidemics, goal_inputs, measure_inputs, one_model, outcomes, transmission
+from . import comparison, epidemics, goal_inputs, measure_inputs, one_model, outcomes, transmission
 from .shown import Shown
 
 
@@ -50,7 +51,7 @@ def choose(view: View, source: str, below: DeltaGenerator) -> Shown[Given]:
         own = measure_inputs.with_slider(epidemic.levers, slider, value)
         return own, outcomes.headline(outcomes.Paired(epidemic, own, run(own), paired.idle))
 
-    said = [own for own in paired.trajectories.notices if not (own.code == BEDS_UNCHECKED and view.peek(beds.TODAY))]
+    said = [own for own in paired.trajectories.notices if not (own.code == BEDS_UNCHECKED and view.peek(BEDS_TODAY))]
     intervals = _("In brackets: the 95% interval, from each future with and without the measures.")
     return Shown(
         current=given,

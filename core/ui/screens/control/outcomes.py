@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ....arrays import Floats
 from ....control.measures import Given, read_measures
-from ....control.reproduction import number_under
+from ....control.reproduction import latest_start, number_under
 from ....control.trajectories import AVERTED, LEVELS, OUTCOMES, Trajectories
 from ....errors import quote
 from ....formatting import compact, number, percent, rounded
@@ -131,6 +131,12 @@ def caveats(paired: Paired) -> str:
     projection, sentences = paired.epidemic.projection, []
     if projection.is_stated("deaths") and not paired.idle.turns:
         sentences.append(_("Deaths count up to the end of the run. Those of its last cases come after that."))
+    if projection.is_stated("deaths") and projection.has_data:
+        wording = _(
+            "Deaths start at {count} a row: compare that with those reported. Their band takes the share who die as "
+            "exact."
+        )
+        sentences.append(wording.format(count=compact(paired.idle.band(paired.idle.values["deaths"][0])[1])))
     if paired.epidemic.seen:
         wording = _("Cases are counted when they are infected, so they need not add up to {column}.")
         sentences.append(wording.format(column=quote(paired.epidemic.seen)))
@@ -143,7 +149,7 @@ def caveats(paired: Paired) -> str:
 
 def _on_growth(paired: Paired) -> str:
     """R once the measures have started, at today's transmission, and what that means for cases."""
-    epidemic, scenario = paired.epidemic, paired.trajectories
+    epidemic, scenario, projection = paired.epidemic, paired.trajectories, paired.epidemic.projection
     draws = work.run(_("Running the scenario…"), _numbers, epidemic.held_steady(), paired.given)
     if draws is None:
         return ""
@@ -151,7 +157,8 @@ def _on_growth(paired: Paired) -> str:
     r = centre if len(draws) == 1 else _("{centre} ({low} to {high})", centre=centre, low=low, high=high)
     above_one = float((draws > 1).mean())
     if above_one < _UNLIKELY:
-        meaning = _("cases fall")
+        rises = scenario.rises_long_after(projection.times, latest_start(projection, paired.given))
+        meaning = _("cases would fall, but they rise later in this run") if rises else _("cases fall")
     elif above_one > 1 - _UNLIKELY:
         meaning = _("cases still grow, though they turn later") if scenario.turns else _("cases still grow")
     else:

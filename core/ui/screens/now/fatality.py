@@ -1,11 +1,8 @@
 """The fatality ratio on Now and next: one sentence, and under it the details and the way to scenarios."""
 
-from contextlib import suppress
-
 import streamlit as st
 
 from ....errors import InputError
-from ....model.values import checked, typed_number
 from ....reports import fatality as wording
 from ....reports.document import Section
 from ....study import deaths
@@ -94,13 +91,10 @@ def _details(view: View, outcomes: Outcomes, found: Fatality) -> None:
         text.table(rows, _("Fatality ratio"))
     text.caption(" ".join(wording.basis(outcomes, found)))
     if (ratio := found.adjusted) and ratio.value:
-        # Scenarios date a case by its infection.
-        to_report = 0.0
-        with suppress(InputError):
-            to_report = checked(typed_number(view.peek("delay", "0"), ""), "")
-        days = found.delay.likeliest.mean + to_report if found.delay else None
         before = view.study.entries("control", source=("now",), data=(view.peek("data"),)).get("severity", "")
-        severity = severity_table.with_deaths(before, dying=100 * ratio.value, delay=days)
+        severity = severity_table.with_deaths(before, dying=100 * ratio.value)
         entries = view.entries(TRACKING_ENTRIES) | {"source": "now", "severity": severity, "show": "deaths"}
+        if found.delay:
+            entries[severity_table.DEATH_LAG] = f"{outcomes.fixed_delay(found.delay.likeliest):.1f}"
         label = _("Use {ratio} for the deaths in scenarios", ratio=percentage(ratio.value))
         navigation.link_to("control", label, entries)

@@ -54,16 +54,20 @@ def paths(view: View, results: StochasticResults) -> None:
 
 def _why_it_dies_out(results: StochasticResults) -> None:
     start = results.branching
-    if start and start.extinction > _WORTH_EXPLAINING and start.r > 1:
-        wording = _(
+    if start and start.first_cases and start.extinction > _WORTH_EXPLAINING and start.r > 1:
+        first = {name: count for name in results.setup.model.infected if (count := results.setup.initial[name])}
+        # Cases in different compartments have different chances.
+        count = sum(first.values())
+        chain = start.extinction ** (1 / count)
+        one = ("1/R = " if math.isclose(chain * start.r, 1) else "") + percent(chain)
+        why = _(
             "On average a case infects {r} others, so why does it die out? A case may recover before it infects "
-            "anyone, and so may those that it infects. The chain that one case starts ends with chance {one}."
+            "anyone, and so may those that it infects."
         )
-        count = sum(results.setup.initial[name] for name in results.setup.model.infected)
         several = _("With {count} first cases, every such chain must end, which has chance {all}.")
-        one = ("1/R = " if math.isclose(start.chain * start.r, 1) else "") + percent(start.chain)
         sentences = [
-            wording.format(r=number(start.r, 3), one=one),
+            why.format(r=number(start.r, 3)),
+            *[_("The chain that one first case starts ends with chance {one}.", one=one)] * (len(first) == 1),
             *([several.format(count=number(count), all=percent(start.extinction))] if count > 1 else []),
             _("Once there are many cases, chance alone almost never ends it."),
         ]

@@ -1,0 +1,61 @@
+"""What is known of today and sets the severity: the beds in use, and the time from a report to death."""
+
+from dataclasses import replace
+
+from ....errors import InputError
+from ....formatting import exact
+from ....groups.severity import MAX_DELAY, Severity
+from ....model.values import checked, typed_number
+from ....reports.epidemic import Epidemic
+from ....tables.times import time_label
+from ....translation import _
+from ...runtime import work
+from ...runtime.view import EVERYTHING, View
+from ...widgets import inputs
+from ...widgets.severity_table import BEDS_TODAY, DEATH_LAG
+
+_ROW = "beds.row"
+
+
+def _matching(epidemic: Epidemic, severity: Severity, count: float) -> Severity:
+    return replace(epidemic.projection, severity=severity).matching_beds(count)
+
+
+_matched = work.cached(_matching, Epidemic)
+
+
+def matched(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
+    return severity if epidemic.data is None else _with_beds(view, epidemic, _with_lag(view, epidemic, severity))
+
+
+def _with_lag(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
+    """The table's delays count from infection, so this one follows the delay to report."""
+    projection, meaning = epidemic.projection, _("Days from a report to death")
+    if typed := view.entry(DEATH_LAG, "", meaning):
+        try:
+            lag = checked(typed_number(typed, meaning), meaning, 0, MAX_DELAY)
+        except InputError as refusal:
+            view.refuse(DEATH_LAG, str(refusal))
+        else:
+            days = round(lag + projection.reporting.delay * projection.model.calendar.days, 6)
+            return Severity(tuple(row._replace(death_delay=days) for row in severity.rows))
+    return severity
+
+
+def _with_beds(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
+    """Ask for the beds in use, and return the severity that gives them."""
+    assert epidemic.data is not None
+    row = f"{time_label(epidemic.data.index[-1])}_{exact(epidemic.data.iloc[-1])}"
+    others = {name: typed for name, typed in view.entries(EVERYTHING).items() if name not in (BEDS_TODAY, _ROW)}
+    if view.peek(BEDS_TODAY) and view.peek(_ROW, row) != row:
+        view.tell(_("The beds in use were given for other data, so only their share admitted is kept. Give them anew."))
+        view.assume(others, is_linked=True)
+    elif view.peek(BEDS_TODAY) or view.peek(_ROW):
+        view.assume(others | ({BEDS_TODAY: view.peek(BEDS_TODAY), _ROW: row} if view.peek(BEDS_TODAY) else {}))
+    view.entry(_ROW, "", _("The time and the count of the row for which the beds in use were given"))
+    label, explanation = _("Beds in use at the last row"), _("The share admitted is then set to give that many.")
+    count = inputs.optional_number(view, BEDS_TODAY, label, explanation, inputs.positive(), _("Not stated"))
+    if count and view.valid:
+        with view.checking():
+            return work.run(_("Running the scenario…"), _matched, epidemic, severity, count)
+    return severity
