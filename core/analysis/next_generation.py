@@ -1,5 +1,6 @@
 """The next-generation matrix, and the reproduction number that it gives at a state."""
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -12,6 +13,7 @@ from .system import System
 _NUMBERS_PER_BATCH = 2_000_000
 # A discount this much slower than anything in a model leaves an error of about its square.
 _SLOW = 1e-4
+_TRACE = 1e-12
 
 
 def infection_matrices(
@@ -20,14 +22,21 @@ def infection_matrices(
     times: Floats | None = None,
     latches: Floats | None = None,
     discounts: Floats | None = None,
+    per_case: bool = False,
 ) -> tuple[Floats, Floats]:
     """F (new infections) and V (all other changes among the infected), by (point, into, from).
 
     With `discounts` they are the Laplace transforms at those rates, which tell delays apart.
+    With `per_case` they hold what the present cases do on average, and not what one more would add.
     """
     infected, infections, echoes = system.roles.infected, system.roles.infections, echoed_infections(system.model)
-    linearise = partial(system.linearise, states, infected, hold_populations=True, times=times, latches=latches)
-    jacobian = linearise(discounts=discounts)[1]
+    at = partial(system.linearise, along=infected, hold_populations=True, times=times, latches=latches)
+    linearise = partial(at, states)
+    rates, jacobian = linearise(discounts=discounts)
+    if per_case and not system.has_delays:
+        jacobian = _per_case(
+            rates, jacobian, states[:, infected], lambda: at(states * np.where(system.is_infected, _TRACE, 1.0))
+        )
     stoichiometry = system.stoichiometry[:, infected].T
     others = np.ones(len(system.model.flows), dtype=bool)
     others[infections] = False
@@ -42,6 +51,25 @@ def infection_matrices(
     if system.model.r0_of_shares:
         losses = losses + population_growth(system).repeat(len(states) // len(system.parameters))
     return new, transitions + losses[:, None, None] * np.eye(len(infected))
+
+
+def _per_case(
+    rates: Floats, jacobian: Floats, cases: Floats, with_a_trace: Callable[[], tuple[Floats, Floats]]
+) -> Floats:
+    """Where a rate is not in proportion to the cases, as when incidence saturates, its slope is not its rate a case.
+
+    Such a rate is shared among the compartments as it is when there is only a trace of cases.
+    """
+    with np.errstate(all="ignore"):
+        is_bent = ~np.isclose((jacobian @ cases[:, :, None])[..., 0], rates, rtol=1e-9, atol=0)
+        is_bent &= jacobian.any(axis=2) & cases.any(axis=1, keepdims=True)
+        if not is_bent.any():
+            return jacobian
+        left, slopes = with_a_trace()
+        shared = slopes * (rates[..., None] / (slopes @ cases[:, :, None]))
+        # What goes on without cases, such as imports, is not theirs.
+        is_bent &= (np.abs(left) < _TRACE**0.25 * np.abs(rates)) & np.isfinite(shared).all(axis=2)
+    return np.where(is_bent[..., None], shared, jacobian)
 
 
 def population_growth(system: System) -> Floats:
@@ -71,8 +99,8 @@ def echoed_infections(model: Model) -> list[int]:
 
 
 def numbers_at(system: System, states: Floats, times: Floats | None = None, latches: Floats | None = None) -> Floats:
-    """The cases that one more case would cause if the state stayed as it is."""
-    new, transitions = infection_matrices(system, states, times, latches)
+    """The cases that a case would cause on average, if the state stayed as it is."""
+    new, transitions = infection_matrices(system, states, times, latches, per_case=True)
     if not delayed_transitions(system.model) or not system.has_delays:
         return spectral_radius(new, transitions)
     # A stay that ends only by a delay gives 0/0, whose limit is found from two small discounts.

@@ -16,7 +16,9 @@ from . import editor
 
 _NONE = "none"
 # The entries that set a column of the table, until that column is edited.
-BEDS_TODAY, DEATH_LAG = "beds.today", "severity.lag"
+BEDS_TODAY, DEATH_LAG = "beds.today", "fatality.lag"
+# The last row of the data that gave the lag.
+DEATH_ROW = "fatality.row"
 _SETTERS = {"admitted": BEDS_TODAY, "death_delay": DEATH_LAG}
 
 

@@ -12,9 +12,9 @@ from ....translation import _
 from ...runtime import work
 from ...runtime.view import EVERYTHING, View
 from ...widgets import inputs
-from ...widgets.severity_table import BEDS_TODAY, DEATH_LAG
+from ...widgets.severity_table import BEDS_TODAY, DEATH_LAG, DEATH_ROW
 
-_ROW = "beds.row"
+_BEDS_ROW = "beds.row"
 
 
 def _matching(epidemic: Epidemic, severity: Severity, count: float) -> Severity:
@@ -28,9 +28,22 @@ def matched(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
     return severity if epidemic.data is None else _with_beds(view, epidemic, _with_lag(view, epidemic, severity))
 
 
+def _is_of_other_data(view: View, epidemic: Epidemic, name: str, mark: str) -> bool:
+    """True once, when the last row has changed since the entry `name` was given. The entry `mark` holds that row."""
+    assert epidemic.data is not None
+    row = f"{time_label(epidemic.data.index[-1])}_{exact(epidemic.data.iloc[-1])}" if view.peek(name) else ""
+    is_other = bool(row and view.peek(mark)) and view.peek(mark) != row
+    if view.peek(mark) != row:
+        view.assume(view.entries(EVERYTHING) | {mark: row}, is_linked=is_other)
+    view.entry(mark, "", _("The time and the count of the last row, when that was given"))
+    return is_other
+
+
 def _with_lag(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
     """The table's delays count from infection, so this one follows the delay to report."""
     projection, meaning = epidemic.projection, _("Days from a report to death")
+    if _is_of_other_data(view, epidemic, DEATH_LAG, DEATH_ROW):
+        view.tell(_("The share who die was taken from other data. Take it anew from these counts, on Now and next."))
     if typed := view.entry(DEATH_LAG, "", meaning):
         try:
             lag = checked(typed_number(typed, meaning), meaning, 0, MAX_DELAY)
@@ -44,15 +57,9 @@ def _with_lag(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
 
 def _with_beds(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
     """Ask for the beds in use, and return the severity that gives them."""
-    assert epidemic.data is not None
-    row = f"{time_label(epidemic.data.index[-1])}_{exact(epidemic.data.iloc[-1])}"
-    others = {name: typed for name, typed in view.entries(EVERYTHING).items() if name not in (BEDS_TODAY, _ROW)}
-    if view.peek(BEDS_TODAY) and view.peek(_ROW, row) != row:
+    if _is_of_other_data(view, epidemic, BEDS_TODAY, _BEDS_ROW):
         view.tell(_("The beds in use were given for other data, so only their share admitted is kept. Give them anew."))
-        view.assume(others, is_linked=True)
-    elif view.peek(BEDS_TODAY) or view.peek(_ROW):
-        view.assume(others | ({BEDS_TODAY: view.peek(BEDS_TODAY), _ROW: row} if view.peek(BEDS_TODAY) else {}))
-    view.entry(_ROW, "", _("The time and the count of the row for which the beds in use were given"))
+        view.assume(view.entries(EVERYTHING) | {BEDS_TODAY: ""})
     label, explanation = _("Beds in use at the last row"), _("The share admitted is then set to give that many.")
     count = inputs.optional_number(view, BEDS_TODAY, label, explanation, inputs.positive(), _("Not stated"))
     if count and view.valid:

@@ -96,5 +96,6 @@ def _details(view: View, outcomes: Outcomes, found: Fatality) -> None:
         entries = view.entries(TRACKING_ENTRIES) | {"source": "now", "severity": severity, "show": "deaths"}
         if found.delay:
             entries[severity_table.DEATH_LAG] = f"{outcomes.fixed_delay(found.delay.likeliest):.1f}"
+            entries[severity_table.DEATH_ROW] = ""
         label = _("Use {ratio} for the deaths in scenarios", ratio=percentage(ratio.value))
         navigation.link_to("control", label, entries)

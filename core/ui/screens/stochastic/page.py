@@ -169,6 +169,8 @@ def _headline(results: StochasticResults, method: Method) -> None:
         numbers.append((_("Early, by branching"), percent(results.branching.extinction), explanation))
     numbers.append((_("Median peak"), number(results.median_peak), _("The most people infectious at once.")))
     approximate = " " + _("Tau-leaping is approximate.") if method == "tau" else ""
+    if approximate and results.branching and 0.01 < results.branching.extinction < 1:
+        approximate += " " + _("For the chance of dying out early, go by branching or by exact runs.")
     text.headline(sentence + approximate, numbers)
 
 

@@ -11,6 +11,7 @@ from ....analysis.setup import Setup
 from ....arrays import Floats
 from ....engines.stochastic.master import Chain
 from ....formatting import number, number_from_log, percent
+from ....model.roles import has_vectors
 from ....reports import ensemble_charts
 from ....reports.labels import compartment_label
 from ....reports.palette import RED
@@ -67,6 +68,7 @@ def _why_it_dies_out(results: StochasticResults) -> None:
         several = _("With {count} first cases, every such chain must end, which has chance {all}.")
         sentences = [
             why.format(r=number(start.r, 3)),
+            *[_("That is per step of transmission, from host to vector or back.")] * has_vectors(results.setup.model),
             *[_("The chain that one first case starts ends with chance {one}.", one=one)] * (len(first) == 1),
             *([several.format(count=number(count), all=percent(start.extinction))] if count > 1 else []),
             _("Once there are many cases, chance alone almost never ends it."),
