@@ -52,6 +52,9 @@ def branching(system: System, r0: float | None) -> Branching | None:
     cases = np.where(system.is_infected, start, 0.0)
     before = start - cases + wholly_susceptible(system.model, cases)
     r = float(effective_numbers(system, np.zeros(1), before[None])[0])
+    # So many first cases may help each other, as when they swamp treatment. Their chains are then not independent.
+    if r <= 1 < effective_numbers(system, np.zeros(1), start[None])[0]:
+        return None
     rates = system.linearise(before[None], role.infected, True)[1][0]
     if math.isnan(r) or rates[system.stoichiometry[:, role.infected].any(axis=1)].min() < 0:
         return None

@@ -7,8 +7,11 @@ from pytest import approx
 import core
 from core.analysis.next_generation import effective_numbers
 from core.analysis.setup import Setup
+from core.model.formats.writer import model_text
+from core.packing import pack
 
 from ..declaring import declared, turnover
+from ..pages.running import numbers, open_page, said
 
 
 def r_at(model, state):
@@ -35,3 +38,12 @@ def test_it_is_one_where_the_infection_has_settled():
     model = declared({"S": 990, "E": 0, "I": 10, "R": 0}, "E I", *flows, "-> S : 0.02 * N", *turnover("SEIR"))
     settled = core.simulate(model, [0, 5000]).frame.iloc[-1]
     assert settled["I"] > 1 and r_at(model, settled) == approx(1)
+
+
+def test_cases_that_swamp_treatment_get_no_reassurance_from_r0():
+    flows = "S -> I : 0.0003 * S * I", "I -> R : 0.06 * I + 0.3 * I / (1 + 0.1 * I)", "-> S : 0.02 * N"
+    model = declared({"S": 950, "I": 50, "R": 0}, "I", *flows, *turnover("SIR"))
+    entries = {"model": "custom", "spec": pack(model_text(model))}
+    assert core.analyse(model).r0 < 1 < r_at(model, model.initial)
+    assert "Early, by branching" not in numbers(open_page("stochastic", entries | {"runs": "20"}))
+    assert "can stay" in said(open_page("control", entries | {"source": "model", "tab": "long-run"}).warning)

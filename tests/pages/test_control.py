@@ -184,12 +184,15 @@ def test_deaths_in_a_scenario_go_on_from_those_that_gave_the_ratio(tmp_path, del
     assert drawn.iloc[0] == approx(deaths[-1] * np.exp(0.12), rel=0.1)
 
 
-def test_a_share_who_die_from_other_data_is_named_once_the_data_change():
+def test_a_share_who_die_from_other_data_is_named_for_as_long_as_the_data_differ():
     entries = study_in(open_page("control", STEEP | {"severity": "0_10_10_5_20", "fatality.lag": "8"})).entries(
         "control"
     )
     assert "other data" not in said(open_page("control", entries | {"delay": "7"}).warning)
-    assert "taken from other data" in said(open_page("control", entries | {"to": "2020-03-20"}).warning)
+    later = open_page("control", entries | {"to": "2020-03-20"})
+    assert "taken from other data" in said(later.text_input(key="control-contacts.cut").set_value("30").run().warning)
+    again = study_in(later).entries("control") | {"to": "2020-03-16"}
+    assert "other data" not in said(open_page("control", again).warning)
 
 
 def test_a_loaded_plan_keeps_its_date_and_its_ceiling_on_beds():

@@ -19,7 +19,7 @@ _NONE = "none"
 BEDS_TODAY, DEATH_LAG = "beds.today", "fatality.lag"
 # The last row of the data that gave the lag.
 DEATH_ROW = "fatality.row"
-_SETTERS = {"admitted": BEDS_TODAY, "death_delay": DEATH_LAG}
+_SETTERS = {"admitted": BEDS_TODAY, "dying": DEATH_ROW, "death_delay": DEATH_LAG}
 
 
 def choose(

@@ -8,13 +8,14 @@ from ....groups.severity import MAX_DELAY, Severity
 from ....model.values import checked, typed_number
 from ....reports.epidemic import Epidemic
 from ....tables.times import time_label
-from ....translation import _
-from ...runtime import work
+from ....translation import N_, _
+from ...runtime import text, work
 from ...runtime.view import EVERYTHING, View
 from ...widgets import inputs
 from ...widgets.severity_table import BEDS_TODAY, DEATH_LAG, DEATH_ROW
 
 _BEDS_ROW = "beds.row"
+_ROW_MEANING = N_("The time and the count of the last row, when that was given")
 
 
 def _matching(epidemic: Epidemic, severity: Severity, count: float) -> Severity:
@@ -29,13 +30,13 @@ def matched(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
 
 
 def _is_of_other_data(view: View, epidemic: Epidemic, name: str, mark: str) -> bool:
-    """True once, when the last row has changed since the entry `name` was given. The entry `mark` holds that row."""
+    """Whether the last row has changed since the entry `name` was given. The entry `mark` holds that row."""
     assert epidemic.data is not None
     row = f"{time_label(epidemic.data.index[-1])}_{exact(epidemic.data.iloc[-1])}" if view.peek(name) else ""
     is_other = bool(row and view.peek(mark)) and view.peek(mark) != row
-    if view.peek(mark) != row:
-        view.assume(view.entries(EVERYTHING) | {mark: row}, is_linked=is_other)
-    view.entry(mark, "", _("The time and the count of the last row, when that was given"))
+    if view.peek(mark) != row and not is_other:
+        view.assume(view.entries(EVERYTHING) | {mark: row})
+    view.entry(mark, "", _(_ROW_MEANING))
     return is_other
 
 
@@ -43,7 +44,9 @@ def _with_lag(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
     """The table's delays count from infection, so this one follows the delay to report."""
     projection, meaning = epidemic.projection, _("Days from a report to death")
     if _is_of_other_data(view, epidemic, DEATH_LAG, DEATH_ROW):
-        view.tell(_("The share who die was taken from other data. Take it anew from these counts, on Now and next."))
+        wording = _("The share who die was taken from other data. Take it anew from these counts, on Now and next.")
+        with view.notices:
+            text.warn([wording])
     if typed := view.entry(DEATH_LAG, "", meaning):
         try:
             lag = checked(typed_number(typed, meaning), meaning, 0, MAX_DELAY)
@@ -59,7 +62,8 @@ def _with_beds(view: View, epidemic: Epidemic, severity: Severity) -> Severity:
     """Ask for the beds in use, and return the severity that gives them."""
     if _is_of_other_data(view, epidemic, BEDS_TODAY, _BEDS_ROW):
         view.tell(_("The beds in use were given for other data, so only their share admitted is kept. Give them anew."))
-        view.assume(view.entries(EVERYTHING) | {BEDS_TODAY: ""})
+        view.assume(view.entries(EVERYTHING) | {BEDS_TODAY: "", _BEDS_ROW: ""}, is_linked=True)
+        view.entry(_BEDS_ROW, "", _(_ROW_MEANING))
     label, explanation = _("Beds in use at the last row"), _("The share admitted is then set to give that many.")
     count = inputs.optional_number(view, BEDS_TODAY, label, explanation, inputs.positive(), _("Not stated"))
     if count and view.valid:

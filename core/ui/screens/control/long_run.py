@@ -44,6 +44,8 @@ def equilibria(view: View, controlled: Controlled, labels: Mapping[str, str], de
         row[_("Critical {name}", name=title)] = _("none") if math.isnan(value) else number(value, 5)
     text.table([row], _("R0, and the values at which it is 1"))
     text.caption(_("A critical value makes R0 = 1 with the others unchanged. Doses for each case do not enter R0."))
+    if r0 is not None and r0 < 1 and any(own.endemic for own in model_facts.find_equilibria(Setup.of(model), None)[0]):
+        text.warn([_("R0 is under 1, and yet the infection can stay. Ending it takes more than a critical value.")])
     _ideal_note(controlled)
     model_facts.equilibria_table(Setup.of(model))
 

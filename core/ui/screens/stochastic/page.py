@@ -166,7 +166,7 @@ def _headline(results: StochasticResults, method: Method) -> None:
         numbers.append((_("Exact chance"), percent(results.exact[-1, 0]), _("Computed without sampling.")))
     if results.branching:
         explanation = _("The chance that the chain of infections from every first case ends. In SIR it is (1/R) each.")
-        numbers.append((_("Early, by branching"), percent(results.branching.extinction), explanation))
+        numbers.append((_("Early, by branching"), percent(round(results.branching.extinction, 6)), explanation))
     numbers.append((_("Median peak"), number(results.median_peak), _("The most people infectious at once.")))
     approximate = " " + _("Tau-leaping is approximate.") if method == "tau" else ""
     if approximate and results.branching and 0.01 < results.branching.extinction < 1:
