@@ -1,5 +1,8 @@
 """The fatality ratio from an upload to scenarios, a saved study and its report."""
 
+import math
+from urllib.parse import parse_qsl
+
 import pytest
 
 from benchmarks.fatality import line_list
@@ -7,7 +10,7 @@ from core.cli.main import main
 
 from ..surveillance.test_fatality import NEW
 from . import weeks
-from .running import give, open_page, said
+from .running import give, open_page, said, study_in
 
 pytestmark = pytest.mark.slow
 
@@ -22,7 +25,11 @@ def test_a_typed_delay_reaches_the_sentence_the_report_and_the_scenarios():
     weeks.enter_under(app, "fatality", "Delay to death", "8")
     assert "Fatality is 40%" in said(app.main.markdown)
     offers = [link.proto.query_string for link in app.main.get("page_link")]
-    assert any("severity=0_10_10_40_11" in offer for offer in offers)
+    [offer] = [dict(parse_qsl(offer)) for offer in offers if "severity=0_10_10_40_" in offer]
+    # Under growth at the rate r, a gamma delay acts like the fixed one of shape × log(1 + r × scale) / r.
+    fixed = (8 / 5.2) ** 2 * math.log1p(0.05 * 5.2**2 / 8) / 0.05
+    scenario = give(open_page("control", offer), "CSV", "a.csv", NEW.to_csv())
+    assert float(study_in(scenario).entries("control")["severity"].split("_")[-1]) == pytest.approx(fixed + 3, abs=0.05)
     assert "Fatality is 40%" in weeks.offered(app)["report"]()
 
 

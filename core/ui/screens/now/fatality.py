@@ -94,8 +94,7 @@ def _details(view: View, outcomes: Outcomes, found: Fatality) -> None:
         before = view.study.entries("control", source=("now",), data=(view.peek("data"),)).get("severity", "")
         severity = severity_table.with_deaths(before, dying=100 * ratio.value)
         entries = view.entries(TRACKING_ENTRIES) | {"source": "now", "severity": severity, "show": "deaths"}
-        if found.delay:
-            entries[severity_table.DEATH_LAG] = f"{outcomes.fixed_delay(found.delay.likeliest):.1f}"
-            entries[severity_table.DEATH_ROW] = ""
+        lag = f"{outcomes.fixed_delay(found.delay.likeliest):.1f}" if found.delay else ""
+        entries |= {severity_table.DEATH_LAG: lag, severity_table.DEATH_ROW: ""}
         label = _("Use {ratio} for the deaths in scenarios", ratio=percentage(ratio.value))
         navigation.link_to("control", label, entries)
