@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..model.roles import hosts, wholly_susceptible
+from ..model.roles import host_flags, wholly_susceptible
 from .next_generation import effective_numbers
 from .reproduction import imports_cases
 from .system import System
@@ -60,12 +60,11 @@ def branching(system: System, r0: float | None) -> Branching | None:
         return None
     chances = _ending_chances(system, rates) if r > 1 else np.ones(len(role.infected))
     chain = float(chances[role.infected.index(role.infectious[0])])
-    is_host = np.isin(system.model.compartments, list(hosts(system.model)))
     return Branching(
         r=r,
         chain=chain,
         extinction=float(np.prod(chances ** start[role.infected])),
-        susceptible=float((start * is_host)[role.susceptible].sum()) if role.susceptible else math.inf,
+        susceptible=float((start * host_flags(system.model))[role.susceptible].sum()) if role.susceptible else math.inf,
         first_cases=float(cases @ system.people),
     )
 

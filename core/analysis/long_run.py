@@ -15,7 +15,7 @@ from ..engines.runs import solve
 from ..errors import InputError
 from ..model.guesses import routes
 from ..model.periodicity import background
-from ..model.roles import cases_of, hosts
+from ..model.roles import cases_of, host_flags, hosts
 from ..model.shares import holds_shares
 from ..progress import checkpoint
 from . import recurrence
@@ -107,7 +107,7 @@ class _Search:
     def __init__(self, system: System, r0: float, dt: float | None) -> None:
         model = system.model
         self.system, self.r0, self.dt = system, r0, dt
-        is_host = np.isin(model.compartments, list(hosts(model)))
+        is_host = host_flags(model)
         is_case = np.isin(np.arange(system.size), cases_of(model))
         # Where no host is a case, all cases and all people count.
         if not (is_case & is_host).any():

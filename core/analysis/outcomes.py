@@ -19,6 +19,7 @@ from ..model.roles import (
     death_flows,
     disease_death_flows,
     has_vectors,
+    host_flags,
     host_infections,
     hosts,
     people_in,
@@ -77,7 +78,7 @@ def infections(model: Model, moved: Floats) -> Floats:
 
 def attack_rate(model: Model, start: Floats, new_cases: Floats) -> Floats:
     """First cases and new ones, per head of the starting population. Whoever is infected again counts again."""
-    people = people_in(model, start) * np.isin(model.compartments, list(hosts(model)))
+    people = people_in(model, start) * host_flags(model)
     return (people[..., roles(model).infected].sum(axis=-1) + new_cases) / np.maximum(people.sum(axis=-1), 1e-300)
 
 

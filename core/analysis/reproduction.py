@@ -10,7 +10,6 @@ from ..errors import quote
 from ..formatting import number
 from ..model import guesses
 from ..model.declaration import Model
-from ..model.guesses import populations
 from ..model.periodicity import background
 from ..model.proposal import proposed_infected
 from ..model.roles import cases_of, has_vectors, roles, set_aside, spreaders
@@ -229,7 +228,7 @@ def unprotected(system: System, r0: float) -> tuple[float, Floats | None]:
     resting, start = steady.disease_free.states[0], steady.untouched[0]
     state = start * (resting @ steady.people) / (start @ steady.people or 1.0)
     # Hosts and vectors each settle to their own size.
-    for members in populations(steady.model) if has_vectors(steady.model) else ():
+    for members in guesses.populations(steady.model) if has_vectors(steady.model) else ():
         own = np.isin(steady.model.compartments, list(members)) & (steady.people > 0)
         state[own] = start[own] * resting[own].sum() / (start[own].sum() or 1.0)
     if not steady.model.events and np.allclose(state, resting, rtol=1e-9, atol=0):

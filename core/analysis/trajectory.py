@@ -13,6 +13,7 @@ from ..engines.simulation import underflow
 from ..errors import InputError
 from ..model.roles import host_infections, infectious_hosts
 from ..translation import _
+from . import outcomes
 from .next_generation import effective_numbers
 from .outcomes import Peak, peak, peak_of_steps
 from .system import System
@@ -48,7 +49,7 @@ def continuous_trajectory(system: System, horizon: float) -> Trajectory:
         states=states,
         incidence=incidence,
         infections=infections,
-        cases=float(moved[:, host_infections(model)].sum()),
+        cases=float(outcomes.infections(model, moved).sum()),
         peak=top,
         latches=solution.latches(times),
         warnings=tuple(warnings),
@@ -100,7 +101,7 @@ def discrete_trajectory(system: System, horizon: float, dt: float) -> Trajectory
         states=states,
         incidence=incidence,
         infections=infections,
-        cases=float(steps.moved[1 : len(times), host_infections(system.model)].sum()),
+        cases=float(outcomes.infections(system.model, steps.moved[1 : len(times)]).sum()),
         peak=top,
         latches=steps.latches[: len(times)],
         warnings=tuple(warnings),

@@ -33,12 +33,13 @@ class LogisticMap(Result):
     cycle: tuple[float, ...]
     lyapunov: float
     _map: Map
+    _fate: logistic.Fate
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"x": logistic.orbit(self._map.m, self._map.x, STEPS)}).rename_axis("step")
 
     def _gist(self) -> str:
-        return sentence(self._map, logistic.fate(self._map.m, self._map.x))
+        return sentence(self._map, self._fate)
 
 
 def logistic_map(m: float, x: float = Map.x) -> LogisticMap:
@@ -69,4 +70,4 @@ def logistic_map(m: float, x: float = Map.x) -> LogisticMap:
     """
     chosen = Map(checked(m, "m", 0, 4), checked(x, "x", 0, 1))
     fate = logistic.fate(chosen.m, chosen.x)
-    return LogisticMap(cycle=fate.cycle, lyapunov=fate.lyapunov, _map=chosen)
+    return LogisticMap(cycle=fate.cycle, lyapunov=fate.lyapunov, _map=chosen, _fate=fate)

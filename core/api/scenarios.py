@@ -9,7 +9,7 @@ import pandas as pd
 from ..control.levers import LEVERS, lever_in
 from ..control.measures import Given, read_measures
 from ..control.plans import USUAL_SHARE, Goal, MeasureProblem
-from ..control.projection import ASSUMPTIONS, BEDS_UNCHECKED, Assumption, Projection
+from ..control.projection import ASSUMPTIONS, Assumption, Projection
 from ..control.reproduction import number_under
 from ..control.search import cheapest_plan
 from ..control.trajectories import LEVELS, Trajectories
@@ -68,7 +68,6 @@ class Scenario(Result):
     _own: Trajectories
     _idle: Trajectories
     _notices: Sequence[Notice] = ()
-    _has_real_beds: bool = False
 
     @property
     def draws(self) -> dict[str, pd.DataFrame]:
@@ -81,8 +80,7 @@ class Scenario(Result):
 
     @property
     def warnings(self) -> list[str]:
-        notices = [*self._notices, *self._own.notices, *self._epidemic.notices, *self._own.cautions(self._idle)]
-        said = worded(notice for notice in notices if not (self._has_real_beds and notice.code == BEDS_UNCHECKED))
+        said = worded([*self._notices, *self._own.notices, *self._epidemic.notices, *self._own.cautions(self._idle)])
         # After data, the horizon is that of a forecast, and is not expected to hold the whole wave.
         if self._epidemic.projection.has_data:
             return said
@@ -157,7 +155,7 @@ class Scenario(Result):
         unmet = N_("Even the strongest measures do not keep under the ceiling. This plan comes nearest.")
         notices = [*filter(None, [plan.doubt])] if plan.meets_goal else [grave("no-plan", unmet)]
         planned = _scenario(epidemic, plan.scenario)
-        return replace(planned, chance=plan.held, _notices=notices, _has_real_beds=self._has_real_beds)
+        return replace(planned, chance=plan.held, _notices=notices)
 
 
 def project(
@@ -212,7 +210,7 @@ def project(
     if beds_today is not None:
         projection = replace(projection, severity=projection.matching_beds(beds_today))
     with_risks = replace(plain, projection=projection, notices=[*plain.notices, *_on_own_flows(projection)])
-    return replace(_scenario(with_risks, interventions), _has_real_beds=beds_today is not None)
+    return _scenario(with_risks, interventions)
 
 
 def _on_own_flows(projection: Projection) -> list[Notice]:

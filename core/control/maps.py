@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..engines.runs import run_many
 from ..model.declaration import Model
 from ..model.guesses import tallies_and_reservoirs
-from ..model.roles import has_vectors, hosts, people_in
+from ..model.roles import has_vectors, host_flags, hosts, people_in
 from ..model.values import initial_state
 from ..progress import each
 from .controlled import Controlled
@@ -86,7 +86,7 @@ def peak_map(controlled: Controlled, x: Sweep, y: Sweep) -> Floats:
     model, ends = controlled.actual.model, np.array([0.0, controlled.horizon])
     ill = [model.compartment_index[name] for name in controlled.actual.infectious]
     sets = _grid_sets(model, x, y)
-    start, is_host = initial_state(model), np.isin(model.compartments, list(hosts(model)))
+    start, is_host = initial_state(model), host_flags(model)
     # A run can divide only by all its compartments. Where some hold vectors or bacteria, the start's people serve.
     are_all_people = is_host.all() and not tallies_and_reservoirs(model)
     runs = run_many(model, sets, start, ends, tolerance=_TOLERANCE, watched=ill, as_share=bool(are_all_people))

@@ -34,8 +34,6 @@ _ROWS = 400
 LATER_BEDS, _FILLING = "later beds", 1.1
 # And those in use at the last row of the data.
 _BEDS_TODAY = "beds today"
-# The code of the notice that asks for the real number of those.
-BEDS_UNCHECKED = "beds-at-start"
 _NUMBERS_PER_BATCH = 2_000_000
 # Many draws differ from each other by far more.
 _DRAW_TOLERANCE = 1e-6
@@ -205,9 +203,9 @@ class Projection:
             )
             raise InputError(message.format(most=compact(most)))
         if abs(implied - count) < _SAME_BEDS * count:
-            return given
+            return replace(given, is_matched=True)
         rows = (row._replace(admitted=float(f"{row.admitted * count / implied:.6g}")) for row in given.rows)
-        return Severity(tuple(rows))
+        return Severity(tuple(rows), is_matched=True)
 
     def changed_by(self, given: Given) -> Model:
         return under(self.model, read_measures(given, self.timeline)[0]).model
@@ -341,14 +339,16 @@ class Projection:
             "These inputs put {beds} in hospital at the last row. If that is not so, give the beds really in use "
             "(beds_today), and the share admitted is set to match."
         )
-        first = caution(BEDS_UNCHECKED, wording, beds=Deferred(compact, scenario.beds_at_start))
+        assert self.severity is not None
+        unchecked = caution("beds-at-start", wording, beds=Deferred(compact, scenario.beds_at_start))
+        first = [] if self.severity.is_matched else [unchecked]
         if later > _FILLING * within + 1:
-            return [notice, first]
+            return [notice, *first]
         beds = scenario.band(scenario.values["beds"])[1]
         if beds[-1] == beds.max() > _FILLING * beds[len(beds) * 3 // 4 - 1] + 1:
             wording = N_("Beds are still filling when the run ends, so they peak later. Look further ahead (ahead).")
-            return [grave("beds-filling", wording), first]
-        return [first]
+            return [grave("beds-filling", wording), *first]
+        return first
 
 
 @dataclass(frozen=True, eq=False)

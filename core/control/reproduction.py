@@ -1,5 +1,7 @@
 """The effective R of a projection, under measures and once they are lifted."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..analysis.next_generation import numbers_at
@@ -8,16 +10,16 @@ from ..arrays import Floats
 from ..engines.runs import run_many
 from ..model.roles import roles
 from .intervening import Intervened
-from .measures import Given, read_measures
+from .measures import Given, Measure, read_measures
 from .projection import Projection
 
 _DRAWS = 400
 _TOLERANCE = 1e-6
 
 
-def latest_start(projection: Projection, given: Given) -> float:
+def latest_start(projection: Projection, measures: Sequence[Measure]) -> float:
     """When the last of the measures starts."""
-    acting = [measure for measure in read_measures(given, projection.timeline)[0] if not measure.is_idle]
+    acting = [measure for measure in measures if not measure.is_idle]
     return max([projection.opening, *(own.limits.periods[0].start for own in acting if own.limits.periods)])
 
 
@@ -27,7 +29,7 @@ def number_under(projection: Projection, given: Given) -> Floats | None:
     None where no one number says what they do: if one waits for a prevalence or a report, or acts outside the run.
     """
     measures = [measure for measure in read_measures(given, projection.timeline)[0] if not measure.is_idle]
-    time = latest_start(projection, given)
+    time = latest_start(projection, measures)
     waits = any(measure.limits.on_above is not None or measure.limits.delay for measure in measures)
     if waits or time >= projection.times[-1]:
         return None

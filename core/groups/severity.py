@@ -1,7 +1,7 @@
 """Admissions and deaths as shares of the cases, each after a delay, for a model that has no flows for them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,8 @@ class Risks(NamedTuple):
 @dataclass(frozen=True)
 class Severity:
     rows: tuple[Risks, ...]
+    # Whether the shares admitted were set from the beds really in use.
+    is_matched: bool = field(default=False, compare=False)
 
     def check(self, groups: int) -> None:
         if len(self.rows) != groups:

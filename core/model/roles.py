@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..translation import _
 from . import guesses
 from .declaration import Model
@@ -218,6 +218,11 @@ def has_vectors(model: Model) -> bool:
 def hosts(model: Model) -> frozenset[str]:
     """The compartments that outcomes and measures are about: with vectors, the first population listed."""
     return populations(model)[0] if has_vectors(model) and not model.groups else frozenset(model.compartments)
+
+
+def host_flags(model: Model) -> Flags:
+    """For each compartment, whether it is among the `hosts`."""
+    return np.isin(model.compartments, list(hosts(model)))
 
 
 def infectious_hosts(model: Model) -> list[int]:

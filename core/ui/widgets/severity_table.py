@@ -41,7 +41,7 @@ def choose(
     if (wanted := matched(severity)) != severity:
         view.assume(view.entries(EVERYTHING) | {"severity": entry(wanted.rows)})
         view.entry("severity", "", _("Admissions and deaths"))
-        severity = wanted
+    severity = wanted
     credit = _(COVID_CREDIT) if severity == preset else ""
     if not view.is_folded:
         _edit(view, names, severity, preset)

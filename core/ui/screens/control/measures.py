@@ -7,14 +7,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ....control import storage
 from ....control.measures import KINDS, Given
-from ....control.projection import BEDS_UNCHECKED, Projection, ScenarioSettings
+from ....control.projection import Projection, ScenarioSettings
 from ....control.trajectories import table
 from ....translation import _
 from ...runtime import text
 from ...runtime.text import Headline
 from ...runtime.view import View
 from ...widgets import model_facts
-from ...widgets.severity_table import BEDS_TODAY
 from ..groups import handover
 from . import comparison, epidemics, goal_inputs, measure_inputs, one_model, outcomes, transmission
 from .shown import Shown
@@ -51,7 +50,6 @@ def choose(view: View, source: str, below: DeltaGenerator) -> Shown[Given]:
         own = measure_inputs.with_slider(epidemic.levers, slider, value)
         return own, outcomes.headline(outcomes.Paired(epidemic, own, run(own), paired.idle))
 
-    said = [own for own in paired.trajectories.notices if not (own.code == BEDS_UNCHECKED and view.peek(BEDS_TODAY))]
     intervals = _("In brackets: the 95% interval, from each future with and without the measures.")
     return Shown(
         current=given,
@@ -60,7 +58,7 @@ def choose(view: View, source: str, below: DeltaGenerator) -> Shown[Given]:
         caveat=outcomes.caveats(paired),
         moved=moved if source == "model" else None,
         # What the measures cannot do comes first, since it is what the visitor has just changed.
-        notices=[*said, *epidemic.notices, *paired.trajectories.cautions(paired.idle)],
+        notices=[*paired.trajectories.notices, *epidemic.notices, *paired.trajectories.cautions(paired.idle)],
         settings_classes=(*epidemics.settings_classes(source), ScenarioSettings),
         quantity=partial(outcomes.choose, view, paired),
         request=partial(goal_inputs.choose, view, paired),

@@ -153,18 +153,20 @@ def _on_growth(paired: Paired) -> str:
     draws = work.run(_("Running the scenario…"), _numbers, epidemic.held_steady(), paired.given)
     if draws is None:
         return ""
-    low, centre, high = (f"{value:.2f}" for value in scenario.band(draws))
+    band = scenario.band(draws)
+    if band[2] > _UNTOLD * max(band[0], 1.0):
+        return _("The data do not tell R.")
+    low, centre, high = (f"{value:.2f}" for value in band)
     r = centre if len(draws) == 1 else _("{centre} ({low} to {high})", centre=centre, low=low, high=high)
     above_one = float((draws > 1).mean())
     if above_one < _UNLIKELY:
-        rises = scenario.rises_long_after(projection.times, latest_start(projection, paired.given))
+        start = latest_start(projection, read_measures(paired.given, projection.timeline)[0])
+        rises = scenario.rises_long_after(projection.times, start)
         meaning = _("cases would fall, but they rise later in this run") if rises else _("cases fall")
     elif above_one > 1 - _UNLIKELY:
         meaning = _("cases still grow, though they turn later") if scenario.turns else _("cases still grow")
     else:
         meaning = _("the chance that cases still grow is {chance}", chance=f"{above_one:.0%}")
-    if (band := scenario.band(draws))[2] > _UNTOLD * max(band[0], 1.0):
-        return _("The data do not tell R.")
     wording = _("R is {r} once they start, so {meaning}.") if scenario.is_changed else _("R is {r}, so {meaning}.")
     return wording.format(r=r, meaning=meaning)
 
