@@ -260,3 +260,10 @@ def test_another_horizon_or_threshold_tracks_nothing_again(monkeypatch):
     unseen = {"data": "austria", "generation": "4.321"}
     rows = [len(tables(open_page("now", unseen | asked))[0]) for asked in ({}, {"ahead": "6"}, {"threshold": "50"})]
     assert (rows, len(tracked)) == ([4, 6, 4], 1)
+
+
+def test_a_delay_to_report_does_not_hide_the_trend_of_the_counts():
+    plain, late = (open_page("now", {"data": "austria", "to": "2020-03-20", "delay": days}) for days in ("0", "14"))
+    assert numbers(late)["Doubles in"] == numbers(plain)["Doubles in"]
+    assert f"Cases are rising: R is {numbers(plain)['R now']}" in said(late.main.markdown)
+    assert f"to today, R is {numbers(late)['R now']}" in said(late.main.markdown)
