@@ -13,7 +13,7 @@ from ..engines.stochastic.ensemble import Ensemble, Method, ensemble_of, expecte
 from ..errors import InputError
 from ..model.declaration import Model
 from ..model.editing import with_values
-from ..model.roles import watched
+from ..model.roles import host_flags, people_in, watched
 from ..model.shares import in_people
 from ..model.values import initial_state, parameter_values, values_of
 from ..progress import each, part
@@ -148,7 +148,8 @@ def growing_populations(
     Every rate per head stays the same function of the shares, so the ODE in shares is the same at each size.
     """
     given = with_values(model, *values_of(model, params, initial))
-    population, is_scale_free = sum(initial.values()), System(given, *values_of(given)).scale_free[0]
+    population = float(people_in(given, initial_state(given)) @ host_flags(given))
+    is_scale_free = System(given, *values_of(given)).scale_free[0]
 
     def at(factor: int) -> tuple[Floats, Floats, float]:
         larger = given if is_scale_free or factor == 1 else in_people(given, factor)

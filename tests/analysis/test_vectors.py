@@ -48,6 +48,12 @@ def test_a_map_gives_shares_of_the_people(name):
     )
 
 
+def test_larger_populations_are_those_of_the_people():
+    larger = core.analyse(VECTOR).larger_populations()
+    assert larger.to_frame().index[0] == 10_000
+    assert max(larger._figure.traces[-1].y) == approx(run_of(VECTOR).frame["I"].max() / 10_000, rel=0.01)
+
+
 def test_the_endemic_level_is_a_share_of_the_people():
     model = core.parse_model(model_text(VECTOR).replace("I -> R", "I -> S"))
     levels = endemic_levels(Controlled.of(model, [], 160), "a", np.array([0.3]))
